@@ -1,0 +1,1 @@
+"""The language: parsing, checking and printing. It reads no data."""

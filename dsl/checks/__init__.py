@@ -1,0 +1,1 @@
+"""Turn a syntax tree into a checked plan, gathering every fault on the way."""

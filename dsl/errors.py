@@ -1,0 +1,129 @@
+"""Faults as data: a cause, a place and a cure, drawn in one place.
+
+Messages hold no positions or colours of their own, so the command line, the Python API and an
+editor can each show the same fault in their own way.
+"""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+EXCERPT_WIDTH = 120
+
+
+@dataclass(frozen=True)
+class SpecText:
+    """One spec file: the name to show for it, and its text with plain line breaks."""
+
+    name: str
+    text: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Span:
+    """The characters of a spec that a node came from."""
+
+    source: SpecText
+    start: int
+    end: int
+
+    @property
+    def file(self) -> str:
+        return self.source.name
+
+    @property
+    def line(self) -> int:
+        return self.source.text.count("\n", 0, self.start) + 1
+
+    @property
+    def column(self) -> int:
+        return self.start - self.source.text.rfind("\n", 0, self.start)
+
+    def through(self, last: "Span") -> "Span":
+        return Span(self.source, self.start, last.end)
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault: why, where in the spec, and what to do about it."""
+
+    cause: str
+    span: Span | None = None
+    cure: str | None = None
+
+    def __str__(self) -> str:
+        lines = [f"{self.span}: error: {self.cause}" if self.span else f"error: {self.cause}"]
+        if self.span:
+            lines += _excerpt(self.span)
+        if self.cure:
+            lines.append(f"  cure: {self.cure}")
+        return "\n".join(map(printable, lines))
+
+
+class EndorderError(Exception):
+    """Every fault in a spec or its data. `problems` holds them with their spans."""
+
+    def __init__(self, problems: Sequence[Problem]) -> None:
+        super().__init__(tuple(problems))
+        self.problems = tuple(problems)
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.problems))
+
+
+def fault(cause: str, span: Span | None = None, cure: str | None = None) -> EndorderError:
+    return EndorderError([Problem(cause, span, cure)])
+
+
+def did_you_mean(word: str, known: Iterable[str], plural: str = "choices") -> str | None:
+    """A cure for an unknown word: the nearest known one, or else a list of them."""
+    from difflib import get_close_matches
+
+    by_folded = {name.casefold(): name for name in known}
+    if nearest := get_close_matches(word.casefold(), by_folded, n=1):
+        return f"did you mean {by_folded[nearest[0]]}?"
+    return f"the {plural} are {listing(by_folded.values(), 12)}" if by_folded else None
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """`a, b and c`, cut short after `most`."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words[most:] = [f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def printable(text: str) -> str:
+    """Text that cannot steer a terminal: control and direction characters are spelled out."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(letter)[1:-1] if _steers(letter) else letter for letter in text)
+
+
+def _steers(letter: str) -> bool:
+    reorders = "\u202a" <= letter <= "\u202e" or "\u2066" <= letter <= "\u2069"
+    return reorders or unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp")
+
+
+def _excerpt(span: Span) -> list[str]:
+    line = span.source.text[span.start - span.column + 1 :].partition("\n")[0].replace("\t", " ")
+    start = span.column - 1
+    if len(line) > EXCERPT_WIDTH:
+        cut = max(0, start - EXCERPT_WIDTH // 2)
+        line, start = line[cut : cut + EXCERPT_WIDTH], start - cut
+    marked = line[start : start + span.end - span.start]
+    return [f"    {line}", "    " + " " * _width(line[:start]) + "^" * max(1, _width(marked))]
+
+
+def _width(text: str) -> int:
+    return sum(
+        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
+        for letter in printable(text)
+    )

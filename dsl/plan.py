@@ -1,0 +1,204 @@
+"""The checked plan: what a spec asks for, with includes merged and arguments bound.
+
+This is all that the runtime sees of the language. Column names are still as the spec spells them,
+because only the data can say whether they exist.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from endorder.dsl.errors import Span, SpecText
+from endorder.dsl.expressions import Expression, Label, Name, Node
+
+
+@dataclass(frozen=True)
+class Bound(Node):
+    """A call whose arguments have been matched to its signature, with defaults filled in.
+
+    A constant arrives as a Python value and anything about the rows as an `Expression`; the
+    parameter's kind in `signatures.kinds` says which. An absent optional argument is None.
+    """
+
+    name: str
+    values: Mapping[str, Any]
+    spans: Mapping[str, Span] = field(compare=False, repr=False)
+    text: str = field(compare=False)
+
+    def __getitem__(self, parameter: str) -> Any:
+        return self.values[parameter]
+
+    def given(self, parameter: str) -> bool:
+        return parameter in self.spans
+
+    def span_of(self, parameter: str) -> Span:
+        return self.spans.get(parameter, self.span)
+
+
+@dataclass(frozen=True)
+class FilePlan(Node):
+    """Where a table's rows are, and the settings that override what is recognised.
+
+    `settings` has `format`, `delimiter`, `decimal`, `encoding` and `sha256` (text), `sheet` (text
+    or a position from 1), `header` (a line number or "none"), `columns` and `widths` (tuples).
+    """
+
+    path: str
+    folder: Path = field(compare=False)
+    settings: Bound
+    missing: tuple[Label, ...] = ()
+    missing_by_column: tuple[tuple[Name, tuple[Label, ...]], ...] = ()
+
+
+@dataclass(frozen=True)
+class Let(Node):
+    name: Name
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Join(Node):
+    table: Name
+    keys: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class TablePlan(Node):
+    name: str
+    file: FilePlan
+    steps: tuple[Let | Join, ...]
+    labels: tuple[tuple[Name, tuple[tuple[Label, str], ...]], ...]
+
+
+@dataclass(frozen=True)
+class Branch(Node):
+    """The levels under some units. `labels` is None for `else`."""
+
+    labels: tuple[Label, ...] | None
+    levels: tuple["Level", ...]
+
+
+@dataclass(frozen=True)
+class Level(Node):
+    """One level of a design. `depth` is that of its parents: 0 for the children of the root.
+
+    A keyed level has `keys`, a positional one has `counts`, and `rows` has neither.
+    """
+
+    kind: str
+    depth: int
+    keys: tuple[Name, ...]
+    counts: int | tuple[int, ...] | None
+    method: Bound | None
+    using: Bound | None
+    branches: tuple[Branch, ...]
+
+    @property
+    def key_names(self) -> tuple[str, ...]:
+        if self.counts is not None:
+            return (f"level{self.depth + 1}",)
+        return tuple(key.text for key in self.keys)
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.key_names) or "rows"
+
+
+def all_levels(levels: tuple[Level, ...]) -> Iterator[Level]:
+    """Every level, those in branches too, from the top down."""
+    for level in levels:
+        yield level
+        for branch in level.branches:
+            yield from all_levels(branch.levels)
+
+
+@dataclass(frozen=True)
+class DesignPlan(Node):
+    name: str
+    table: str
+    levels: tuple[Level, ...]
+    weight: Expression | None
+    lonely: str
+    recursion: str
+    adjustments: tuple[Bound, ...]
+    replicates: Bound | None
+
+    @property
+    def positional(self) -> bool:
+        return bool(self.levels) and self.levels[0].counts is not None
+
+    @property
+    def supplied_replicates(self) -> bool:
+        return self.replicates is not None and self.replicates["weights"] is not None
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A model. Each term is the product of its parts; a `factor(g)` part is still that call."""
+
+    response: Expression
+    terms: tuple[tuple[Expression, ...], ...]
+    intercept: bool
+
+
+@dataclass(frozen=True)
+class Estimator(Expression):
+    """An estimator inside a result's expression, with every condition that applies to it.
+
+    It is `ungrouped` when it comes from an earlier result that has no `by`.
+    """
+
+    call: Bound
+    conditions: tuple[Expression, ...]
+    ungrouped: bool = False
+
+
+@dataclass(frozen=True)
+class EstimatePlan(Node):
+    """One result. `value` is an `Estimator`, or arithmetic on estimators and numbers."""
+
+    name: str
+    design: str
+    value: Expression
+    by: tuple[Name, ...]
+    within: Name | None
+    conditions: tuple[Expression, ...]
+    options: Bound
+    text: str = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Step(Node):
+    """A report when it has a name, and otherwise a transform."""
+
+    name: str | None
+    call: Bound
+
+
+@dataclass(frozen=True)
+class SeriesPlan(Node):
+    """`source` names a table or, if `on_result`, an earlier result."""
+
+    name: str
+    source: Name | None
+    on_result: bool
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    tables: Mapping[str, TablePlan]
+    designs: Mapping[str, DesignPlan]
+    analyses: tuple[EstimatePlan | SeriesPlan, ...]
+    sources: tuple[SpecText, ...] = field(compare=False, repr=False)
+
+    @property
+    def result_names(self) -> list[str]:
+        names: list[str] = []
+        for analysis in self.analyses:
+            if isinstance(analysis, EstimatePlan):
+                names.append(analysis.name)
+            else:
+                names += [step.name for step in analysis.steps if step.name]
+        return names

@@ -1,0 +1,1 @@
+"""One signature for each method, estimator and step."""

@@ -1,0 +1,1 @@
+"""Design-based survey estimates and time-series pipelines from a short spec."""

@@ -1,0 +1,1 @@
+"""Run a checked plan over its data."""

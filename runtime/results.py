@@ -1,0 +1,108 @@
+"""What a run gives back. Survey estimates and series reports share these types."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from endorder.runtime.arrays import Floats
+
+Key = str | int | float | bool
+Column = Sequence[Any] | NDArray[Any]
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """One named result, held by column so that a million rows stay cheap.
+
+    `fields` are the JSON row fields in order; None or NaN is a value that does not exist.
+    `groups` holds the `by` or `within` columns, with None where a node's path lacks that column;
+    it is None for a series report, whose rows have no `group`.
+    The rest is for display: `title` is the statement as written, `source` the design or series,
+    `labels` maps a group column's codes (or, under "term", whole terms) to words, `notes` are
+    lines to print under the table, and `extras` are further columns that JSON leaves out.
+    """
+
+    name: str
+    kind: str
+    fields: Mapping[str, Column]
+    groups: Mapping[str, Sequence[Key | None]] | None = None
+    covariance: Floats | None = None
+    title: str = ""
+    source: str = ""
+    confidence: float | None = None
+    labels: Mapping[str, Mapping[Key, str]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    extras: Mapping[str, Column] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(next(iter(self.fields.values())))
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """Each row as JSON has it: plain Python values, and None in place of NaN."""
+        columns = {name: plain(column) for name, column in self.fields.items()}
+        for index in range(len(self)):
+            row = {"term": columns["term"][index]} if "term" in columns else {}
+            if self.groups is not None:
+                keys = ((name, column[index]) for name, column in self.groups.items())
+                row["group"] = {name: key for name, key in keys if key is not None}
+            yield row | {name: column[index] for name, column in columns.items()}
+
+
+def plain(column: Column) -> list[Any]:
+    """A column as Python values, with None for each number that is not finite."""
+    if isinstance(column, np.ndarray) and column.dtype.kind == "f":
+        cells = column.astype(object)
+        cells[~np.isfinite(column)] = None
+        return list(cells.tolist())
+    return [_plain_cell(cell) for cell in column]
+
+
+def _plain_cell(cell: Any) -> Any:
+    if isinstance(cell, np.ndarray | list | tuple):
+        return plain(cell)
+    value = cell.item() if isinstance(cell, np.generic) else cell
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@dataclass(frozen=True)
+class TreeNode:
+    """A node of a drawn evaluation tree. `omitted` counts the children left out of the drawing."""
+
+    label: str
+    detail: str
+    children: tuple["TreeNode", ...] = ()
+    omitted: int = 0
+
+
+@dataclass(frozen=True)
+class WeightSummary:
+    """What the adjustments did: the range of g, and Kish's effective sample size."""
+
+    rows: int
+    smallest_g: float
+    largest_g: float
+    effective_size: float
+
+
+@dataclass(frozen=True)
+class DesignSummary:
+    """A design in sentences and, when asked for, as a tree."""
+
+    name: str
+    words: tuple[str, ...]
+    tree: TreeNode | None = None
+    weights: WeightSummary | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A whole run. `data_hashes` maps each table to its files' names and SHA-256, if asked for."""
+
+    results: Mapping[str, ResultTable]
+    warnings: tuple[str, ...]
+    designs: Mapping[str, DesignSummary] = field(default_factory=dict)
+    data_hashes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Survey estimates: passes over a design, adjustments, replicates and inference."""

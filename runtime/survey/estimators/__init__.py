@@ -1,0 +1,1 @@
+"""Estimators. Each gives a value and a linearized variable, and knows no design."""

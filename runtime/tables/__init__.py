@@ -1,0 +1,1 @@
+"""Tables as a spec sees them: files, joins and row expressions."""

@@ -1,0 +1,1 @@
+"""The evaluation tree: its shape, its sampling methods and the endorder walk."""

@@ -1,0 +1,1 @@
+"""Sampling methods. Each gives weights and a quadratic form, and knows no estimator."""
