@@ -63,6 +63,7 @@ class Truth(Expression):
 @dataclass(frozen=True)
 class Name(Expression):
     text: str
+    quoted: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)

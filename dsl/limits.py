@@ -1,7 +1,9 @@
 """Limits on what a spec may ask for, set far above real use so that a slip is refused quickly."""
 
 SPEC_BYTES = 4_000_000
-NESTING = 100
+NESTING = 200
+EXPRESSION_NODES = 20_000
+MODEL_TERMS = 500
 YAML_NODES = 500_000
 INCLUDE_DEPTH = 32
 LEVELS = 32

@@ -106,3 +106,11 @@ class Outcome:
     warnings: tuple[str, ...]
     designs: Mapping[str, DesignSummary] = field(default_factory=dict)
     data_hashes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What `endorder check` found: lines under headings such as "table people"."""
+
+    sections: Mapping[str, tuple[str, ...]]
+    warnings: tuple[str, ...]

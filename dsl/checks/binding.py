@@ -1,0 +1,99 @@
+"""Match a call's arguments to its signature."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from endorder.dsl import expressions as e
+from endorder.dsl.errors import EndorderError, Problem, Span, did_you_mean, fault
+from endorder.dsl.phrases import phrase
+from endorder.dsl.plan import Bound
+from endorder.dsl.signatures.model import Kind, Parameter, Signature
+
+
+class Faults:
+    """Gathers problems, so that one run reports them all."""
+
+    def __init__(self) -> None:
+        self.problems: list[Problem] = []
+
+    def add(self, cause: str, span: Span, cure: str | None = None) -> None:
+        self.problems.append(Problem(cause, span, cure))
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        """A fault inside ends the block, not the check."""
+        try:
+            yield
+        except EndorderError as error:
+            self.problems += error.problems
+
+    def raise_any(self) -> None:
+        if self.problems:
+            raise EndorderError(list(dict.fromkeys(self.problems)))
+
+
+def bind_call(call: e.Call, signatures: Mapping[str, Signature], noun: str) -> Bound:
+    name = call.function.text
+    if name not in signatures:
+        cure = did_you_mean(name, signatures, f"{noun}s")
+        raise fault(f"unknown {noun} {name}", call.function.span, cure)
+    if call.where and noun != "estimator":
+        raise fault(f"{name} takes no where", call.where.span, "put where on an estimate")
+    return bind(signatures[name], call.arguments, call.span, phrase(call))
+
+
+def bind(signature: Signature, arguments: Sequence[e.Argument], span: Span, text: str) -> Bound:
+    faults = Faults()
+    values: dict[str, Any] = {each.name: each.default for each in signature.parameters}
+    spans: dict[str, Span] = {}
+    for position, argument in enumerate(arguments):
+        with faults.noted():
+            parameter = _parameter_for(signature, argument, position)
+            if parameter.name in spans and not parameter.repeated:
+                raise fault(f"{parameter.name} is given twice", argument.span, "keep one of them")
+            spans.setdefault(parameter.name, argument.value.span)
+            value = read_value(parameter.kind, argument.value, parameter.name)
+            earlier = values[parameter.name] or ()
+            values[parameter.name] = (*earlier, value) if parameter.repeated else value
+    # A misspelt argument also leaves one absent; that is one fault, not two.
+    faults.raise_any()
+    for each in signature.parameters:
+        if each.required and each.name not in spans:
+            cure = f"for example: {signature.example}" if signature.example else None
+            faults.add(f"{signature.name} needs {each.name}: {each.meaning}", span, cure)
+    faults.raise_any()
+    bound = Bound(signature.name, values, spans, text, span=span)
+    if signature.rule:
+        signature.rule(bound)
+    return bound
+
+
+def read_value(kind: Kind, value: e.Expression, purpose: str) -> Any:
+    if (found := kind.read(value)) is not None:
+        return found
+    guess = did_you_mean(value.text, kind.choices) if isinstance(value, e.Name) else None
+    shown = phrase(value)
+    shown = shown if len(shown) < 40 else shown[:36] + " ..."
+    raise fault(f"{purpose} must be {kind.words}, not {shown}", value.span, guess)
+
+
+def _parameter_for(signature: Signature, argument: e.Argument, position: int) -> Parameter:
+    if argument.name:
+        for parameter in signature.parameters:
+            if parameter.name == argument.name.text:
+                return parameter
+        cure = did_you_mean(argument.name.text, signature.parameter_names, "arguments")
+        if any(parameter.positional for parameter in signature.parameters) and cure:
+            cure += "" if cure.endswith("?") else "; to compare, write =="
+        noun = "setting" if signature.name in ("data", "design", "with") else "argument"
+        raise fault(
+            f"{signature.name} has no {noun} {argument.name.text}", argument.name.span, cure
+        )
+    unnamed = [parameter for parameter in signature.parameters if parameter.positional]
+    if position < len(unnamed) or (unnamed and unnamed[-1].repeated):
+        return unnamed[min(position, len(unnamed) - 1)]
+    cure = f"for example: {signature.example}" if signature.example else None
+    if len(signature.parameters) > len(unnamed):
+        raise fault(f"this argument of {signature.name} needs a name", argument.span, cure)
+    raise fault(f"this is one argument too many for {signature.name}", argument.span, cure)

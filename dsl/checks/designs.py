@@ -1,0 +1,87 @@
+"""Check a `design` statement."""
+
+from endorder.dsl import syntax
+from endorder.dsl.checks.binding import bind, bind_call, read_value
+from endorder.dsl.checks.levels import check_levels
+from endorder.dsl.checks.scope import Scope
+from endorder.dsl.errors import fault
+from endorder.dsl.expressions import Argument, Expression, Name
+from endorder.dsl.plan import Bound, DesignPlan, all_levels
+from endorder.dsl.signatures import kinds as k
+from endorder.dsl.signatures.designs import ADJUSTMENTS, DESIGN_SETTINGS, REPLICATES
+
+
+def check_design(design: syntax.Design, scope: Scope) -> None:
+    scope.declare("design", design.name)
+    with scope.noted():
+        scope.require("table", design.table)
+    faults_before = len(scope.problems)
+    statements = [each for each in design.body if isinstance(each, syntax.LevelStatement)]
+    levels = check_levels(statements, scope)
+    weight: Expression | None = None
+    replicates: Bound | None = None
+    adjustments: list[Bound] = []
+    settings: list[Argument] = []
+    for statement in design.body:
+        with scope.noted():
+            match statement:
+                case syntax.Weight() if weight is None:
+                    weight = read_value(k.ROW_NUMBER, statement.value, "weight")
+                case syntax.Replicates() if replicates is None:
+                    replicates = bind_call(statement.call, REPLICATES, "replicate method")
+                case syntax.Weight() | syntax.Replicates():
+                    word = type(statement).__name__.lower()
+                    raise fault(f"{word} is given twice", statement.span, "keep one of them")
+                case syntax.Setting(name=name, value=value):
+                    settings.append(Argument(name, value, span=statement.span))
+                case syntax.Adjustment():
+                    adjustments.append(_adjustment(statement, scope))
+    with scope.noted():
+        chosen = bind(DESIGN_SETTINGS, settings, design.span, "")
+        if len(scope.problems) > faults_before:
+            return
+        plan = DesignPlan(
+            design.name.text,
+            design.table.text,
+            levels,
+            weight,
+            chosen["lonely"],
+            chosen["recursion"],
+            tuple(adjustments),
+            replicates,
+            span=design.name.span,
+        )
+        scope.designs[plan.name] = plan
+        _check_whole(plan)
+
+
+def _adjustment(statement: syntax.Adjustment, scope: Scope) -> Bound:
+    call = bind_call(statement.call, ADJUSTMENTS, "adjustment")
+    for value in call.values.values():
+        if isinstance(value, Name):
+            scope.require("table", value)
+    return call
+
+
+def _check_whole(design: DesignPlan) -> None:
+    methods = [level.method for level in all_levels(design.levels) if level.method]
+    if design.replicates and design.supplied_replicates:
+        if design.levels:
+            cause = "supplied replicate weights stand in for the levels"
+            raise fault(cause, design.replicates.span, "remove the levels, or remove weights =")
+        if design.weight is None:
+            cause = "supplied replicates need the full-sample weight"
+            raise fault(cause, design.replicates.span, "add weight COLUMN")
+    elif not methods:
+        raise fault(
+            f"design {design.name} has no stage, so it says nothing of how rows were sampled",
+            design.span,
+            "add one; for independent rows with weights, stage rows: with_replacement()",
+        )
+    for method in methods:
+        if method.name == "with_replacement" and not (method.given("probability") or design.weight):
+            raise fault(
+                "with_replacement() alone does not say how much each row stands for",
+                method.span,
+                "add weight COLUMN after the levels, or give probability =",
+            )

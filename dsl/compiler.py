@@ -1,0 +1,69 @@
+"""From a parsed spec to its checked plan, following includes."""
+
+import os
+from pathlib import Path
+
+from endorder.dsl import limits, syntax
+from endorder.dsl.checks.designs import check_design
+from endorder.dsl.checks.estimates import check_estimates
+from endorder.dsl.checks.scope import Scope
+from endorder.dsl.checks.series import check_series
+from endorder.dsl.checks.tables import check_table
+from endorder.dsl.errors import EndorderError, Problem, SpecText, fault
+from endorder.dsl.loading import parse_file
+from endorder.dsl.plan import Plan
+
+
+def compile_spec(spec: syntax.Spec) -> Plan:
+    """Paths are relative to the spec's file, or to the working folder for a spec given as text."""
+    compiler = _Compiler()
+    compiler.add(spec, ())
+    scope, sources = compiler.scope, list(compiler.sources.values())
+
+    def place(problem: Problem) -> tuple[int, int]:
+        span = problem.span
+        return (
+            (sources.index(span.source), span.start) if span and span.source in sources else (0, 0)
+        )
+
+    scope.problems.sort(key=place)
+    scope.raise_any()
+    return Plan(scope.tables, scope.designs, tuple(scope.analyses), tuple(sources))
+
+
+class _Compiler:
+    def __init__(self) -> None:
+        self.scope = Scope()
+        self.sources: dict[str, SpecText] = {}
+
+    def add(self, spec: syntax.Spec, includers: tuple[Path, ...]) -> None:
+        path = Path(spec.source.name)
+        self.sources[os.path.realpath(path)] = spec.source
+        for statement in spec.statements:
+            match statement:
+                case syntax.Include():
+                    try:
+                        self.include(statement, (*includers, path))
+                    except EndorderError as error:
+                        # What follows would only complain of the names that the file lacks.
+                        raise EndorderError([*self.scope.problems, *error.problems]) from None
+                case syntax.Data():
+                    check_table(statement, path.parent, self.scope)
+                case syntax.Design():
+                    check_design(statement, self.scope)
+                case syntax.Estimates():
+                    check_estimates(statement, self.scope)
+                case syntax.Series():
+                    check_series(statement, self.scope)
+
+    def include(self, statement: syntax.Include, includers: tuple[Path, ...]) -> None:
+        path = includers[-1].parent / statement.path.value.replace("\0", "\ufffd")
+        identity = os.path.realpath(path)
+        if identity in map(os.path.realpath, includers):
+            chain = " includes ".join(each.name for each in (*includers, path))
+            raise fault(f"the includes form a cycle: {chain}", statement.span, "remove this one")
+        if len(includers) > limits.INCLUDE_DEPTH:
+            cause = f"includes nest more than {limits.INCLUDE_DEPTH} deep, which is the limit"
+            raise fault(cause, statement.span, "include the files side by side")
+        if identity not in self.sources:
+            self.add(parse_file(path, statement.path.span), includers)

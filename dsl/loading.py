@@ -1,0 +1,74 @@
+"""Read spec files, in either form and however an editor saved them."""
+
+import codecs
+from pathlib import Path
+
+from endorder.dsl import limits
+from endorder.dsl.errors import Span, SpecText, did_you_mean, fault
+from endorder.dsl.syntax import Spec
+from endorder.dsl.text_parser import parse_text
+
+YAML_SUFFIXES = (".yaml", ".yml")
+
+
+def parse_file(path: Path, named_at: Span | None = None) -> Spec:
+    """`named_at` is the include that asks for the file."""
+    form = "yaml" if path.suffix.lower() in YAML_SUFFIXES else "text"
+    return parse_source(_decode(_read(path, named_at), str(path)), str(path), form)
+
+
+def parse_source(text: str, name: str = "<spec>", form: str = "text") -> Spec:
+    source = _plain_source(name, text)
+    if len(text) > limits.SPEC_BYTES:
+        cause = f"this spec is larger than the limit of {limits.SPEC_BYTES:,} bytes"
+        raise fault(cause, Span(source, 0, 1), "put long lists in a table")
+    if form == "yaml":
+        from endorder.dsl.yaml_parser import parse_yaml
+
+        return parse_yaml(source)
+    return parse_text(source)
+
+
+def _plain_source(name: str, text: str) -> SpecText:
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return SpecText(name, text.removesuffix("\x1a"))
+
+
+def _read(path: Path, named_at: Span | None) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(limits.SPEC_BYTES + 1)
+    except FileNotFoundError:
+        others = [each.name for each in path.parent.glob("*") if each.suffix == path.suffix]
+        cure = did_you_mean(path.name, sorted(others), "specs there")
+        raise fault(f"there is no spec {path}", named_at, cure) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or "that is not a file's name"
+        raise fault(f"cannot read the spec {path}: {reason}", named_at) from None
+    if len(content) > limits.SPEC_BYTES:
+        cause = f"{path} is larger than the limit for a spec, {limits.SPEC_BYTES:,} bytes"
+        raise fault(cause, named_at, "check that it is a spec, and put long lists in a table")
+    return content
+
+
+def _decode(content: bytes, name: str) -> str:
+    encoding = _encoding(content)
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        # Guessing a code page could change a label, and with it a domain, unnoticed.
+        start = len(_plain_source(name, content[: error.start].decode(encoding)).text)
+        span = Span(_plain_source(name, content.decode(encoding, "replace")), start, start + 1)
+        cause = "this spec is not in UTF-8 or UTF-16, so this character is uncertain"
+        raise fault(cause, span, "save the file as UTF-8") from None
+
+
+def _encoding(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = content[0::2].count(0), content[1::2].count(0)
+    if max(even, odd) > len(content) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"

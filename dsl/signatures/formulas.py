@@ -1,0 +1,60 @@
+"""Expand a model's formula into its terms."""
+
+from endorder.dsl import expressions as e
+from endorder.dsl import limits
+from endorder.dsl.errors import fault
+from endorder.dsl.plan import Formula
+from endorder.dsl.signatures.rows import check_row_expression
+
+Term = tuple[e.Expression, ...]
+
+_NO_ARITHMETIC = "in a formula + - * and : arrange terms; do other arithmetic in let"
+
+
+def read_formula(value: e.Expression) -> Formula | None:
+    if not isinstance(value, e.Binary) or value.operator != "~":
+        return None
+    check_row_expression(value.left)
+    terms: dict[frozenset[e.Expression], Term] = {}
+    intercept = True
+    for added, part in _summands(value.right):
+        if isinstance(part, e.Number) and part.value in (-1, 0, 1):
+            intercept = added == (part.value == 1)
+            continue
+        for term in _expand(part):
+            if added:
+                terms.setdefault(frozenset(term), term)
+            else:
+                terms.pop(frozenset(term), None)
+    if not terms and not intercept:
+        raise fault("this model has no terms", value.span, "add a term, or keep the intercept")
+    return Formula(value.left, tuple(terms.values()), intercept)
+
+
+def factor_of(part: e.Expression) -> e.Expression | None:
+    """The `g` of `factor(g)`."""
+    if isinstance(part, e.Call) and part.function.text == "factor" and len(part.arguments) == 1:
+        return part.arguments[0].value
+    return None
+
+
+def _summands(node: e.Expression) -> list[tuple[bool, e.Expression]]:
+    if isinstance(node, e.Binary) and node.operator in ("+", "-"):
+        return [*_summands(node.left), (node.operator == "+", node.right)]
+    return [(True, node)]
+
+
+def _expand(node: e.Expression) -> list[Term]:
+    match node:
+        case e.Binary(operator="+"):
+            return _expand(node.left) + _expand(node.right)
+        case e.Binary(operator="*" | ":"):
+            left, right = _expand(node.left), _expand(node.right)
+            if len(left) * len(right) > limits.MODEL_TERMS:
+                raise fault(f"this is past the limit of {limits.MODEL_TERMS} terms", node.span)
+            crossed = [tuple(dict.fromkeys(first + second)) for second in right for first in left]
+            return crossed if node.operator == ":" else sorted(left + right + crossed, key=len)
+        case e.Binary(operator="-" | "/" | "^") | e.Unary(operator="-") | e.Number() | e.Text():
+            raise fault("this is not a term of a model", node.span, _NO_ARITHMETIC)
+    check_row_expression(factor_of(node) or node)
+    return [(node,)]
