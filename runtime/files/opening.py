@@ -1,92 +1,101 @@
-"""Find a table's files and recognise their format."""
+"""Open a table's files, or a frame given in their place, and line up their columns by name."""
 
-import hashlib
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
-import polars as pl
-
-from endorder.dsl.errors import Span, fault
+from endorder.dsl.errors import Span, fault, listing
+from endorder.dsl.expressions import Name
 from endorder.dsl.plan import FilePlan
-from endorder.runtime.arrays import Ints
-from endorder.runtime.files.naming import require_column
-from endorder.runtime.files.source import Files, Reading, Source
-from endorder.runtime.results import Key
+from endorder.runtime.files.cleaning import Codes
+from endorder.runtime.files.finding import check_pin, find_files, sha256_of
+from endorder.runtime.files.formats import open_part
+from endorder.runtime.files.loading import load_table
+from endorder.runtime.files.naming import find_column, require_column
+from endorder.runtime.files.parts import Part, reading
+from endorder.runtime.files.profiles import Request
+from endorder.runtime.files.scanning import Member
+from endorder.runtime.files.source import Files, Source
 from endorder.runtime.workers import Workers
 
 
-@dataclass(frozen=True)
-class _Loaded:
-    name: str
-    frame: pl.DataFrame
-    in_memory: bool = True
-    digit_columns: Collection[str] = ()
-    value_labels: Mapping[str, Mapping[Key, str]] = field(default_factory=dict)
-    readings: Sequence[Reading] = ()
-    warnings: Sequence[str] = ()
-
-    @property
-    def height(self) -> int:
-        return self.frame.height
-
-    @property
-    def cuts(self) -> Sequence[int]:
-        return (0, self.height)
-
-    def read(self, start: int, stop: int, columns: Sequence[str]) -> pl.DataFrame:
-        return self.frame.select(pl.col(name) for name in columns).slice(start, stop - start)
-
-    def numbers(self, column: str, text: pl.Series, rows: Ints, span: Span) -> pl.Series:
-        values = text.cast(pl.Float64, strict=False)
-        for index in (values.is_null() & text.is_not_null()).arg_true().head(1):
-            raise fault(f"{column} holds {text[index]!r} at {self.locate(rows[index])}", span)
-        return values
-
-    def locate(self, row: int) -> str:
-        return f"{self.name}, line {row + 2}"
-
-
-@dataclass(frozen=True)
-class _Opened:
-    plan: FilePlan
-    scan: pl.LazyFrame
-    paths: Sequence[Path]
-
-    @property
-    def columns(self) -> Sequence[str]:
-        return self.scan.collect_schema().names()
-
-    def load(self, columns: Sequence[str], identities: Collection[str], workers: Workers) -> Source:
-        frame = self.scan.collect()
-        codes = {name: list(self.plan.missing) for name in columns}
-        for name, labels in self.plan.missing_by_column:
-            codes.get(require_column(name, self.columns, self.plan.path), []).extend(labels)
-        for column, given in codes.items():
-            cells = frame[column]
-            for label in given:
-                code = label.number if cells.dtype.is_numeric() else label.text
-                if code is not None:
-                    cells = cells.set((cells == code).fill_null(False), None)
-            frame = frame.with_columns(cells.cast(pl.Int64) if cells.dtype.is_integer() else cells)
-        return _Loaded(self.paths[0].name, frame)
-
-    def hashes(self) -> Mapping[str, str]:
-        return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in self.paths}
-
-
 def open_files(plan: FilePlan) -> Files:
-    path = plan.folder / plan.path
-    paths = [path] if path.is_file() else sorted(path.parent.glob(path.name))
-    if not paths:
-        raise fault(f"there is no file {plan.path}", plan.span)
-    if path.suffix == ".parquet":
-        return _Opened(plan, pl.scan_parquet(paths), paths)
-    scan = pl.scan_csv(paths, null_values=["NA", "."], infer_schema_length=10_000)
-    return _Opened(plan, scan, paths)
+    paths = find_files(plan)
+    check_pin(paths, plan)
+    parts = [open_part(path, name, plan) for name, path in paths.items()]
+    return _Opened(plan, parts, paths)
 
 
 def open_frame(frame: object, plan: FilePlan) -> Files:
-    if not isinstance(frame, pl.DataFrame | pl.LazyFrame):
-        raise fault(f"{type(frame).__name__} is not a polars frame", plan.span)
-    return _Opened(plan, frame.lazy(), [Path(plan.path)])
+    """Missing codes apply to a frame. The settings that describe a file do not."""
+    from endorder.runtime.files.frames import frame_part
+
+    name = f"the frame given for {Path(plan.path).name}"
+    return _Opened(plan, [frame_part(frame, name, plan.span)], {})
+
+
+class _Opened:
+    def __init__(self, plan: FilePlan, parts: Sequence[Part], paths: Mapping[str, Path]) -> None:
+        self._plan, self._paths = plan, paths
+        first = Member(parts[0], _positions(parts[0], plan.span))
+        self._members = [first, *(_aligned(part, first, plan.span) for part in parts[1:])]
+        self.columns = list(first.positions)
+        self._labels = {name: list(plan.missing) for name in self.columns}
+        for name, labels in plan.missing_by_column:
+            self._labels[require_column(name, self.columns, parts[0].name)] += labels
+
+    def load(self, columns: Sequence[str], identities: Collection[str], workers: Workers) -> Source:
+        for member in self._members:
+            _refuse_repeats(member, columns, self._plan.span)
+        requests = [
+            Request(name, name in identities, Codes.of(self._labels[name]), hasty=True)
+            for name in dict.fromkeys(columns)
+        ]
+        if workers.remote:
+            # A failure of the cluster is no fault of the file.
+            return load_table(self._members, requests, self._plan, workers)
+        with reading(Path(self._plan.path).name, "a table", self._plan.span):
+            return load_table(self._members, requests, self._plan, workers)
+
+    def hashes(self) -> Mapping[str, str]:
+        return {name: sha256_of({name: path}, self._plan) for name, path in self._paths.items()}
+
+
+def _positions(part: Part, span: Span) -> dict[str, int]:
+    """Columns without a name are called by their position, or ignored at the end of a row."""
+    named = [position for position, name in enumerate(part.names) if name]
+    if not named:
+        raise fault(f"{part.name} has no named columns", span, "give it a header")
+    positions: dict[str, int] = {}
+    for position, name in enumerate(part.names[: named[-1] + 1]):
+        if name or f"column{position + 1}" not in part.names:
+            positions.setdefault(name or f"column{position + 1}", position)
+    return positions
+
+
+def _aligned(part: Part, first: Member, span: Span) -> Member:
+    own = _positions(part, span)
+    if own.keys() == first.positions.keys():
+        return Member(part, own)
+    found = {name: find_column(Name(name, span=span), list(own)) for name in first.positions}
+    matched = Counter(found.values())
+    absent = [name for name, match in found.items() if match is None or matched[match] > 1]
+    extra = [name for name in own if name not in matched]
+    if absent or extra:
+        differences = [f"lacks {listing(absent)}"] * bool(absent)
+        differences += [f"adds {listing(extra)}"] * bool(extra)
+        raise fault(
+            f"{part.name} has other columns than {first.part.name}: it {' and '.join(differences)}",
+            span,
+            "give every part the same columns, or narrow the glob",
+        )
+    return Member(part, {name: own[match] for name, match in found.items() if match})
+
+
+def _refuse_repeats(member: Member, columns: Sequence[str], span: Span) -> None:
+    part, positions = member
+    counts = Counter(part.names)
+    for column in columns:
+        if (name := part.names[positions[column]]) and counts[name] > 1:
+            cause = f"{part.name} has {counts[name]} columns called {name}"
+            raise fault(cause, span, "rename all but one of them in the file")

@@ -1,0 +1,180 @@
+"""Parse a chunk of text: by polars where it is regular, and record by record where it is not.
+
+A chunk starts and ends at line breaks, and knows nothing of the text before it. Its line numbers
+in the file are counted only when a message needs one.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+import polars as pl
+
+from endorder.dsl.errors import EndorderError, counted, fault
+from endorder.runtime.files.content import Content
+from endorder.runtime.files.decoding import Encoding, count_lines
+from endorder.runtime.files.parts import Cells, Flaw, Form, Piece
+from endorder.runtime.files.records import (
+    BLANKS,
+    Record,
+    Splitting,
+    Unclosed,
+    split_lines,
+    split_records,
+)
+from endorder.runtime.files.regularity import count_regular_rows
+
+_TYPES = {"whole": pl.Int64(), "real": pl.Float64(), "text": pl.String()}
+_TAIL_BYTES = 65_536
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a text file is cut into cells. `forms` are what its first rows suggest of each column."""
+
+    content: Content
+    encoding: Encoding
+    splitting: Splitting
+    forms: tuple[Form, ...]
+
+
+@dataclass(frozen=True)
+class Chunk(Piece):
+    """Bytes `start` to `stop`, or to the end. `held` is the whole text of a packed file."""
+
+    layout: Layout
+    start: int
+    stop: int | None
+    held: bytes | None = field(default=None, repr=False)
+
+    def read(self, wanted: Mapping[int, Form], rows: slice = slice(None)) -> Cells:
+        raw = self._bytes(self.start, self.stop)
+        data = self.layout.encoding.to_utf8(raw)
+        if self.stop is None and not re.search(rb"[^\s\x1a]\r?\n\Z", data[-3:]):
+            data = _without_blank_end(data)
+        cells = self._read_regular(data, wanted) or self._read_carefully(data, raw, wanted)
+        if rows != slice(None):
+            cells.columns = [column[rows] for column in cells.columns]
+        return cells
+
+    def locate(self, row: int) -> str:
+        text = self.layout.encoding.to_utf8(self._bytes(self.start, self.stop)).decode()
+        record = next(islice(filter(None, self._rows(split_lines(text))), row, None))
+        return self._place(record.line)
+
+    def widened(self, before: int, after: int) -> "Chunk":
+        stop = None if self.stop is None else self.stop + after
+        return replace(self, start=self.start - before, stop=stop)
+
+    def released(self) -> "Chunk":
+        return replace(self, held=None)
+
+    def explain(self, flaw: Flaw) -> EndorderError:
+        return fault(f"{self._place(flaw.line)} {flaw.cause}", self.layout.content.span, flaw.cure)
+
+    def _bytes(self, start: int, stop: int | None) -> bytes:
+        return self.layout.content.read(start, stop) if self.held is None else self.held[start:stop]
+
+    def _place(self, line: int) -> str:
+        step = 2**24 if self.layout.content.plain else max(self.start, 1)
+        previous = b""
+        for start in range(0, self.start, step):
+            block = self._bytes(start, min(start + step, self.start))
+            line += count_lines(block) - (previous + block[:1] == b"\r\n")
+            previous = block[-1:]
+        return f"{self.layout.content.name}, line {line + 1}"
+
+    def _read_regular(self, data: bytes, wanted: Mapping[int, Form]) -> Cells | None:
+        delimiter, forms = self.layout.splitting, self.layout.forms
+        if isinstance(delimiter, tuple) or not delimiter.isascii() or not data.endswith(b"\n"):
+            return None
+        if delimiter == BLANKS:
+            if b'"' in data:
+                return None
+            data = b"\n".join([b" ".join(line.split()) for line in data.splitlines()]) + b"\n"
+        if (height := count_regular_rows(data, delimiter.encode(), len(forms))) is None:
+            return None
+        asked = {at: forms[at] if form == "any" else form for at, form in wanted.items()}
+        attempts: list[Mapping[int, Form]] = [asked, dict.fromkeys(asked, "text")]
+        for attempt in attempts:
+            columns = _parse(data, delimiter, len(forms), attempt)
+            if columns is not None and all(len(column) == height for column in columns):
+                last_row = _last_row(data, delimiter) if self.stop is None else []
+                return Cells(columns, height, last_row=last_row)
+        return None
+
+    def _read_carefully(self, data: bytes, raw: bytes, wanted: Mapping[int, Form]) -> Cells:
+        rows, cells = [], Cells([], 0)
+        try:
+            for record in self._rows(split_lines(data.decode())):
+                if record:
+                    rows.append(record.cells)
+                else:
+                    cells.empty_rows += 1
+        except Unclosed as flaw:
+            if self.stop is None:
+                raise
+            cells.unfinished = sum(map(len, raw.splitlines(keepends=True)[flaw.line :]))
+        cells.columns = [pl.Series([row[at] for row in rows], dtype=pl.String) for at in wanted]
+        cells.height, cells.last_row = len(rows), rows[-1] if rows else []
+        return cells
+
+    def _rows(self, lines: list[str]) -> Iterator[Record | None]:
+        """Each record, or None for an empty row."""
+        width = len(self.layout.forms)
+        for record in split_records(lines, self.layout.splitting):
+            # With one column, "" is how a missing value is told from a blank line.
+            if record.empty and not (width == len(record.cells) == 1 and '"' in lines[record.line]):
+                yield None
+            elif len(record.cells) == width:
+                yield record
+            else:
+                raise _ragged(record, width, self.layout.splitting)
+
+
+def _without_blank_end(data: bytes) -> bytes:
+    filled = len(data.rstrip(b" \t\r\n\x1a\x00"))
+    # Blanks on the last row's own line may be delimiters.
+    rest = re.match(rb"[ \t]*", data[filled:])
+    return data[: filled + (rest.end() if rest else 0)] + b"\n" if filled else b""
+
+
+def _parse(
+    data: bytes, delimiter: str, width: int, forms: Mapping[int, Form]
+) -> list[pl.Series] | None:
+    """The columns in their forms, or None if some cell does not fit."""
+    if not forms:
+        return []
+    try:
+        frame = pl.read_csv(
+            data,
+            has_header=False,
+            separator=delimiter,
+            schema={str(at): _TYPES[forms.get(at, "text")] for at in range(width)},
+            columns=sorted(forms),
+            # Looking for NA slows every cell, and finding no N is quick.
+            null_values="NA" if b"N" in data else None,
+        )
+    except (pl.exceptions.PolarsError, OSError):
+        return None
+    columns = [frame.get_column(str(at)) for at in forms]
+    # polars takes "inf" and "nan" for numbers, and so a sum is not finite.
+    sums = (column.sum() for column in columns if column.dtype == pl.Float64)
+    return columns if all(total - total == 0 for total in map(float, sums)) else None
+
+
+def _last_row(data: bytes, delimiter: str) -> list[str]:
+    line = data[-_TAIL_BYTES:].splitlines()[-1].decode(errors="replace")
+    return [cell.strip('"') for cell in line.split(delimiter)]
+
+
+def _ragged(record: Record, width: int, splitting: Splitting) -> Flaw:
+    if isinstance(splitting, tuple):
+        cause = f"runs past the {sum(splitting)} characters that widths add up to"
+        return Flaw(record.line, cause, "give a width and a name to every field")
+    cure = "correct or remove the line; a cell that holds the delimiter needs quotes"
+    if splitting == BLANKS:
+        cure = "write a missing value as NA, or give widths if the columns are fixed"
+    cause = f"has {counted(len(record.cells), 'cell')}, but the table has"
+    return Flaw(record.line, f"{cause} {counted(width, 'column')}", cure)

@@ -1,0 +1,138 @@
+"""A file's bytes, with any compression undone and any wide encoding turned into UTF-8.
+
+Everything above this can then cut text at the byte for a line break. Packing is known by a file's
+first bytes, never by its name.
+"""
+
+import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from endorder.dsl.errors import EndorderError, Span, fault, listing
+from endorder.runtime.files import limits
+from endorder.runtime.files.parts import reading
+
+_SIGNATURES = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "xz", b"PK\3\4": "zip", b"PK\5\6": "zip"}
+_MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}
+_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".dta", ".sav", ".sas7bdat", ".xpt", ".xlsx", ".parquet", ".dat"}
+_USUAL_PACKING_RATIO = 5
+
+
+@dataclass(frozen=True)
+class Content:
+    path: Path
+    name: str
+    span: Span
+    packing: str | None = None
+    member: str | None = None
+    wide_encoding: str | None = None
+
+    @property
+    def plain(self) -> bool:
+        """Whether any range of it can be read straight from the disk."""
+        return self.packing is None and self.wide_encoding is None
+
+    @property
+    def likely_size(self) -> int:
+        return self.path.stat().st_size * (_USUAL_PACKING_RATIO if self.packing else 1)
+
+    @property
+    def details(self) -> list[str]:
+        if self.member:
+            return [f"{PurePosixPath(self.member).name} in a zip archive"]
+        return [self.packing] if self.packing else []
+
+    def head(self, size: int) -> tuple[bytes, bool]:
+        """The first bytes, and whether they are all that there is."""
+        with self._stream() as stream:
+            data = stream.read(size)
+        return self._narrowed(data, final=len(data) < size), len(data) < size
+
+    def whole(self) -> bytes:
+        blocks, size = [], 0
+        with self._stream() as stream:
+            while block := stream.read(2**24):
+                blocks.append(block)
+                size += len(block)
+                if self.packing and size > limits.UNPACKED_BYTES:
+                    raise too_large(self)
+        return self._narrowed(b"".join(blocks), final=True)
+
+    def read(self, start: int, stop: int | None) -> bytes:
+        if not self.plain:
+            return self.whole()[start:stop]
+        with self._stream() as stream:
+            stream.seek(start)
+            return stream.read(-1 if stop is None else stop - start)
+
+    @contextmanager
+    def _stream(self) -> Iterator[IO[bytes]]:
+        with reading(self.name, self.packing or "a file", self.span):
+            if self.member:
+                import zipfile
+
+                with zipfile.ZipFile(self.path) as archive, archive.open(self.member) as stream:
+                    yield stream
+            else:
+                opener = import_module(_MODULES[self.packing]).open if self.packing else open
+                with opener(self.path, "rb") as stream:
+                    yield stream
+
+    def _narrowed(self, data: bytes, final: bool) -> bytes:
+        if self.wide_encoding is None:
+            return data
+        try:
+            return codecs.getincrementaldecoder(self.wide_encoding)().decode(data, final).encode()
+        except UnicodeError as error:
+            before = data[: getattr(error, "start", 0)].decode(self.wide_encoding, "replace")
+            line = before.count("\n") + 1
+            raise fault(
+                f"{self.name}, line {line} is not {self.wide_encoding.upper()} text",
+                self.span,
+                "check that the file is complete, or give its encoding",
+            ) from error
+
+
+def open_content(path: Path, name: str, span: Span) -> Content:
+    content = Content(path, name, span)
+    start, _ = content.head(10)
+    packing = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), None)
+    if start.startswith(b"BZh") and start.endswith(b"1AY&SY"):
+        packing = "bzip2"
+    return _archived(content) if packing == "zip" else replace(content, packing=packing)
+
+
+def too_large(content: Content) -> EndorderError:
+    return fault(
+        f"{content.name} unpacks to more than {limits.UNPACKED_BYTES / 2**30:g} GB, the limit",
+        content.span,
+        "unpack it to plain text, or convert it to Parquet: those have no limit",
+    )
+
+
+def _archived(content: Content) -> Content:
+    """The one table in a zip archive; or the file itself, if it is a workbook."""
+    import zipfile
+
+    with reading(content.name, "zip", content.span), zipfile.ZipFile(content.path) as archive:
+        sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
+    if _WORKBOOK_MEMBERS & sizes.keys():
+        return content
+    members = [name for name in sizes if not _is_clutter(name)]
+    tables = [name for name in members if PurePosixPath(name).suffix.lower() in _TABLE_SUFFIXES]
+    if len(choices := tables or members) != 1:
+        held = f"several files: {listing(choices)}" if choices else "no file"
+        cure = "unpack it, and name the file to read"
+        raise fault(f"the archive {content.name} holds {held}", content.span, cure)
+    if sizes[choices[0]] > limits.UNPACKED_BYTES:
+        raise too_large(content)
+    return replace(content, packing="zip", member=choices[0])
+
+
+def _is_clutter(member: str) -> bool:
+    return member.endswith("/") or PurePosixPath(member).name.startswith(".")

@@ -1,0 +1,91 @@
+"""Recognise a file's format by its first bytes, and hand it to that format's reader.
+
+Names mislead: agencies publish tab-separated text as .xls. Each reader is imported only when a
+file needs it, because start-up time is much of a short run.
+"""
+
+import re
+from pathlib import Path
+
+from endorder.dsl.errors import Span, fault
+from endorder.dsl.plan import FilePlan
+from endorder.runtime.files.content import Content, open_content
+from endorder.runtime.files.parts import DAMAGED, Part, reading
+
+_SIGNATURES = {
+    "parquet": rb"PAR1[\x00-\x1f]",
+    "excel": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
+    "spss": rb"\$FL[23]@|.{40}ASCII SPSS PORT FILE",
+    "sas": rb"\x00{12}\xc2\xea\x81\x60",
+    "xport": rb"HEADER RECORD\*{7}LIB",
+}
+_STRANGERS = {
+    "a web page or XML": rb"(?i)\s*<(!doctype|html|\?xml|table)",
+    "JSON": rb'\s*(\[\s*)?\{\s*"',
+    "a PDF document": rb"%PDF-",
+    "an R data file": rb"RD[XA][23]\n|X\n\x00\x00\x00",
+    "an Arrow file": rb"ARROW1\x00",
+    "an SQLite database": rb"SQLite format 3",
+    "compressed with zstd": rb"\x28\xb5\x2f\xfd",
+    "a SAS CPORT file": rb"\*\*COMPRESSED\*\*",
+    "a Git LFS pointer, not the data itself": rb"version https://git-lfs",
+}
+_TITLES = {"parquet": "Parquet", "excel": "Excel", "stata": "Stata", "spss": "SPSS", "sas": "SAS"}
+_TITLES |= {"xport": "SAS transport", "csv": "text", "fixed": "fixed-width text"}
+_FORMATS_OF_SETTINGS = {
+    "delimiter": ("csv",),
+    "widths": ("fixed",),
+    "sheet": ("excel",),
+    "header": ("csv", "fixed", "excel"),
+    "columns": ("csv", "fixed", "excel"),
+}
+
+
+def open_part(path: Path, name: str, plan: FilePlan) -> Part:
+    content = open_content(path, name, plan.span)
+    start, _ = content.head(512)
+    if not start:
+        raise fault(f"{name} is empty", plan.span, DAMAGED)
+    kind = plan.settings["format"] or _recognised(start, name, plan)
+    for setting, formats in _FORMATS_OF_SETTINGS.items():
+        if plan.settings[setting] is not None and kind not in formats:
+            cause = f"{setting} does not apply to {name}, which is read as {_TITLES[kind]}"
+            raise fault(cause, plan.settings.span_of(setting), f"remove {setting}")
+    with reading(name, _TITLES[kind], plan.span):
+        part = _open_as(kind, content, plan)
+    part.details[:0] = content.details
+    return part
+
+
+def _recognised(start: bytes, name: str, plan: FilePlan) -> str:
+    for kind, signature in _SIGNATURES.items():
+        if re.match(signature, start, re.DOTALL):
+            return kind
+    _refuse_strangers(start.removeprefix(b"\xef\xbb\xbf"), name, plan.span)
+    return "csv" if plan.settings["widths"] is None else "fixed"
+
+
+def _refuse_strangers(start: bytes, name: str, span: Span) -> None:
+    for description, signature in _STRANGERS.items():
+        if re.match(signature, start):
+            cure = "give the table as delimited text, Parquet, Excel, Stata, SPSS or SAS"
+            raise fault(f"{name} is {description}", span, cure)
+
+
+def _open_as(kind: str, content: Content, plan: FilePlan) -> Part:
+    if kind == "parquet":
+        from endorder.runtime.files.parquet import open_parquet
+
+        return open_parquet(content)
+    if kind == "excel":
+        from endorder.runtime.files.workbooks import open_workbook
+
+        return open_workbook(content, plan.settings)
+    if kind in ("csv", "fixed"):
+        from endorder.runtime.files.text import open_text
+
+        return open_text(content, kind, plan.settings)
+    from endorder.runtime.files.statistical import open_statistical
+
+    return open_statistical(content, kind, _TITLES[kind], plan.settings["encoding"])

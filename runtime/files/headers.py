@@ -1,0 +1,147 @@
+"""Find the header among a table's first records, in text and workbooks alike.
+
+Data begins at the first record that has numbers where the rest have them. The header is the
+fullest record above that, so titles, notes and group headings are passed over. A wrong choice
+cannot go unseen, because the spec's column names would not be found.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from endorder.dsl.errors import counted, fault
+from endorder.dsl.plan import Bound
+from endorder.runtime.files.delimiters import usual_width
+from endorder.runtime.files.records import Record
+from endorder.runtime.files.spelling import MISSING, is_number
+
+_MOST_TITLES = 60
+_TYPICAL_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Header:
+    """The columns' names, and the line, from 0, at which the rows begin."""
+
+    names: list[str]
+    body: int
+    details: list[str]
+
+
+def find_header(
+    records: Sequence[Record], name: str, settings: Bound, row_names: bool = False
+) -> Header:
+    """`records` are not empty, and begin at the header if the spec gives its line."""
+    given, width = settings["header"], usual_width(records)
+    if given == "none" or (given is None and settings["columns"]):
+        names = _spec_names(name, settings, width) or [f"column{n + 1}" for n in range(width)]
+        return Header(names, records[0].line, ["no header"])
+    index = 0 if given else _header_index(records, width)
+    record = records[index]
+    if not given and _is_data(record.cells):
+        raise fault(
+            f"{name} seems to have no header: line {record.line + 1} holds numbers",
+            settings.span,
+            'set header = none and columns = ["a", "b"], or give the line, as in header = 1',
+        )
+    names = [" ".join(unicodedata.normalize("NFC", cell).splitlines()) for cell in record.cells]
+    names[0] = names[0].lstrip("# ") if names[0].startswith("# ") else names[0]
+    details = [f"header on line {record.line + 1}"]
+    body = records[index + 1 :]
+    names = _fitted(names, body)
+    if row_names and _has_row_names(len(names), body):
+        names, details = ["", *names], [*details, "row names"]
+    return Header(_spec_names(name, settings, len(names)) or names, record.end, details)
+
+
+def body_columns(records: Sequence[Record], header: Header) -> list[Sequence[str]]:
+    width = len(header.names)
+    rows = [cells for line, _, cells in records if line >= header.body and len(cells) == width]
+    return list(zip(*rows, strict=True)) or [()] * width
+
+
+def _spec_names(name: str, settings: Bound, width: int) -> list[str]:
+    names = list(settings["columns"] or ())
+    if names and len(names) != width:
+        raise fault(
+            f"columns has {counted(len(names), 'name')}, but {name} has {counted(width, 'column')}",
+            settings.span_of("columns"),
+            "name every column; if the file is split wrongly, give delimiter or widths",
+        )
+    return names
+
+
+def _header_index(records: Sequence[Record], width: int) -> int:
+    start = _first_data(records, width)
+    above = range(min(start + 1, len(records)))
+    merits = [_merit(records, index, width, index == start) for index in above]
+    return merits.index(max(merits))
+
+
+def _merit(
+    records: Sequence[Record], index: int, width: int, is_data: bool
+) -> tuple[bool, bool, int, bool, bool]:
+    cells = records[index].cells
+    words = len({cell for cell in cells if cell not in MISSING})
+    # The column of row names has no name, and a trailing delimiter makes another such.
+    fullness = min(width, words + (cells[0] == "" and words > 0))
+    near = len(cells) >= width - 1 and len(_trimmed(cells)) <= width
+    plausible = (near or index == 0) and (words > 1 or width <= 2)
+    adjoins = index + 1 < len(records) and records[index + 1].line == records[index].end
+    remark = cells[0].startswith("#")
+    return plausible and not is_data, near, fullness, not remark, adjoins
+
+
+def _first_data(records: Sequence[Record], width: int) -> int:
+    rows = [record.cells for record in records if len(record.cells) == width]
+    typical = rows[len(rows) // 2 :][-_TYPICAL_ROWS:]
+    numeric = [
+        position
+        for position, cells in enumerate(zip(*typical, strict=True))
+        if 2 * sum(map(is_number, cells)) > sum(cell not in MISSING for cell in cells)
+    ]
+    fewest = min(sum(map(bool, cells)) for cells in typical)
+    for index, (_, _, cells) in enumerate(records[:_MOST_TITLES]):
+        if len(cells) == width and 2 * sum(map(bool, cells)) > fewest:
+            present = [cells[position] for position in numeric if cells[position] not in MISSING]
+            if present and all(map(is_number, present)) and not _are_years(cells):
+                return index
+    return _MOST_TITLES
+
+
+def _are_years(cells: Sequence[str]) -> bool:
+    """Whether a record's numbers are rising years, as over the columns of a wide table."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    years = [cell for cell in numbers if re.fullmatch("(19|20)[0-9]{2}", cell)]
+    return 1 < len(numbers) < len(cells) and numbers == sorted(set(years))
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    numbers = [cell for cell in cells if is_number(cell)]
+    if all(is_number(cell) or cell in MISSING for cell in cells):
+        return bool(numbers)
+    return 2 * len(numbers) > len(cells) and not all(cell.isdigit() for cell in numbers)
+
+
+def _trimmed(cells: Sequence[str]) -> Sequence[str]:
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def _fitted(names: list[str], body: Sequence[Record]) -> list[str]:
+    """Allow for a trailing delimiter in the header alone, or in the rows alone."""
+    width = usual_width(body)
+    if len(_trimmed(names)) <= width < len(names):
+        return names[:width]
+    if width > len(names) and not any(any(record.cells[len(names) :]) for record in body):
+        return names + [""] * (width - len(names))
+    return names
+
+
+def _has_row_names(named: int, body: Sequence[Record]) -> bool:
+    """R writes one name fewer than there are columns, and a different label on each row."""
+    labels = {record.cells[0] for record in body}
+    return usual_width(body) == named + 1 and len(labels) == len(body)

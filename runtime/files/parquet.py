@@ -1,0 +1,92 @@
+"""Parquet, read a few row groups at a time and never held whole."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+import polars as pl
+
+from endorder.runtime.files import limits
+from endorder.runtime.files.content import Content
+from endorder.runtime.files.frames import polars_part
+from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading
+
+_SAMPLE_ROWS = 1000
+
+
+@dataclass(frozen=True)
+class RowGroups(Piece):
+    content: Content
+    start: int
+    stop: int
+
+    def read(self, wanted: Mapping[int, Form], rows: slice = slice(None)) -> Cells:
+        chosen = range(self.start, self.stop)[rows]
+        if not wanted:
+            return Cells([], len(chosen))
+        with reading(self.content.name, "Parquet", self.content.span):
+            query = _scan(self.content).select(pl.nth(list(wanted)))
+            frame = query.slice(chosen.start, len(chosen)).collect()
+        return Cells(frame.get_columns(), frame.height)
+
+    def locate(self, row: int) -> str:
+        return f"{self.content.name}, row {self.start + row + 1}"
+
+    @property
+    def known_height(self) -> int:
+        return self.stop - self.start
+
+
+@dataclass(kw_only=True)
+class ParquetPart(Part):
+    content: Content
+    types: Sequence[pl.DataType]
+    cuts: Sequence[int]
+
+    def pieces(self, streamed: bool) -> Sequence[Piece]:
+        return [RowGroups(self.content, start, stop) for start, stop in pairwise(self.cuts)]
+
+    def sample(self, position: int) -> pl.Series:
+        if self.types[position].is_numeric() or self.types[position] == pl.Boolean:
+            return pl.Series(dtype=self.types[position])
+        return RowGroups(self.content, 0, _SAMPLE_ROWS).read({position: "any"}).columns[0]
+
+
+def open_parquet(content: Content) -> Part:
+    if not content.plain:
+        return polars_part(pl.scan_parquet(content.whole()), content.name, "parquet", content.span)
+    schema = _scan(content).collect_schema()
+    return ParquetPart(
+        name=content.name,
+        format="parquet",
+        names=schema.names(),
+        streams=True,
+        content=content,
+        types=schema.dtypes(),
+        cuts=_cuts(_row_group_sizes(content)),
+    )
+
+
+def _scan(content: Content) -> pl.LazyFrame:
+    return pl.scan_parquet(content.path, glob=False, hive_partitioning=False)
+
+
+def _row_group_sizes(content: Content) -> list[int]:
+    """polars tells them only through a private function. Without it, even steps are as right."""
+    try:
+        from polars._plr import _parquet_metadata_pruned_json as footer
+
+        groups = json.loads(footer(str(content.path), [], []))["row_groups"]
+        return [int(group["num_rows"]) for group in groups]
+    except (ImportError, KeyError, TypeError):
+        height, step = _scan(content).select(pl.len()).collect().item(), 2 * limits.PIECE_ROWS
+        return [min(step, height - start) for start in range(0, height, step)]
+
+
+def _cuts(sizes: Sequence[int]) -> list[int]:
+    cuts, height = [0], sum(sizes)
+    for end in accumulate(sizes):
+        if end - cuts[-1] >= limits.PIECE_ROWS or cuts[-1] < end == height:
+            cuts.append(end)
+    return cuts

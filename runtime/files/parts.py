@@ -1,0 +1,119 @@
+"""What every format's reader gives: a part for each file, and pieces of it that can be read.
+
+Readers only find cells. Missing codes, types and identities are decided above them, once, so a
+table means the same in every format and whether it is held in memory or streamed.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Literal
+
+import polars as pl
+
+from endorder.dsl.errors import EndorderError, Span, fault
+from endorder.runtime.results import Key
+
+# How text may be parsed on the way in. It comes as text anyway if it does not fit the form.
+Form = Literal["any", "text", "whole", "real"]
+
+DAMAGED = "check that the file is complete, or export it again"
+
+
+class Flaw(Exception):
+    """A fault at a line of a piece, counted from 0. The piece knows where that is in its file."""
+
+    def __init__(self, line: int, cause: str, cure: str) -> None:
+        super().__init__(line, cause, cure)
+        self.line, self.cause, self.cure = line, cause, cure
+
+
+@dataclass
+class Cells:
+    """Some columns of a piece. `unfinished` counts the bytes of a record that runs past its end."""
+
+    columns: list[pl.Series]
+    height: int
+    empty_rows: int = 0
+    unfinished: int = 0
+    last_row: Sequence[str] = ()
+
+
+class Piece(ABC):
+    """A run of one file's rows."""
+
+    @abstractmethod
+    def read(self, wanted: Mapping[int, Form], rows: slice = slice(None)) -> Cells:
+        """The columns at the given positions, in that order."""
+
+    @abstractmethod
+    def locate(self, row: int) -> str: ...
+
+    @property
+    def known_height(self) -> int | None:
+        return None
+
+    def widened(self, before: int, after: int) -> "Piece":
+        """This piece with more bytes, or fewer, at either end."""
+        return self
+
+    def released(self) -> "Piece":
+        """This piece without any unpacked text, which it can get again."""
+        return self
+
+    def explain(self, flaw: Flaw) -> EndorderError:
+        return fault(flaw.cause, None, flaw.cure)
+
+
+@dataclass(kw_only=True)
+class Part(ABC):
+    """One file. `names` are its columns by position, with "" for a column that has no name.
+
+    `marks` are the decimal marks that its first rows show beyond doubt. `continental` says that
+    it is laid out as where the comma is that mark. `text_bytes` is 0 for a binary format.
+    """
+
+    name: str
+    format: str
+    names: Sequence[str]
+    details: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    value_labels: Mapping[int, Mapping[Key, str]] = field(default_factory=dict)
+    marks: frozenset[str] = frozenset()
+    continental: bool = False
+    text_bytes: int = 0
+    streams: bool = False
+
+    @abstractmethod
+    def pieces(self, streamed: bool) -> Sequence[Piece]: ...
+
+    def sample(self, position: int) -> pl.Series | None:
+        """A column's first cells, in a format where they may settle its type without a scan."""
+        return None
+
+    def mended(self, flaw: Flaw) -> "Part | None":
+        """This file recognised anew, if the flaw only shows that its first rows misled."""
+        return None
+
+
+@contextmanager
+def reading(name: str, kind: str, span: Span) -> Iterator[None]:
+    """Libraries fail on a bad file in many ways, panics included. All become one located fault."""
+    try:
+        yield
+    except (EndorderError, Flaw):
+        raise
+    except MemoryError as error:
+        cure = "check that the file is sound; plain text and Parquet are read in little memory"
+        raise fault(f"reading {name} needs more memory than there is", span, cure) from error
+    except PermissionError as error:
+        cure = "get permission to read it, or close the program that has it open"
+        raise fault(f"{name} cannot be opened: permission denied", span, cure) from error
+    except BaseException as error:
+        # Each Rust library has a panic class of its own, and none is an Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        said = getattr(error, "strerror", None) or str(error).strip() or type(error).__name__
+        reason = said.splitlines()[0][:200]
+        raise fault(f"{name} cannot be read as {kind}: {reason}", span, DAMAGED) from error

@@ -1,0 +1,166 @@
+"""What kinds of cell a column holds, and where each is first seen.
+
+Profiles of pieces merge, so a type comes from all the rows with no more than one piece in memory.
+Besides the kinds of number in `spelling`, a cell may be a "word", a "truth", or a "real" that was
+parsed without a look at its spelling. The other kinds are remarks on cells already counted:
+
+- ornate: it has grouping or a decimal comma; long: too many digits for Int64
+- padded: it has leading zeros; fraction: it is not whole
+- vast: too large for a float to hold exactly; rounded: and it has been through one
+- stamp: a date with a time; timed: and that is not midnight
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import polars as pl
+
+from endorder.runtime.files.cleaning import MIDNIGHT, Codes, clean, plainly_spelled, without_codes
+from endorder.runtime.files.spelling import NUMBER_KINDS, TRUTHS, ZERO_PADDED
+
+NUMBERS = (*NUMBER_KINDS, "real")
+
+
+@dataclass(frozen=True)
+class Request:
+    """A column to load. It is `hasty` if 1.234 may be taken at once to have a decimal point."""
+
+    name: str
+    identity: bool
+    codes: Codes
+    hasty: bool
+
+
+class Sighting(NamedTuple):
+    row: int
+    value: str
+    times: int
+
+
+@dataclass
+class Profile:
+    """`spellings` are an identity's numbers that could be spelled otherwise, such as 1.10."""
+
+    kinds: dict[str, Sighting] = field(default_factory=dict)
+    spellings: set[str] = field(default_factory=set)
+
+    def has(self, *kinds: str) -> bool:
+        return any(kind in self.kinds for kind in kinds)
+
+    def count(self, *kinds: str) -> int:
+        return sum(self.kinds[kind].times for kind in kinds if kind in self.kinds)
+
+    def first(self, *kinds: str) -> Sighting | None:
+        return min((self.kinds[kind] for kind in kinds if kind in self.kinds), default=None)
+
+    def note(self, kind: str, cells: pl.Series, found: pl.Series | None = None) -> None:
+        """Record the cells that are `found`, or else all that are not missing."""
+        times = len(cells) - cells.null_count() if found is None else int(found.sum())
+        if times:
+            row = 0
+            if found is not None or cells.has_nulls():
+                row = (cells.is_not_null() if found is None else found).arg_max() or 0
+            self.kinds[kind] = Sighting(row, str(cells[row]), times)
+
+    def extend(self, later: "Profile", offset: int) -> None:
+        for kind, (row, value, times) in later.kinds.items():
+            first = self.kinds.get(kind, Sighting(row + offset, value, 0))
+            self.kinds[kind] = first._replace(times=first.times + times)
+        self.spellings |= later.spellings
+
+
+class Examined(NamedTuple):
+    """`cells` are clean. `numbers` are their values, if the profile had to find them anyway."""
+
+    profile: Profile
+    cells: pl.Series
+    numbers: pl.Series | None = None
+
+
+def examine(raw: pl.Series, request: Request) -> Examined:
+    profile = Profile()
+    if raw.dtype == pl.String and (whole := _plain_whole_numbers(raw, request)) is not None:
+        profile.note("whole", whole)
+        return Examined(profile, raw, whole)
+    cells = clean(raw, request.codes, request.name)
+    if cells.dtype == pl.String:
+        if raw.dtype == pl.Datetime:
+            profile.note("stamp", cells)
+            profile.note("timed", cells, ~cells.str.ends_with(MIDNIGHT))
+        return Examined(profile, cells, _examine_text(cells, request, profile))
+    kind = "truth" if cells.dtype == pl.Boolean else "real" if cells.dtype.is_float() else "whole"
+    profile.note(kind, cells)
+    if kind == "real" and request.identity:
+        profile.note("fraction", cells, cells != cells.floor())
+        profile.note("rounded", cells, cells.abs() >= 2 ** (24 if raw.dtype == pl.Float32 else 53))
+        profile.note("vast", cells, cells.abs() >= 2**53)
+    return Examined(profile, cells)
+
+
+def _plain_whole_numbers(text: pl.Series, request: Request) -> pl.Series | None:
+    """The usual case for an identity, which needs no cleaning."""
+    whole = text.cast(pl.Int64, strict=False)
+    if whole.null_count() != text.null_count():
+        return None
+    # Signs and zeros sort before "1", so few cells are left for the pattern.
+    if request.identity and text.filter(text < "1").str.contains(ZERO_PADDED).any():
+        return None
+    return without_codes(whole, request.codes)
+
+
+def _examine_text(text: pl.Series, request: Request, profile: Profile) -> pl.Series | None:
+    if (whole := _plain_whole_numbers(text, request)) is not None:
+        profile.note("whole", whole)
+        return whole
+    if request.hasty and not request.identity:
+        reals = text.cast(pl.Float64, strict=False)
+        parsed = reals.null_count() == text.null_count() and math.isfinite(reals.sum())
+        if parsed and text.str.contains(".", literal=True).any():
+            profile.note("real", text)
+            return without_codes(reals, request.codes)
+    _classify(text, request, profile)
+    return None
+
+
+def _classify(text: pl.Series, request: Request, profile: Profile) -> None:
+    """Look at each distinct spelling once."""
+    rows = text.alias("cell").to_frame().lazy().with_row_index("row").drop_nulls()
+    distinct = rows.group_by("cell").agg(pl.col("row").min(), times=pl.len())
+    table = distinct.with_columns(kind=_kind(pl.col("cell"))).collect()
+    cells, kinds = table["cell"], table["kind"]
+    found = {kind: kinds == kind for kind in kinds.unique()}
+    numeric = kinds.is_in(NUMBERS)
+    found["ornate"] = numeric & cells.cast(pl.Float64, strict=False).is_null()
+    if found.keys() & {"whole", "spaced"}:
+        whole = plainly_spelled(cells, ".").cast(pl.Int64, strict=False)
+        found["long"] = kinds.is_in(["whole", "spaced"]) & whole.is_null()
+    if request.identity and numeric.any():
+        found["padded"] = numeric & cells.str.contains(ZERO_PADDED)
+        values = _values(cells, kinds)
+        found["fraction"] = numeric & (values != values.floor())
+        found["vast"] = numeric & (values.abs() >= 2**53)
+        loose = numeric & ~cells.str.contains(r"^[-+]?[0-9]+([.,]0*)?$")
+        found["rounded"] = found["vast"] & loose
+        profile.spellings = set(cells.filter(loose))
+    for kind, mask in found.items():
+        if mask.any():
+            chosen = table.filter(mask)
+            cell, row, _, _ = chosen.row(chosen["row"].arg_min() or 0)
+            profile.kinds[kind] = Sighting(row, cell, int(chosen["times"].sum()))
+
+
+def _kind(cell: pl.Expr) -> pl.Expr:
+    overflows = cell.str.replace(",", ".").cast(pl.Float64, strict=False).is_infinite()
+    choice = pl.when(overflows).then(pl.lit("word"))
+    chain = choice.when(cell.str.to_lowercase().is_in(TRUTHS)).then(pl.lit("truth"))
+    for kind, pattern in NUMBER_KINDS.items():
+        chain = chain.when(cell.str.contains(f"^{pattern}$")).then(pl.lit(kind))
+    return chain.otherwise(pl.lit("word"))
+
+
+def _values(cells: pl.Series, kinds: pl.Series) -> pl.Series:
+    """Each cell's value. An unsure mark is taken as decimal, so no fraction is overlooked."""
+    with_comma = kinds.is_in(["comma", "unsure_comma"])
+    spelled = plainly_spelled(cells, ",").zip_with(with_comma, plainly_spelled(cells, "."))
+    return spelled.cast(pl.Float64, strict=False)
