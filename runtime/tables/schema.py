@@ -1,0 +1,122 @@
+"""Which column a name means: one of the file's, a `let`, or one that a `join` brought."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from endorder.dsl import expressions as e
+from endorder.dsl.errors import EndorderError, Problem, Span, did_you_mean, fault
+from endorder.dsl.plan import Join, Let
+from endorder.runtime.files.naming import find_column, require_column
+
+STORED = -1
+POSITION = -2
+
+
+class Origin(NamedTuple):
+    """A column, and the step of the table that makes it (or STORED, or POSITION)."""
+
+    step: int
+    column: str
+
+
+@dataclass
+class Needs:
+    """The names that an analysis reads. `identities` name things, so their spelling matters."""
+
+    names: list[e.Name] = field(default_factory=list)
+    identities: list[e.Name] = field(default_factory=list)
+
+    def add(self, *expressions: e.Expression | None, identity: bool = False) -> None:
+        for expression in filter(None, expressions):
+            self.names += e.names_in(expression)
+            if identity:
+                self.identities += _passed_through(expression)
+            for node in e.descendants(expression):
+                if _meets_text(node):
+                    self.identities += [x for x in node.children() if isinstance(x, e.Name)]
+
+
+def _passed_through(expression: e.Expression) -> list[e.Name]:
+    if isinstance(expression, e.Conditional):
+        return _passed_through(expression.then) + _passed_through(expression.otherwise)
+    return [expression] if isinstance(expression, e.Name) else []
+
+
+def _meets_text(node: e.Expression) -> bool:
+    if isinstance(node, e.Binary) and isinstance(node.right, e.ListOf):
+        return any(isinstance(item, e.Text) for item in node.right.items)
+    return isinstance(node, e.Comparison) and any(isinstance(x, e.Text) for x in node.operands)
+
+
+class Schema:
+    """`positions` are the level names of a positional design, usable where no column has them."""
+
+    def __init__(self, name: str, stored: Sequence[str], positions: Sequence[str] = ()) -> None:
+        self.name, self.positions = name, tuple(positions)
+        self.steps: list[Let | Join] = []
+        self._makers = {column: [STORED] for column in stored}
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self._makers)
+
+    def add_step(self, step: Let | Join, columns: Iterable[str]) -> None:
+        self.require(step.keys if isinstance(step, Join) else e.names_in(step.value))
+        for column in columns:
+            self._makers.setdefault(column, []).append(len(self.steps))
+        self.steps.append(step)
+
+    def resolve(self, name: e.Name, before: int | None = None) -> Origin:
+        """What `name` means to step `before`, or after the last step."""
+        limit = len(self.steps) if before is None else before
+        column = name.text
+        if self._makers.get(column, [limit])[0] >= limit:
+            known = [column for column, makers in self._makers.items() if makers[0] < limit]
+            if name.text in self.positions and find_column(name, known) is None:
+                return Origin(POSITION, name.text)
+            column = require_column(name, known, self.name)
+        makers = [maker for maker in self._makers[column] if maker < limit]
+        if len(makers) > 1 and isinstance(join := self.steps[makers[-1]], Join):
+            cause = f"both {self.name} and {join.table.text} have a column {column}"
+            cure = "join by it too, or give the one you mean another name with let before the join"
+            raise fault(cause, name.span, cure)
+        return Origin(makers[-1], column)
+
+    def require(self, names: Iterable[e.Name]) -> None:
+        """Report every name that means no column, not only the first."""
+        problems: list[Problem] = []
+        for name in names:
+            try:
+                self.resolve(name)
+            except EndorderError as error:
+                problems += error.problems
+        if problems:
+            raise EndorderError(list(dict.fromkeys(problems)))
+
+    def matching(self, pattern: str, span: Span) -> list[e.Name]:
+        """The columns that a pattern such as "rep*" matches, in file order."""
+        found = [column for column in self._makers if fnmatchcase(column, pattern)] or [
+            column
+            for column in self._makers
+            if fnmatchcase(column.strip().casefold(), pattern.casefold())
+        ]
+        if not found:
+            cure = did_you_mean(pattern, self._makers, "columns")
+            raise fault(f'no column of {self.name} matches "{pattern}"', span, cure)
+        return [e.Name(column, span=span) for column in found]
+
+    def trace(self, needs: Needs) -> tuple[set[Origin], set[Origin]]:
+        """Every column that the needs rest on, and the identities among them."""
+        wanted = {self.resolve(name) for name in needs.names}
+        identities = {self.resolve(name) for name in needs.identities}
+        for index, step in reversed(list(enumerate(self.steps))):
+            inner = Needs()
+            if isinstance(step, Join):
+                inner.add(*step.keys, identity=True)
+            elif (made := Origin(index, step.name.text)) in wanted:
+                inner.add(step.value, identity=made in identities)
+            wanted |= {self.resolve(name, index) for name in inner.names}
+            identities |= {self.resolve(name, index) for name in inner.identities}
+        return wanted, identities

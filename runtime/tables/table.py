@@ -1,0 +1,142 @@
+"""A table ready to be read: its source, with the joins and lets that an analysis needs."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import polars as pl
+
+from endorder.dsl.errors import counted, fault
+from endorder.dsl.expressions import Expression, Label, Name
+from endorder.dsl.plan import Join, Let
+from endorder.runtime.arrays import Ints
+from endorder.runtime.files.source import Source
+from endorder.runtime.results import Key
+from endorder.runtime.tables.matching import RepeatedKey, match_labels, match_rows, shown
+from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tables.schema import POSITION, STORED, Origin, Schema
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """A many-to-one join at one step of a table. `rows` is the whole of the other table."""
+
+    join: Join
+    step: int
+    rows: Rows
+
+    def match(self, rows: Rows) -> Ints:
+        keys = [rows.values(key, self.step) for key in self.join.keys]
+        known = [self.rows.values(key) for key in self.join.keys]
+        other = self.join.table.text
+        try:
+            found = match_rows(keys, known)
+        except RepeatedKey as repeat:
+            cause = f"{other} has {self._spell(known, repeat.row)} again at {self.rows.locate(repeat.row)}"
+            cure = "a join is many to one: keep one row for each key, or join by more columns"
+            raise fault(cause, self.join.span, cure) from None
+        if (found < 0).any():
+            row = int(found.argmin())
+            cause = f"{other} has no match for {self._spell(keys, row)}, at {rows.locate(row)}"
+            raise fault(cause, self.join.span, f"add that row to {other}")
+        return found
+
+    def _spell(self, keys: list[pl.Series], row: int) -> str:
+        pairs = zip(self.join.keys, keys, strict=True)
+        return ", ".join(f"{name.text} = {shown(key[row])}" for name, key in pairs)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`held` has the stored columns once they are in memory, in `order` if they were sorted.
+
+    `positions` gives a positional design's unit numbers, by level name, for a range of rows.
+    """
+
+    schema: Schema
+    source: Source
+    wanted: frozenset[Origin]
+    lookups: Mapping[int, Lookup]
+    labels: Mapping[Origin, tuple[tuple[Label, str], ...]] = field(default_factory=dict)
+    positions: Callable[[str, int, int], pl.Series] | None = None
+    held: pl.DataFrame | None = None
+    order: Ints | None = None
+
+    @property
+    def height(self) -> int:
+        return self.source.height
+
+    @property
+    def stored(self) -> list[str]:
+        return _stored(self.wanted)
+
+    def in_memory(self, order: Ints | None = None) -> "Table":
+        frame = self.held
+        if frame is None:
+            frame = self.source.read(0, self.height, self.stored) if self.stored else pl.DataFrame()
+        return replace(self, held=frame if order is None else frame[order], order=order)
+
+    def whole(self) -> Rows:
+        return self.read(0, self.height)
+
+    def read(self, start: int, stop: int, only: Iterable[Origin] | None = None) -> Rows:
+        wanted = self.wanted if only is None else frozenset(only)
+        rows = Rows(self, start, stop - start, {})
+        if stored := _stored(wanted):
+            frame = (
+                self.source.read(start, stop, stored)
+                if self.held is None
+                else self.held.slice(start, stop - start)
+            )
+            rows.columns = {Origin(STORED, name): frame.get_column(name) for name in stored}
+        for origin in wanted:
+            if origin.step == POSITION and self.positions:
+                rows.columns[origin] = self.positions(origin.column, start, stop)
+        for index, step in enumerate(self.schema.steps):
+            if isinstance(step, Join):
+                self._join(rows, index, [origin for origin in wanted if origin.step == index])
+            elif (made := Origin(index, step.name.text)) in wanted:
+                rows.columns[made] = rows.values(step.value, index)
+        return rows
+
+    def holds_digits(self, expression: Expression, before: int | None = None) -> bool:
+        """Whether these are ids kept as text, which still sort as numbers."""
+        if not isinstance(expression, Name):
+            return False
+        step, column = self.schema.resolve(expression, before)
+        if step in self.lookups:
+            return self.lookups[step].rows.table.holds_digits(Name(column, span=expression.span))
+        if step >= 0 and isinstance(let := self.schema.steps[step], Let):
+            return self.holds_digits(let.value, step)
+        return step == STORED and column in self.source.digit_columns
+
+    def words_for(self, name: Name, keys: Iterable[Key | None]) -> dict[Key, str]:
+        """The display labels of some of a column's values: the spec's, over the file's."""
+        origin = self.schema.resolve(name)
+        words: dict[Key, str] = {}
+        if lookup := self.lookups.get(origin.step):
+            words = lookup.rows.table.words_for(Name(origin.column, span=name.span), keys)
+        elif origin.step == STORED:
+            words = dict(self.source.value_labels.get(origin.column, {}))
+        if labels := self.labels.get(origin):
+            distinct = [key for key in dict.fromkeys(keys) if key is not None]
+            found = match_labels([label for label, _ in labels], distinct)
+            words |= {key: labels[i][1] for key, i in zip(distinct, found, strict=True) if i >= 0}
+        return words
+
+    def _join(self, rows: Rows, step: int, origins: list[Origin]) -> None:
+        lookup = self.lookups[step]
+        found = lookup.match(rows).astype(np.uint32)
+        for origin in origins:
+            column = lookup.rows.values(Name(origin.column, span=lookup.join.span))
+            rows.columns[origin] = column.gather(found)
+
+
+def undefined_warning(table: str, expression: str, rows: int) -> str:
+    return (
+        f"{expression} is not finite in {counted(rows, 'row')} of {table}, so it is missing there"
+    )
+
+
+def _stored(origins: Iterable[Origin]) -> list[str]:
+    return sorted(origin.column for origin in origins if origin.step == STORED)
