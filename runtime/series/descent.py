@@ -1,0 +1,85 @@
+"""Minimizing a smooth function that is infinite outside a region, and its curvature there.
+
+scipy's line searches assume finite values. Backtracking needs no such thing, and with it BFGS is
+only a few lines.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from endorder.runtime.arrays import Floats
+
+Function = Callable[[Floats], float]
+
+_MOST_STEPS = 300
+_LONGEST_STEP = 0.25
+_SHORTEST_STEP = 1e-11
+_DIFFERENCE = 1e-8
+
+
+@dataclass(frozen=True)
+class Minimum:
+    point: Floats
+    value: float
+    converged: bool = True
+
+
+def descend(function: Function, point: Floats, tolerance: float) -> Minimum:
+    """Stops when a step has gained, and the next promises, less than `tolerance`."""
+    value, gain = function(point), math.inf
+    inverse: Floats = np.eye(len(point))
+    if not len(point) or math.isinf(value):
+        return Minimum(point, value)
+    slope = _gradient(function, point, value)
+    for _ in range(_MOST_STEPS):
+        step = -inverse @ slope
+        if max(gain, float(-slope @ step)) < tolerance or not step.any():
+            return Minimum(point, value)
+        step *= min(1, _LONGEST_STEP / np.abs(step).max())
+        while not (reached := function(point + step)) < value + 1e-4 * (slope @ step):
+            step /= 3
+            if np.abs(step).max() < _SHORTEST_STEP:
+                return Minimum(point, value)
+        point, value, gain = point + step, reached, value - reached
+        earlier, slope = slope, _gradient(function, point, value)
+        inverse = _updated(inverse, step, slope - earlier)
+    return Minimum(point, value, converged=False)
+
+
+def _gradient(function: Function, point: Floats, value: float) -> Floats:
+    slope = np.zeros(len(point))
+    for index, unit in enumerate(np.eye(len(point))):
+        for step in (_DIFFERENCE, -_DIFFERENCE):
+            if math.isfinite(beside := function(point + step * unit)):
+                slope[index] = (beside - value) / step
+                break
+    return slope
+
+
+def _updated(inverse: Floats, step: Floats, change: Floats) -> Floats:
+    """The BFGS update of the inverse Hessian. Where the curve bends down, steps lengthen."""
+    curvature = step @ change
+    if curvature <= 1e-10 * np.linalg.norm(step) * np.linalg.norm(change):
+        return 2 * inverse
+    projection = np.eye(len(step)) - np.outer(step, change) / curvature
+    updated: Floats = projection @ inverse @ projection.T + np.outer(step, step) / curvature
+    return updated
+
+
+def hessian(function: Function, point: Floats, steps: Floats) -> Floats:
+    """By central differences."""
+    moves, centre = np.diag(steps), function(point)
+
+    def bend(move: Floats) -> float:
+        return function(point + move) + function(point - move) - 2 * centre
+
+    bends = [bend(move) for move in moves]
+    matrix = np.diag(bends)
+    for i, j in combinations(range(len(point)), 2):
+        matrix[i, j] = matrix[j, i] = (bend(moves[i] + moves[j]) - bends[i] - bends[j]) / 2
+    scaled: Floats = matrix / np.outer(steps, steps)
+    return scaled

@@ -1,0 +1,165 @@
+"""The maximum of an ARMA likelihood over the stationary, invertible models at chosen lags.
+
+With lags left out, that region has no handy parametrization, so the search is on the coefficients
+themselves and treats the outside as infinitely bad. There are often several local maxima, chiefly
+where an AR and an MA root nearly cancel, so it sets out from many points. The maximum can also be
+on the edge of invertibility, as after one difference too many, so the edge is searched as well.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from endorder.runtime.arrays import Floats
+from endorder.runtime.series.descent import Minimum, descend, hessian
+from endorder.runtime.series.likelihood import Likelihood, work_of
+from endorder.runtime.series.models import Model
+from endorder.runtime.series.polynomials import is_stable, lag_polynomial, root_radius
+
+_ROUGH, _FINE = 1e-7, 1e-13
+_EDGE, _NEAR_EDGE = 1 - 1e-9, 0.999
+# Starts are compared on this many values at most, and are fewer where each costs much.
+_PILOT_LENGTH = 5_000
+_WORK_FOR_STARTS = 500_000_000
+
+
+@dataclass(frozen=True)
+class Maximum:
+    """`se` has the coefficients' standard errors, and then the mean's if there is one."""
+
+    model: Model
+    se: Floats
+    log_likelihood: float
+    cautions: tuple[str, ...]
+
+
+def maximize(likelihood: Likelihood) -> Maximum:
+    pilot = copy(likelihood)
+    pilot.values = likelihood.values[:_PILOT_LENGTH]
+    found = sorted((_climb(pilot, start, _ROUGH) for start in _starts(pilot)), key=_value)
+    best = min((_climb(likelihood, each.point, _FINE) for each in _distinct(found)), key=_value)
+    model, log_likelihood = likelihood.fitted(best.point)
+    se = _standard_errors(likelihood, best.point)
+    return Maximum(model, se, log_likelihood, tuple(_cautions(model, best, se)))
+
+
+def _value(minimum: Minimum) -> float:
+    return minimum.value
+
+
+def _distinct(found: list[Minimum]) -> list[Minimum]:
+    """The best three that are apart, since a rough climb may have put them in the wrong order."""
+    chosen: list[Minimum] = []
+    for each in found:
+        if all(np.abs(each.point - other.point).max(initial=0) > 0.05 for other in chosen):
+            chosen.append(each)
+    return chosen[:3]
+
+
+def _starts(likelihood: Likelihood) -> Iterator[Floats]:
+    """White noise, and then a fixed scatter, in half of which the two parts nearly cancel."""
+    ar_lags, ma_lags = likelihood.ar_lags, likelihood.ma_lags
+    terms = len(ar_lags) + len(ma_lags)
+    yield np.zeros(terms)
+    wanted = min(6 * terms, 30) if ma_lags else 2 * (terms > 1)
+    affordable = _WORK_FOR_STARTS // (1 + work_of(len(likelihood.values), ar_lags, ma_lags))
+    random = np.random.RandomState(0)
+    for index in range(min(wanted, max(affordable, 2))):
+        ar, ma = _stable_draw(ar_lags, random), _stable_draw(ma_lags, random)
+        if index % 2 and (shared := sorted({*ar_lags} & {*ma_lags})):
+            ar = _stable_draw(shared, random)
+            ma = {lag: value * 0.97**lag for lag, value in ar.items()}
+        yield np.array(
+            [*(-ar.get(lag, 0.0) for lag in ar_lags), *(ma.get(lag, 0.0) for lag in ma_lags)]
+        )
+
+
+def _stable_draw(lags: Sequence[int], random: np.random.RandomState) -> dict[int, float]:
+    """A polynomial's coefficients, from partial correlations that favour the ends of (-1, 1)."""
+    polynomial = np.ones(1)
+    for partial in 0.97 * np.cos(random.uniform(0, np.pi, len(lags))):
+        polynomial = np.append(polynomial, 0)
+        polynomial = polynomial + partial * polynomial[::-1]
+    drawn = dict(zip(lags, polynomial[1:].tolist(), strict=True))
+    while not is_stable(lag_polynomial(drawn, 1)):
+        drawn = {lag: 0.9 * value for lag, value in drawn.items()}
+    return drawn
+
+
+def _climb(likelihood: Likelihood, start: Floats, tolerance: float) -> Minimum:
+    """Inside the region; and if that ends at the edge, along the edge and inside once more."""
+    lags = np.array([*[0] * len(likelihood.ar_lags), *likelihood.ma_lags])
+
+    def inside(point: Floats) -> float:
+        invertible = is_stable(likelihood.model(point).ma_polynomial)
+        return likelihood.loss(point) if invertible else math.inf
+
+    def radius(point: Floats) -> float:
+        return root_radius(likelihood.model(point).ma_polynomial)
+
+    def with_radius(point: Floats, wanted: float) -> Floats:
+        """Scaling the MA coefficient at lag k by c^k scales every reciprocal root by c."""
+        return np.asarray(point * (wanted / radius(point)) ** lags)
+
+    def on_edge(point: Floats) -> float:
+        return likelihood.loss(with_radius(point, _EDGE))
+
+    best = descend(inside, start, tolerance)
+    if is_stable(likelihood.model(best.point / _NEAR_EDGE**lags).ma_polynomial):
+        return best
+    edge = descend(on_edge, best.point, tolerance)
+    edge = Minimum(with_radius(edge.point, _EDGE), edge.value, edge.converged)
+    again = descend(inside, with_radius(edge.point, 0.98 ** (1 / lags.max())), tolerance)
+    return min(best, edge, again, key=_value)
+
+
+def _standard_errors(likelihood: Likelihood, point: Floats) -> Floats:
+    """From the observed Hessian. They are NaN if it is not positive definite."""
+    terms, whitened = len(point), likelihood.whiten(point)
+    assert whitened is not None
+    shift = likelihood.shift(whitened)
+
+    def loss(full: Floats) -> float:
+        moved = likelihood.whiten(full[:terms])
+        return moved.loss(full[terms] if likelihood.has_mean else 0.0) if moved else math.inf
+
+    full, steps = point, np.array([_step(likelihood, point, unit) for unit in np.eye(terms)])
+    if likelihood.has_mean:
+        spread = math.sqrt(whitened.variance(shift) / np.square(whitened.ones).mean())
+        full, steps = np.append(point, shift), np.append(steps, 1e-3 * spread)
+    with np.errstate(invalid="ignore"):
+        curvature = hessian(loss, full, steps) * np.outer(steps, steps)
+    # Below this, a second difference is the rounding error of the loss.
+    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] < 1e-14:
+        return np.full(len(full), np.nan)
+    se: Floats = steps * np.sqrt(np.diag(np.linalg.inv(curvature)) / len(likelihood.values))
+    se[terms:] *= likelihood.scale
+    return se
+
+
+def _step(likelihood: Likelihood, point: Floats, unit: Floats) -> float:
+    """A step for the Hessian, short enough that the loss is quadratic across it."""
+    centre, step = likelihood.loss(point), 1e-4
+    while step > 1e-12:
+        sides = (likelihood.loss(point + sign * 30 * step * unit) for sign in (1, -1))
+        if abs(sum(sides) - 2 * centre) < 0.1 / len(likelihood.values) + 1e-6:
+            break
+        step /= 2
+    return step
+
+
+def _cautions(model: Model, best: Minimum, se: Floats) -> Iterator[str]:
+    if not best.converged:
+        yield "the search for the maximum did not settle; the model may have too many terms"
+    if root_radius(model.ma_polynomial) > 1 - 1e-5:
+        yield (
+            "the maximum is on the edge of the invertible models, where standard errors do not "
+            "hold; the series may have been differenced once too often"
+        )
+    if root_radius(model.ar_polynomial) > 1 - 1e-5:
+        yield "the maximum is at the edge of the stationary models; try difference()"
+    if np.isnan(se).any():
+        yield "the likelihood has no clear peak, so there are no standard errors; try fewer terms"

@@ -1,0 +1,81 @@
+"""Lag polynomials 1 + c1 B + ... + cp B^p: their roots, and the autoregressions they define.
+
+Stability is decided by running the Durbin-Levinson recursion backwards (the Schur-Cohn test),
+which is quadratic in the order and, unlike root finding, loses nothing at a repeated root.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from endorder.runtime.arrays import Floats, Ints
+
+# Decimals such as [0.7, 0.3] mean a unit root, though in binary they may just miss one.
+_UNIT_MARGIN = 1e-12
+_ROOT_TOLERANCE = 1e-10
+
+
+def lag_polynomial(coefficients: Mapping[int, float], sign: int) -> Floats:
+    polynomial = np.zeros(max(coefficients, default=0) + 1)
+    polynomial[0] = 1
+    for lag, value in coefficients.items():
+        polynomial[lag] = sign * value
+    return polynomial
+
+
+def lower_orders(polynomial: Floats) -> Iterator[Floats]:
+    """The prediction-error filters of orders p, p - 1, ..., 1. Stop at one that ends in +-1."""
+    while len(polynomial) > 1:
+        yield polynomial
+        if last := polynomial[-1]:
+            polynomial = (polynomial - last * polynomial[::-1]) / (1 - last * last)
+        polynomial = polynomial[:-1]
+
+
+def is_stable(polynomial: Floats) -> bool:
+    """Whether every root is outside the unit circle: stationary for AR, invertible for MA."""
+    size = np.abs(polynomial[1:])
+    if size.max(initial=0) < 1 and size.sum() < 1 - _UNIT_MARGIN:
+        return True
+    with np.errstate(all="ignore"):
+        return all(abs(each[-1]) < 1 - _UNIT_MARGIN for each in lower_orders(polynomial))
+
+
+def root_radius(polynomial: Floats) -> float:
+    """The largest reciprocal root in size, which is below 1 for a stable polynomial."""
+    spacing = int(np.gcd.reduce(np.flatnonzero(polynomial))) or 1
+    return float(np.abs(np.roots(polynomial[::spacing])).max(initial=0) ** (1 / spacing))
+
+
+def share_a_root(first: Floats, second: Floats) -> bool:
+    """Each is tried at the other's roots, since a repeated root is found only roughly."""
+    if min(len(first), len(second)) == 1:
+        return False
+    for one, other in ((first, second), (second, first)):
+        roots = np.roots(one)
+        size = np.polyval(np.abs(other), np.abs(roots))
+        if np.any(np.abs(np.polyval(other, roots)) <= _ROOT_TOLERANCE * size):
+            return True
+    return False
+
+
+def ar_autocovariances(polynomial: Floats, lags: int) -> Floats:
+    """Those of u at lags 0..`lags`, where polynomial(B) u = e and e has variance 1.
+
+    The Yule-Walker equations, solved for the covariances (McLeod 1975, as Dharan uses it).
+    """
+    order = len(polynomial) - 1
+    equations, rows = np.zeros((order + 1, order + 1)), np.arange(order + 1)
+    for lag in np.flatnonzero(polynomial).tolist():
+        equations[rows, np.abs(rows - lag)] += polynomial[lag]
+    covariances = np.zeros(max(order, lags) + 1)
+    covariances[: order + 1] = np.linalg.solve(equations, (rows == 0).astype(float))
+    for lag in range(order + 1, lags + 1):
+        covariances[lag] = -polynomial[:0:-1] @ covariances[lag - order : lag]
+    return covariances[: lags + 1]
+
+
+def toeplitz(first_row: Floats) -> Floats:
+    positions = np.arange(len(first_row))
+    distances: Ints = np.abs(positions[:, None] - positions)
+    return first_row[distances]
