@@ -1,26 +1,148 @@
-"""The commands, and the one place where a failure becomes a message and an exit status."""
+"""The commands and their options, as typer reads and documents them.
 
-import sys
-from collections.abc import Sequence
+A command's work is imported when it is called, so that asking for help loads no numerical library.
+"""
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
+from typer import Option
 
-from endorder.cli.run import run
-from endorder.dsl.errors import EndorderError
+from endorder.cli import spec_tools
+from endorder.cli.inputs import CommandLineError
+from endorder.cli.running import Format, RunRequest, run_spec
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-app.command()(run)
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+# A file that cannot be read is a fault with its own message, not a wrong command line.
+Spec = Annotated[Path, typer.Argument(metavar="SPEC", readable=False, help="A .eo or .yaml spec.")]
+Only = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Give only this result. Repeatable.")
+]
+Data = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=PATH", help="Read the table NAME from another file. Repeatable."),
+]
 
 
-@app.callback()
-def _root() -> None:
-    """Design-based survey estimates and time-series pipelines from a short spec."""
+@app.command()
+def run(
+    spec: Spec,
+    form: Annotated[
+        Format | None,
+        Option("--format", "-f", help="By default, that of --output's suffix, or else table."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Write here, whole or not at all."),
+    ] = None,
+    only: Only = None,
+    data: Data = None,
+    covariance: Annotated[
+        bool, Option("--covariance", help="Give the covariance between each result's rows.")
+    ] = False,
+    provenance: Annotated[
+        bool, Option("--provenance", help="Record the SHA-256 of each data file.")
+    ] = False,
+    plots: Annotated[
+        Path | None, Option(metavar="DIR", help="Save each result's plot here, as SVG.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Use the Dask cluster with this scheduler.")
+    ] = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", min=1, help="Use a local cluster of N Dask workers.")
+    ] = None,
+) -> None:
+    """Run a spec and print its results."""
+    names, tables = tuple(only or ()), tuple(data or ())
+    run_spec(
+        RunRequest(
+            spec, form, output, names, tables, covariance, provenance, plots, scheduler, workers
+        )
+    )
 
 
-def execute(arguments: Sequence[str]) -> int:
-    try:
-        app(list(arguments), prog_name="endorder")
-    except EndorderError as error:
-        print(error, file=sys.stderr)
-        return 1
-    return 0
+@app.command()
+def check(
+    spec: Spec,
+    no_data: Annotated[
+        bool, Option("--no-data", help="Check the spec alone, and open no data file.")
+    ] = False,
+    data: Data = None,
+) -> None:
+    """Read a spec and its data, and report on them without estimating."""
+    from endorder.cli import inspecting
+
+    if no_data and data:
+        raise CommandLineError("--no-data reads no file for --data", "give only one of them")
+    if no_data:
+        inspecting.check_spec(spec)
+    else:
+        inspecting.check_data(spec, data or ())
+
+
+@app.command()
+def explain(
+    spec: Spec,
+    trace: Annotated[
+        bool, Option("--trace", help="List the visits in endorder, with each node's figures.")
+    ] = False,
+    only: Only = None,
+    data: Data = None,
+) -> None:
+    """Draw each design's evaluation tree, or trace the walk over it."""
+    from endorder.cli import inspecting
+
+    (inspecting.trace if trace else inspecting.explain)(spec, only or (), data or ())
+
+
+@app.command()
+def weights(
+    spec: Spec,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="A .csv or .parquet file to write.")
+    ],
+    design: Annotated[
+        str | None, Option(metavar="NAME", help="Which design, if the spec has several.")
+    ] = None,
+    data: Data = None,
+) -> None:
+    """Write each row's final weight and any made replicate weights, in the file's row order."""
+    from endorder.cli.weights import write_weights
+
+    write_weights(spec, output, design, data or ())
+
+
+@app.command()
+def diff(
+    old: Annotated[
+        Path, typer.Argument(metavar="OLD", readable=False, help="A JSON result file, or a spec.")
+    ],
+    new: Annotated[
+        Path, typer.Argument(metavar="NEW", readable=False, help="Another, of either kind.")
+    ],
+    tolerance: Annotated[
+        float, Option(metavar="SHARE", min=0, help="The relative change allowed; 0.01 is 1%.")
+    ] = 1e-9,
+    only: Only = None,
+    data: Data = None,
+) -> None:
+    """Show which figures moved between two results, and exit with 1 past the tolerance."""
+    from endorder.cli.diff import show_differences
+
+    if not show_differences(old, new, tolerance, only or (), data or ()):
+        raise typer.Exit(1)
+
+
+app.command()(spec_tools.init)
+app.command("help")(spec_tools.help_topic)
+app.command()(spec_tools.fmt)
+app.command()(spec_tools.convert)
+app.command()(spec_tools.schema)

@@ -8,15 +8,19 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from endorder.dsl.errors import fault, printable
+
+if TYPE_CHECKING:
+    from endorder.render.text import Line
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
     with whole_file(path) as file:
-        file.write(content.encode() if isinstance(content, str) else content)
+        file.write(encoded(content) if isinstance(content, str) else content)
 
 
 @contextmanager
@@ -51,5 +55,57 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def warn(warnings: Iterable[str]) -> None:
+    sys.stdout.flush()
     for warning in warnings:
         print(f"warning: {printable(warning)}", file=sys.stderr)
+
+
+def file_or_none(path: Path | None) -> Path | None:
+    """None for the names that mean standard output."""
+    return None if str(path) in ("-", "/dev/stdout") else path
+
+
+def deliver(chunks: Iterable[bytes], destination: Path | None = None) -> None:
+    """UTF-8 text to a file, or else to standard output, whatever the locale."""
+    if destination:
+        with whole_file(destination) as file:
+            file.writelines(chunks)
+        return
+    if sys.stdout.isatty():
+        # CSV and JSON keep control characters from the data, which a terminal would obey.
+        chunks = (encoded("\n".join(map(printable, each.decode().split("\n")))) for each in chunks)
+    sys.stdout.flush()
+    for chunk in chunks:
+        # An unbuffered stream may take only a part.
+        rest = memoryview(chunk)
+        while rest:
+            rest = rest[sys.stdout.buffer.write(rest) :]
+
+
+def show(lines: Iterable["Line"]) -> None:
+    """Lines for a reader: styled on a terminal, and plain anywhere else."""
+    if not sys.stdout.isatty():
+        deliver(line_chunks(line.text for line in lines))
+        return
+    from rich.console import Console
+
+    console = Console(soft_wrap=True)
+    for line in lines:
+        console.out(line.text, style=line.style, highlight=False)
+
+
+def terminal_width() -> int | None:
+    import shutil
+
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
+def line_chunks(lines: Iterable[str]) -> Iterator[bytes]:
+    remaining = iter(lines)
+    while batch := list(islice(remaining, 10_000)):
+        yield encoded("\n".join(batch) + "\n")
+
+
+def encoded(text: str) -> bytes:
+    # A file's name may hold bytes that are no character at all.
+    return text.encode(errors="backslashreplace")

@@ -1,0 +1,176 @@
+"""`endorder diff`: load two sets of results and show what moved.
+
+A spec is run and passed through the JSON format, so it compares exactly as its stored file would.
+"""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from endorder.cli import inputs, output
+from endorder.cli.result_files import read_document
+from endorder.comparison import Change, Comparison, compare
+from endorder.dsl.errors import counted, did_you_mean, fault
+from endorder.dsl.loading import YAML_SUFFIXES
+from endorder.dsl.plan import Plan
+from endorder.render import numbers, text
+from endorder.render.columns import Column
+from endorder.render.display import Display
+from endorder.render.json_document import json_chunks
+from endorder.render.provenance import provenance_of
+
+Document = Mapping[str, Any]
+
+
+def show_differences(
+    old: Path, new: Path, tolerance: float, only: Sequence[str], data: Sequence[str]
+) -> bool:
+    """Whether the two agree to within the tolerance."""
+    if not math.isfinite(tolerance):
+        raise inputs.CommandLineError(f"{tolerance} is not a tolerance", "1% is --tolerance 0.01")
+    paths = inputs.data_paths(data)
+    # Both are opened before either is run, so that a slip in the second is found at once.
+    sides = [_open(old), _open(new)]
+    _check_names(sides, only, paths)
+    before, after = (_document(side, only, paths) for side in sides)
+    comparison = compare(_chosen(before, only), _chosen(after, only), tolerance)
+    past = sum(change.size > tolerance for change in comparison.changes)
+    width = output.terminal_width()
+    causes = _causes(before, after) if comparison.changes or comparison.unmatched else ()
+    blocks = [
+        _change_lines(comparison.changes, tolerance, width),
+        text.note_lines(comparison.unmatched, width),
+        text.note_lines([*causes, _verdict(comparison, past, tolerance)], width),
+    ]
+    output.show(text.spaced(blocks))
+    return not past and not comparison.unmatched
+
+
+def _open(path: Path) -> Plan | Document:
+    """Any other name is a result file, so that `<(git show HEAD:results.json)` works."""
+    is_spec = path.suffix.lower() in (".eo", *YAML_SUFFIXES)
+    return inputs.load_plan(path) if is_spec else read_document(path)
+
+
+def _check_names(
+    sides: Sequence[Plan | Document], only: Sequence[str], data: Mapping[str, str]
+) -> None:
+    plans = [side for side in sides if isinstance(side, Plan)]
+    results = [name for plan in plans for name in plan.result_names]
+    results += [name for side in sides if not isinstance(side, Plan) for name in side["results"]]
+    for name in only:
+        if name not in results:
+            raise fault(
+                f"neither side has a result {name}", cure=did_you_mean(name, results, "results")
+            )
+    tables = [name for plan in plans for name in plan.tables]
+    for name in data:
+        if name not in tables:
+            raise fault(
+                f"no spec here has a table {name}", cure=did_you_mean(name, tables, "tables")
+            )
+
+
+def _document(side: Plan | Document, only: Sequence[str], data: Mapping[str, str]) -> Document:
+    if not isinstance(side, Plan):
+        return side
+    from endorder.runtime.runner import run_plan
+
+    names = tuple(name for name in only if name in side.result_names)
+    if only and not names:
+        return {"results": {}}
+    tables = {name: path for name, path in data.items() if name in side.tables}
+    with inputs.run_options(data=tables, only=names, covariance="none") as options:
+        outcome = run_plan(side, options)
+    output.warn(outcome.warnings)
+    return dict(json.loads(b"".join(json_chunks(outcome, provenance_of(side, outcome)))))
+
+
+def _chosen(document: Document, only: Sequence[str]) -> Document:
+    return {name: each for name, each in document["results"].items() if not only or name in only}
+
+
+def _change_lines(
+    changes: Sequence[Change], tolerance: float, width: int | None
+) -> Iterator[text.Line]:
+    """A table for each result that moved."""
+    by_result: dict[str, list[Change]] = {}
+    for change in changes:
+        by_result.setdefault(change.result, []).append(change)
+    displays = (_display(name, own, tolerance, width) for name, own in by_result.items())
+    return text.spaced(text.display_lines(display, width) for display in displays)
+
+
+def _display(name: str, changes: Sequence[Change], tolerance: float, width: int | None) -> Display:
+    notes = []
+    if width and len(changes) > text.TERMINAL_ROWS:
+        notes.append(f"Showing the {text.TERMINAL_ROWS} largest of {len(changes):,} changes.")
+        changes = sorted(changes, key=lambda change: -change.size)[: text.TERMINAL_ROWS]
+    old, new, gaps, shares, errors = zip(*map(_cells, changes), strict=True)
+    columns = [
+        Column("Row", [change.row for change in changes]),
+        Column("Figure", [change.figure for change in changes]),
+        Column("Old", old, numeric=not any("[" in cell for cell in old + new)),
+        Column("New", new, numeric=not any("[" in cell for cell in old + new)),
+        Column("Change", gaps, numeric=True),
+        Column("Relative", shares, numeric=True),
+        Column("In SEs", errors, numeric=True),
+        Column("", ["!" * (change.size > tolerance) for change in changes]),
+    ]
+    return Display(name, "", [column for column in columns if any(column.cells)], notes)
+
+
+def _cells(change: Change) -> tuple[str, str, str, str, str]:
+    old, new = change.old, change.new
+    # Enough digits to show where the two part.
+    digits = 5 if change.size > 1e-3 else min(2 - math.floor(math.log10(change.size)), 15)
+    values = _value(old, digits), _value(new, digits)
+    if not (isinstance(old, int | float) and isinstance(new, int | float)):
+        return *values, "", "", ""
+    share = _signed(100 * (new - old) / abs(old)) + "%" if old else ""
+    error = change.old_error if change.figure == "estimate" else None
+    return *values, _signed(new - old), share, _signed((new - old) / error) if error else ""
+
+
+def _value(value: object, digits: int) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(_value(each, digits) for each in value)}]"
+    if value is None or isinstance(value, int | float):
+        return numbers.significant(value, digits)
+    return json.dumps(value)
+
+
+def _signed(value: float) -> str:
+    return "+" * (value > 0) + numbers.significant(value, 3)
+
+
+def _causes(old: Document, new: Document) -> Iterator[str]:
+    """What the two records of provenance say has changed."""
+    before, after = old.get("provenance"), new.get("provenance")
+    if not (isinstance(before, dict) and isinstance(after, dict)):
+        return
+    if before.get("version") != after.get("version"):
+        yield f"The versions differ: {before.get('version')} and {after.get('version')}."
+    for part, sentence in (("specs", "The specs differ."), ("data", "The data files differ.")):
+        if part in before and part in after and _hashes(before[part]) != _hashes(after[part]):
+            yield sentence
+
+
+def _hashes(record: object) -> list[str]:
+    """Without their names, as a renamed file is the same file."""
+    if isinstance(record, dict):
+        return [digest for each in record.values() for digest in _hashes(each)]
+    return [str(record)]
+
+
+def _verdict(comparison: Comparison, past: int, tolerance: float) -> str:
+    moved, compared = len(comparison.changes), counted(comparison.figures, "figure")
+    if not moved:
+        verdict = f"None of {compared} moved."
+    else:
+        beyond = f"{past:,} (marked !)" if past else "none"
+        verdict = f"{moved:,} of {compared} moved, {beyond} past the tolerance of {tolerance:g}."
+    others = len(comparison.unmatched)
+    return f"{verdict} {counted(others, 'other difference')}." if others else verdict

@@ -1,0 +1,97 @@
+"""What the commands share before they start: the plan, the data's paths, and a safe destination."""
+
+import gc
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from endorder.cli.progress import progress_display
+from endorder.dsl.compiler import compile_spec
+from endorder.dsl.errors import EndorderError, Problem, fault
+from endorder.dsl.loading import parse_file
+from endorder.dsl.plan import Plan
+
+if TYPE_CHECKING:
+    from endorder.runtime.options import RunOptions
+
+
+class CommandLineError(EndorderError):
+    """Options that make no sense together, which typer cannot know. The exit status is 2."""
+
+    def __init__(self, cause: str, cure: str) -> None:
+        super().__init__([Problem(cause, cure=cure)])
+
+
+def load_plan(spec: Path) -> Plan:
+    return compile_spec(parse_file(spec))
+
+
+@contextmanager
+def run_options(**settings: Any) -> Iterator["RunOptions"]:
+    """The options for work on the data, with a progress bar while the block lasts."""
+    from endorder.runtime.options import RunOptions
+
+    if not gc.isenabled():
+        # The runtime is imported by now. What exists is permanent, and need never be scanned.
+        gc.freeze()
+        gc.enable()
+    with progress_display() as progress:
+        yield RunOptions(progress=progress, **settings)
+
+
+def data_paths(pairs: Sequence[str]) -> dict[str, str]:
+    """The `--data NAME=PATH` options."""
+    paths: dict[str, str] = {}
+    for pair in pairs:
+        name, _, path = pair.partition("=")
+        if not (name and path):
+            cure = "name the table that it stands in for, as in --data people=2024.csv"
+            raise CommandLineError(f"--data {pair} is not NAME=PATH", cure)
+        if name in paths:
+            cure = f"for a table in several files, give a glob: --data '{name}=part*.csv'"
+            raise CommandLineError(f"--data names {name} twice", cure)
+        # A shell leaves ~ alone after an equals sign.
+        paths[name] = os.path.expanduser(path)
+    return paths
+
+
+def check_destination(path: Path, plan: Plan, data: Mapping[str, str]) -> None:
+    """Refuse, before a long run and not after it, a file that must not or cannot be written."""
+    if any(_same_file(path, Path(source.name)) for source in plan.sources):
+        raise CommandLineError(f"{path} is a spec of this run", "write to another file")
+    for table, folder, pattern in _data_files(plan, data):
+        if _same_file(path, folder / pattern) or _matches(path, folder, pattern):
+            cause = f"{path} is where the table {table} is read from"
+            raise CommandLineError(cause, "write to another file")
+    if os.path.isdir(path):
+        raise fault(f"cannot write {path}: it is a folder", cure="give a file's name")
+    if not os.path.isdir(path.parent):
+        cause = f"cannot write {path}: there is no folder {path.parent}"
+        raise fault(cause, cure="make the folder first")
+
+
+def _data_files(plan: Plan, data: Mapping[str, str]) -> Iterator[tuple[str, Path, str]]:
+    for name, table in plan.tables.items():
+        yield name, table.file.folder, os.path.expanduser(table.file.path)
+    for name, path in data.items():
+        yield name, Path(), path
+
+
+def _matches(path: Path, folder: Path, pattern: str) -> bool:
+    """Whether a glob takes in the file, or would on the next run."""
+    import glob
+
+    found = glob.iglob(pattern, root_dir=folder, recursive=True)
+    if any(_same_file(path, folder / each) for each in found):
+        return True
+    folders, name = os.path.split(pattern)
+    return _same_file(path.parent, folder / folders) and bool(name) and path.match(name)
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except (OSError, ValueError):
+        return False

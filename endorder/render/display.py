@@ -1,0 +1,148 @@
+"""A result as a reader sees it: rounded, labelled and annotated, but in no format yet.
+
+Text, Markdown and HTML all draw this one model, so they agree in every digit and note. Its
+strings are still the user's own; each format makes them safe in its own way.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from endorder.dsl.errors import counted
+from endorder.render import numbers
+from endorder.render.columns import Column, figure_columns, label_columns, row_names
+from endorder.runtime.results import DesignSummary, Outcome, ResultTable, plain
+
+FEW_ROWS = 30
+FEW_DEGREES = 8
+MOST_COVARIANCE_ROWS = 20
+_MODELS = ("regression", "logistic")
+_AFTER_UNITS = re.compile(r"(?<=[0-9])(?![0-9,]).+")
+
+
+@dataclass(frozen=True)
+class Display:
+    name: str
+    title: str
+    columns: Sequence[Column]
+    notes: Sequence[str] = ()
+
+
+def displays_of(table: ResultTable, most_rows: int | None = None) -> Iterator[Display]:
+    """The result's table and, if it has one, its covariance matrix."""
+    yield display_of(table, most_rows)
+    if table.covariance is not None and len(table):
+        yield _covariance(table, most_rows and MOST_COVARIANCE_ROWS)
+
+
+def display_of(table: ResultTable, most_rows: int | None = None) -> Display:
+    shown = _first_rows(table, most_rows)
+    fields = {name: plain(column) for name, column in {**shown.fields, **shown.extras}.items()}
+    marks, notes = _marks(fields, table.confidence)
+    if table.kind in _MODELS:
+        notes = [*_take_constants(fields), *notes]
+    columns = [*label_columns(shown), *figure_columns(shown, fields)]
+    if any(marks):
+        columns.append(Column("", marks))
+    if len(shown) < len(table):
+        notes.append(_shortened(len(shown), len(table)))
+    if not len(table):
+        notes.append("This result has no rows.")
+    return Display(table.name, table.title, columns, [*table.notes, *notes])
+
+
+def chosen_rows(table: ResultTable, rows: Sequence[int]) -> ResultTable:
+    def pick(columns: Mapping[str, Any]) -> dict[str, list[Any]]:
+        return {name: [column[row] for row in rows] for name, column in columns.items()}
+
+    groups = table.groups and pick(table.groups)
+    return replace(table, fields=pick(table.fields), groups=groups, extras=pick(table.extras))
+
+
+def _first_rows(table: ResultTable, count: int | None) -> ResultTable:
+    return chosen_rows(table, range(count)) if count and len(table) > count else table
+
+
+def overhangs(cells: Sequence[str]) -> list[int]:
+    """The blanks that each number needs on its right for the decimal points to line up."""
+    tails = [len(found[0]) if (found := _AFTER_UNITS.search(cell)) else 0 for cell in cells]
+    longest = max(tails, default=0)
+    return [
+        0 if cell == numbers.ABSENT else longest - tail
+        for cell, tail in zip(cells, tails, strict=True)
+    ]
+
+
+def weight_sentences(outcome: Outcome) -> list[str]:
+    return [
+        f"Design {design.name}: {sentence}"
+        for design in outcome.designs.values()
+        if (sentence := weight_sentence(design))
+    ]
+
+
+def weight_sentence(design: DesignSummary) -> str | None:
+    if (weights := design.weights) is None:
+        return None
+    return (
+        f"g, the adjusted weight over the design's, is from {weights.smallest_g:.3f} to "
+        f"{weights.largest_g:.3f}. Kish's effective sample size is "
+        f"{weights.effective_size:,.0f} of {counted(weights.rows, 'row')}."
+    )
+
+
+def _shortened(shown: int, total: int) -> str:
+    return f"Showing the first {shown:,} of {total:,} rows; --format csv gives them all."
+
+
+def _marks(
+    fields: Mapping[str, list[Any]], confidence: float | None
+) -> tuple[list[str], list[str]]:
+    """Each row's marks, and a note for each mark that is used."""
+    flags: list[tuple[str, str, list[bool]]] = []
+    if "se" in fields and "df" in fields and "n" in fields:
+        flags += [
+            ("†", f"Rests on fewer than {FEW_ROWS} sample rows.", _below(fields["n"], FEW_ROWS)),
+            (
+                "‡",
+                f"Rests on fewer than {FEW_DEGREES} degrees of freedom.",
+                _below(fields["df"], FEW_DEGREES),
+            ),
+        ]
+    if "outside" in fields:
+        level = f"{100 * confidence:g}% " if confidence else ""
+        flags.append(
+            ("*", f"Outside the {level}band about zero.", list(map(bool, fields["outside"])))
+        )
+    used = [(mark, note, rows) for mark, note, rows in flags if any(rows)]
+    by_mark = ([mark * flagged for flagged in rows] for mark, _, rows in used)
+    marks = ["".join(row) for row in zip(*by_mark, strict=True)]
+    return marks, [f"{mark} {note}" for mark, note, _ in used]
+
+
+def _below(values: Sequence[object], limit: int) -> list[bool]:
+    return [isinstance(value, int | float) and value < limit for value in values]
+
+
+def _take_constants(fields: dict[str, list[Any]]) -> list[str]:
+    """A model's terms share their n and df, which read better once than in two columns."""
+    constant = [name for name in ("n", "df") if len(set(fields.get(name, ()))) == 1]
+    phrases = [f"{name} = {numbers.alike(fields.pop(name)[:1])[0]}" for name in constant]
+    return [", ".join(phrases) + "."] if phrases else []
+
+
+def _covariance(table: ResultTable, most_rows: int | None) -> Display:
+    shown = _first_rows(table, most_rows)
+    matrix = np.asarray(table.covariance)[: len(shown), : len(shown)]
+    names = [f"{row}  {name}" for row, name in enumerate(row_names(shown), 1)]
+    columns = [
+        Column(str(row), [numbers.significant(value) for value in plain(values)], numeric=True)
+        for row, values in enumerate(matrix.T, 1)
+    ]
+    notes = [_shortened(len(shown), len(table))] if len(shown) < len(table) else []
+    return Display(
+        table.name, "covariance between the rows", [Column("Row", names), *columns], notes
+    )

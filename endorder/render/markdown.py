@@ -1,0 +1,55 @@
+"""Results as GitHub-flavoured Markdown, padded so that the source reads as a table too."""
+
+import re
+from collections.abc import Iterator
+
+from endorder.dsl.errors import printable
+from endorder.render.display import Display, displays_of, weight_sentences
+from endorder.render.provenance import Provenance, provenance_sentences
+from endorder.render.text import padded
+from endorder.runtime.results import Outcome
+
+# Inline markup, the starts of bare links and of emoji codes, and underscores that can emphasise.
+_INLINE = re.compile(r"[\\`*\[\]<>&|~$#@^]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.", re.I)
+_BLOCK_START = re.compile(r"^([0-9]+(?=[.)](?:\s|$))|(?=[-+=]))")
+
+
+def markdown_lines(outcome: Outcome, provenance: Provenance | None = None) -> Iterator[str]:
+    blocks = [
+        _display_lines(each) for table in outcome.results.values() for each in displays_of(table)
+    ]
+    blocks += [iter([_paragraph(sentence)]) for sentence in weight_sentences(outcome)]
+    if outcome.warnings:
+        blocks.append(_list_lines("Warnings", list(outcome.warnings)))
+    if provenance:
+        blocks.append(_list_lines("Provenance", provenance_sentences(provenance)))
+    for position, block in enumerate(blocks):
+        if position:
+            yield ""
+        yield from block
+
+
+def _display_lines(display: Display) -> Iterator[str]:
+    yield from (f"### {_escaped(display.name)}", "")
+    if display.title:
+        yield from (_paragraph(display.title), "")
+    columns = [padded(column, _escaped) for column in display.columns]
+    for column, cells in zip(display.columns, columns, strict=True):
+        dashes = "-" * max(1, len(cells[0]) - 1)
+        cells.insert(1, f"{dashes}:" if column.numeric else f":{dashes}")
+    yield from (f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))
+    for note in display.notes:
+        yield from ("", _paragraph(note))
+
+
+def _list_lines(heading: str, items: list[str]) -> Iterator[str]:
+    yield from (f"### {heading}", "")
+    yield from (f"- {_paragraph(item)}" for item in items)
+
+
+def _paragraph(text: str) -> str:
+    return _BLOCK_START.sub(r"\1\\", _escaped(text).lstrip())
+
+
+def _escaped(text: str) -> str:
+    return _INLINE.sub(r"\\\g<0>", printable(text))

@@ -1,0 +1,74 @@
+"""A result's plot as SVG: the same bytes every time, with its labels kept as text.
+
+Figures are made without pyplot and under their own style, so nothing depends on a display or on
+the user's matplotlib settings.
+"""
+
+import io
+import re
+import warnings
+from collections.abc import Callable
+
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from endorder.render.html import escaped
+from endorder.render.series_plots import correlogram, spectrum
+from endorder.render.survey_plots import components, intervals
+from endorder.runtime.results import ResultTable
+
+_STYLE = {
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#56606e",
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e3e7ec",
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+}
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+_BY_KIND = {
+    "components": components,
+    "acf": correlogram,
+    "pacf": correlogram,
+    "iacf": correlogram,
+    "spectrum": spectrum,
+}
+
+
+def plot_svg(table: ResultTable) -> str | None:
+    """None for a result with nothing to draw."""
+    draw = _drawing_for(table)
+    if draw is None:
+        return None
+    # The salt makes the ids repeatable, and different from those of the page's other plots.
+    settings = {**_STYLE, "svg.hashsalt": ascii(table.name)}
+    with style.context(["default", settings]), warnings.catch_warnings():
+        # Text is drawn by the reader's fonts, so a letter that matplotlib's own lacks is no loss.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = draw(table)
+        if figure is None:
+            return None
+        figure.savefig(buffer := io.StringIO(), format="svg", metadata=_NO_METADATA)
+    return buffer.getvalue()
+
+
+def inline_svg(table: ResultTable) -> str | None:
+    """The plot as an element of a page, without the prologue or the ids that every plot repeats."""
+    if (svg := plot_svg(table)) is None:
+        return None
+    rest = re.sub(r'<g id="[^"]*"', "<g", svg.partition("<svg ")[2])
+    return f'<svg role="img" aria-label="Plot of {escaped(table.name)}" {rest}'
+
+
+def _drawing_for(table: ResultTable) -> Callable[[ResultTable], Figure | None] | None:
+    if not len(table):
+        return None
+    has_intervals = {"estimate", "lower", "upper"} <= table.fields.keys()
+    return _BY_KIND.get(table.kind, intervals if has_intervals else None)

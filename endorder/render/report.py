@@ -1,0 +1,84 @@
+"""The HTML report: one file with no script and no link to anything outside it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from endorder.render import html
+from endorder.render.display import Display, displays_of, weight_sentence
+from endorder.render.html import escaped
+from endorder.render.plots import inline_svg
+from endorder.render.provenance import Provenance, provenance_sentences
+from endorder.runtime.results import DesignSummary, Outcome, ResultTable
+
+REPORT_ROWS = 200
+_FEWEST_LISTED = 4
+_HEAD = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<link rel="icon" href="data:,">"""
+
+
+def html_report(outcome: Outcome, provenance: Provenance) -> str:
+    title = escaped(next(iter(provenance["specs"])))
+    style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+    tables = list(outcome.results.values())
+    parts = [
+        _HEAD,
+        f"<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>",
+        f"<header><h1>{title}</h1>{_contents(tables)}</header>\n<main>",
+        _warnings(outcome.warnings),
+        *map(_design, outcome.designs.values()),
+        "<h2>Results</h2>" if tables else html.paragraphs(["This spec has no results."]),
+        *(_result(table, number) for number, table in enumerate(tables, 1)),
+        f"</main>\n<footer>{html.paragraphs(provenance_sentences(provenance))}</footer>",
+        "</body>\n</html>\n",
+    ]
+    return "\n".join(filter(None, parts))
+
+
+def _contents(tables: Sequence[ResultTable]) -> str:
+    links = [
+        f'<a href="#result-{at}">{escaped(each.name)}</a>' for at, each in enumerate(tables, 1)
+    ]
+    return (
+        f'<nav aria-label="Results">{" ".join(links)}</nav>' if len(links) >= _FEWEST_LISTED else ""
+    )
+
+
+def _warnings(warnings: Sequence[str]) -> str:
+    items = "".join(f"<li>{escaped(warning)}</li>" for warning in warnings)
+    return items and f'<section class="warnings"><h2>Warnings</h2><ul>{items}</ul></section>'
+
+
+def _design(design: DesignSummary) -> str:
+    words = html.paragraphs([*design.words, *filter(None, [weight_sentence(design)])], "sentence")
+    tree = html.tree(design.tree) if design.tree else ""
+    return f"<section><h2>Design {escaped(design.name)}</h2>{words}{tree}</section>"
+
+
+def _result(table: ResultTable, number: int) -> str:
+    own, *others = displays_of(table, REPORT_ROWS)
+    source = f" <small>on {escaped(table.source)}</small>" if table.source else ""
+    # A plot of one interval would only repeat its table.
+    plot = inline_svg(table) if len(table) > 1 else None
+    parts = [
+        f'<section class="result" id="result-{number}">',
+        f"<h3>{escaped(table.name)}{source}</h3>",
+        _table(own),
+        f"<figure>{plot}</figure>" if plot else "",
+        *map(_table, others),
+        "</section>",
+    ]
+    return "\n".join(filter(None, parts))
+
+
+def _table(display: Display) -> str:
+    return (
+        f'<p class="statement"><code>{escaped(display.title)}</code></p>\n'
+        f'<div class="scroll" tabindex="0">{html.table(display)}</div>\n'
+        f"{html.paragraphs(display.notes)}"
+    )

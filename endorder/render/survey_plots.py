@@ -1,0 +1,161 @@
+"""Estimates with their intervals, and the variance by stage."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from endorder.render import numbers
+from endorder.render.columns import row_names
+from endorder.render.display import chosen_rows
+from endorder.render.drawing import GUIDE, INK, SHADE, WIDTH, floats, label
+from endorder.runtime.arrays import Floats
+from endorder.runtime.results import ResultTable, plain
+
+MOST_NAMED_ROWS = 60
+_MOST_PANELS = 8
+_MOST_RANKS = 400
+_MODELS = ("regression", "logistic", "arma")
+# The terms of these have one unit, so they can share an axis.
+_ONE_SCALE = ("proportion", "quantile")
+_CONSTANTS = ("(intercept)", "mean")
+
+
+@dataclass(frozen=True)
+class _Panel:
+    title: str
+    table: ResultTable
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+
+    @property
+    def height(self) -> float:
+        if len(self.table) > MOST_NAMED_ROWS:
+            return 3.0
+        tall = any("\n" in label(name) for name in row_names(self.table))
+        return 0.45 + (0.36 if tall else 0.25) * len(self.table) + 0.2 * bool(self.title)
+
+
+def intervals(table: ResultTable) -> Figure | None:
+    panels = [panel for panel in _panels(table) if np.isfinite(panel.estimate).any()]
+    if not panels:
+        return None
+    shown = panels[:_MOST_PANELS]
+    heights = [panel.height for panel in shown]
+    figure = Figure(figsize=(WIDTH, sum(heights) + 0.3))
+    grid = figure.add_gridspec(len(shown), height_ratios=heights)
+    for position, panel in enumerate(shown):
+        axes = figure.add_subplot(grid[position])
+        axes.set_title(label(panel.title, 40, 1))
+        values = (
+            _named(axes, panel) if len(panel.table) <= MOST_NAMED_ROWS else _ranked(axes, panel)
+        )
+        _scale(values, panel)
+    level = f"{100 * table.confidence:g}% " if table.confidence else ""
+    caption = f"{'Odds ratio' if table.kind == 'logistic' else 'Estimate'} and {level}interval"
+    if len(shown) < len(panels):
+        caption += f", for the first {len(shown)} of {len(panels)} terms"
+    figure.supxlabel(caption, fontsize="medium")
+    return figure
+
+
+def components(table: ResultTable) -> Figure | None:
+    shown = chosen_rows(table, range(min(len(table), MOST_NAMED_ROWS)))
+    shares = floats(shown.fields["share"])
+    if not np.isfinite(shares).any():
+        return None
+    figure = Figure(figsize=(WIDTH, 0.75 + 0.34 * len(shown)))
+    axes = figure.add_subplot()
+    bars = axes.barh(range(len(shown)), np.nan_to_num(shares), height=0.6, color=INK)
+    axes.bar_label(bars, [numbers.percent(share) for share in plain(shares)], padding=4)
+    _name_rows(axes, shown)
+    axes.axvline(0, color=GUIDE, linewidth=0.8)
+    axes.use_sticky_edges = bool(np.nanmin(shares) >= 0)
+    axes.margins(x=0.2)
+    axes.xaxis.set_major_formatter(ticker.PercentFormatter(1))
+    part = f" (the first {len(shown)} of {len(table):,} rows)" if len(shown) < len(table) else ""
+    axes.set_xlabel(f"Share of the variance{part}")
+    return figure
+
+
+def _panels(table: ResultTable) -> list[_Panel]:
+    """Terms in different units get an axis each. A model's constant would dwarf its slopes."""
+    terms = plain(table.fields.get("term", [""] * len(table)))
+    rows_by_term: dict[str, list[int]] = {}
+    for row, term in enumerate(terms):
+        rows_by_term.setdefault(term, []).append(row)
+    if table.kind in _MODELS:
+        slopes = {term: rows for term, rows in rows_by_term.items() if term not in _CONSTANTS}
+        rows_by_term = slopes or rows_by_term
+    together = table.kind in (*_ONE_SCALE, *_MODELS) and not table.groups
+    if together or len(rows_by_term) == 1 == len(set(terms)):
+        return [_panel("", table, sorted(row for rows in rows_by_term.values() for row in rows))]
+    if not table.groups:
+        return [_panel("", table, rows) for rows in rows_by_term.values()]
+    titles = table.labels.get("term", {})
+    groups_only = replace(table, fields={k: v for k, v in table.fields.items() if k != "term"})
+    return [
+        _panel(titles.get(term, term), groups_only, rows) for term, rows in rows_by_term.items()
+    ]
+
+
+def _panel(title: str, table: ResultTable, rows: list[int]) -> _Panel:
+    part = chosen_rows(table, rows)
+    if table.kind == "logistic":
+        columns = [part.extras[name] for name in ("odds_ratio", "odds_lower", "odds_upper")]
+    else:
+        columns = [part.fields[name] for name in ("estimate", "lower", "upper")]
+    return _Panel(title, part, *map(floats, columns))
+
+
+def _named(axes: Axes, panel: _Panel) -> Axis:
+    rows = np.arange(len(panel.table))
+    axes.hlines(rows, panel.lower, panel.upper, color=INK, linewidth=1.6)
+    axes.plot(panel.estimate, rows, "o", color=INK, markersize=5.5)
+    _name_rows(axes, panel.table)
+    if panel.table.kind in _MODELS:
+        axes.axvline(int(panel.table.kind == "logistic"), color=GUIDE, linewidth=0.8)
+    if panel.table.kind == "logistic":
+        axes.set_xscale("log")
+    return axes.xaxis
+
+
+def _ranked(axes: Axes, panel: _Panel) -> Axis:
+    """Too many rows to name are drawn in order of size, which shows their spread."""
+    order = np.argsort(panel.estimate)[: np.isfinite(panel.estimate).sum()]
+    ranks = np.unique(np.linspace(1, len(order), _MOST_RANKS).round().astype(int))
+    rows = order[ranks - 1]
+    axes.vlines(ranks, panel.lower[rows], panel.upper[rows], color=SHADE, linewidth=1.2)
+    axes.plot(ranks, panel.estimate[rows], ".", color=INK, markersize=3)
+    part = f" ({len(ranks)} drawn, evenly spaced)" if len(ranks) < len(order) else ""
+    axes.set_xlabel(f"{len(order):,} rows in order of size{part}")
+    if panel.table.kind == "logistic":
+        axes.set_yscale("log")
+    return axes.yaxis
+
+
+def _name_rows(axes: Axes, table: ResultTable) -> None:
+    axes.set_yticks(range(len(table)), [label(name or table.name) for name in row_names(table)])
+    axes.set_ylim(len(table) - 0.5, -0.5)
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+
+
+def _scale(values: Axis, panel: _Panel) -> None:
+    values.grid(True)
+    if panel.table.kind == "logistic":
+        low, high = values.get_view_interval()
+        steps = (1.0, 2.0, 5.0) if high < 200 * low else (1.0,)
+        wide = high > 5 * low
+        values.set_major_locator(
+            ticker.LogLocator(subs=steps, numticks=6) if wide else ticker.MaxNLocator(5)
+        )
+        values.set_minor_locator(ticker.NullLocator())
+    else:
+        millions = np.nanmax(np.abs(panel.estimate)) >= 1e6
+        values.set_major_locator(ticker.MaxNLocator(3 if millions else 5, steps=[1, 2, 2.5, 5, 10]))
+    values.set_major_formatter(lambda value, _: numbers.significant(value, 12, abs(value) >= 1e4))

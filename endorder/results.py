@@ -1,0 +1,97 @@
+"""What `endorder.run` gives back.
+
+These wrap the runtime's own types, which carry display details and are free to change. What is
+promised here matches the JSON format, field for field.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from endorder.render import html, text
+from endorder.render.display import display_of, weight_sentences
+from endorder.render.frames import result_frame
+from endorder.render.json_document import json_chunks
+from endorder.render.provenance import Provenance
+from endorder.runtime.arrays import Floats
+from endorder.runtime.results import Outcome, ResultTable
+
+_PREVIEW_ROWS = 60
+
+
+class Result:
+    """One named result: an estimate's rows, or a series report's."""
+
+    def __init__(self, table: ResultTable) -> None:
+        self._table = table
+
+    @property
+    def name(self) -> str:
+        return self._table.name
+
+    @property
+    def kind(self) -> str:
+        """The estimator or step, such as "mean" or "acf"."""
+        return self._table.kind
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """The rows as JSON has them. A value that does not exist is None."""
+        return list(self._table.rows())
+
+    @property
+    def covariance(self) -> Floats | None:
+        """The matrix between the rows, if the result has one, with NaN where it does not exist."""
+        return None if self._table.covariance is None else self._table.covariance.copy()
+
+    def to_polars(self) -> pl.DataFrame:
+        """The group columns and then the row fields, unrounded."""
+        return result_frame(self._table)
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def __repr__(self) -> str:
+        lines = text.display_lines(display_of(self._table, _PREVIEW_ROWS))
+        return "\n".join(line.text for line in lines)
+
+    def _repr_html_(self) -> str:
+        return html.captioned_table(display_of(self._table, _PREVIEW_ROWS))
+
+
+class Results(Mapping[str, Result]):
+    """A run's results by name, in the spec's order."""
+
+    def __init__(self, outcome: Outcome, provenance: Provenance) -> None:
+        self._outcome = outcome
+        self._provenance = provenance
+        self._results = {name: Result(table) for name, table in outcome.results.items()}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._outcome.warnings
+
+    def to_json(self) -> str:
+        """What `endorder run --format json` prints, which `endorder diff` reads."""
+        return b"".join(json_chunks(self._outcome, self._provenance)).decode()
+
+    def __getitem__(self, name: str) -> Result:
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __repr__(self) -> str:
+        notes = "\n".join(line.text for line in text.note_lines(self._notes()))
+        return "\n\n".join(filter(None, [*map(repr, self.values()), notes]))
+
+    def _repr_html_(self) -> str:
+        tables = (result._repr_html_() for result in self.values())
+        return "\n".join([*tables, html.paragraphs(self._notes())])
+
+    def _notes(self) -> list[str]:
+        return [*weight_sentences(self._outcome), *(f"warning: {each}" for each in self.warnings)]
