@@ -11,6 +11,7 @@ from endorder.dsl import expressions as e
 from endorder.dsl import syntax
 from endorder.dsl.errors import Span, fault
 from endorder.dsl.plan import Join, Let
+from endorder.dsl.syntax_errors import check_word
 
 
 def _with_span(method: Callable[..., Any], _rule: str, children: list[Any], meta: Meta) -> Any:
@@ -21,7 +22,7 @@ Extent = tuple[int, int]
 
 
 @v_args(wrapper=_with_span)
-class SyntaxBuilder(Transformer_NonRecursive):  # type: ignore[misc, unused-ignore]
+class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     def __init__(self, locate: Callable[[int, int], Span]) -> None:
         super().__init__(visit_tokens=False)
         self._locate = locate
@@ -130,6 +131,7 @@ class SyntaxBuilder(Transformer_NonRecursive):  # type: ignore[misc, unused-igno
         return e.Truth(word == "true", span=self._locate(*at))
 
     def name(self, at: Extent, word: Token) -> e.Name:
+        check_word(word, self._locate)
         quoted = word.type == "QUOTED_NAME"
         return e.Name(word[1:-1] if quoted else str(word), quoted, span=self._locate(*at))
 
@@ -137,6 +139,7 @@ class SyntaxBuilder(Transformer_NonRecursive):  # type: ignore[misc, unused-igno
         return e.MapOf(entries, span=self._locate(*at))
 
     def label(self, at: Extent, *tokens: Token) -> e.Label:
+        check_word(tokens[0], self._locate)
         text = "".join(tokens)
         if tokens[0].type in ("TEXT", "QUOTED_NAME"):
             text = text[1:-1]

@@ -9,7 +9,7 @@ from endorder.dsl.checks.estimates import check_estimates
 from endorder.dsl.checks.scope import Scope
 from endorder.dsl.checks.series import check_series
 from endorder.dsl.checks.tables import check_table
-from endorder.dsl.errors import EndorderError, Problem, SpecText, fault
+from endorder.dsl.errors import EndorderError, Problem, SpecText, fault, first_faults
 from endorder.dsl.loading import parse_file
 from endorder.dsl.plan import Plan
 
@@ -17,18 +17,24 @@ from endorder.dsl.plan import Plan
 def compile_spec(spec: syntax.Spec) -> Plan:
     """Paths are relative to the spec's file, or to the working folder for a spec given as text."""
     compiler = _Compiler()
-    compiler.add(spec, ())
+    # A faulty include ends the check: what follows would only miss the names that it defines.
+    with compiler.scope.noted():
+        compiler.add(spec, ())
     scope, sources = compiler.scope, list(compiler.sources.values())
+    if scope.problems:
+        raise EndorderError(_in_order(scope.problems, sources))
+    return Plan(scope.tables, scope.designs, tuple(scope.analyses), tuple(sources))
+
+
+def _in_order(problems: list[Problem], sources: list[SpecText]) -> list[Problem]:
+    """Each fault once, by file and then by place."""
+    ranks = {source: rank for rank, source in enumerate(sources)}
 
     def place(problem: Problem) -> tuple[int, int]:
         span = problem.span
-        return (
-            (sources.index(span.source), span.start) if span and span.source in sources else (0, 0)
-        )
+        return (ranks.get(span.source, len(ranks)), span.start) if span else (0, 0)
 
-    scope.problems.sort(key=place)
-    scope.raise_any()
-    return Plan(scope.tables, scope.designs, tuple(scope.analyses), tuple(sources))
+    return first_faults(sorted(dict.fromkeys(problems), key=place))
 
 
 class _Compiler:
@@ -40,13 +46,11 @@ class _Compiler:
         path = Path(spec.source.name)
         self.sources[os.path.realpath(path)] = spec.source
         for statement in spec.statements:
+            if self.scope.overwhelmed:
+                return
             match statement:
                 case syntax.Include():
-                    try:
-                        self.include(statement, (*includers, path))
-                    except EndorderError as error:
-                        # What follows would only complain of the names that the file lacks.
-                        raise EndorderError([*self.scope.problems, *error.problems]) from None
+                    self.include(statement, (*includers, path))
                 case syntax.Data():
                     check_table(statement, path.parent, self.scope)
                 case syntax.Design():

@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from endorder.dsl.limits import FAULTS_SHOWN
+
 EXCERPT_WIDTH = 120
 
 
@@ -78,12 +80,20 @@ def fault(cause: str, span: Span | None = None, cure: str | None = None) -> Endo
     return EndorderError([Problem(cause, span, cure)])
 
 
+def first_faults(problems: Sequence[Problem]) -> list[Problem]:
+    """As many faults as anyone would read, and a note if there are more."""
+    if len(problems) <= FAULTS_SHOWN:
+        return list(problems)
+    more = Problem(f"there are more faults than these {FAULTS_SHOWN}", problems[FAULTS_SHOWN].span)
+    return [*problems[:FAULTS_SHOWN], more]
+
+
 def did_you_mean(word: str, known: Iterable[str], plural: str = "choices") -> str | None:
     """A cure for an unknown word: the nearest known one, or else a list of them."""
     from difflib import get_close_matches
 
     by_folded = {name.casefold(): name for name in known}
-    if nearest := get_close_matches(word.casefold(), by_folded, n=1):
+    if nearest := get_close_matches(word[:200].casefold(), by_folded, n=1):
         return f"did you mean {by_folded[nearest[0]]}?"
     return f"the {plural} are {listing(by_folded.values(), 12)}" if by_folded else None
 

@@ -9,6 +9,7 @@ from endorder.dsl.syntax import Spec
 from endorder.dsl.text_parser import parse_text
 
 YAML_SUFFIXES = (".yaml", ".yml")
+SUFFIXES = (".eo", *YAML_SUFFIXES)
 
 
 def parse_file(path: Path, named_at: Span | None = None) -> Spec:
@@ -39,8 +40,7 @@ def _read(path: Path, named_at: Span | None) -> bytes:
         with path.open("rb") as file:
             content = file.read(limits.SPEC_BYTES + 1)
     except FileNotFoundError:
-        others = [each.name for each in path.parent.glob("*") if each.suffix == path.suffix]
-        cure = did_you_mean(path.name, sorted(others), "specs there")
+        cure = did_you_mean(path.name, _specs_in(path.parent), "specs there")
         raise fault(f"there is no spec {path}", named_at, cure) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "that is not a file's name"
@@ -49,6 +49,13 @@ def _read(path: Path, named_at: Span | None) -> bytes:
         cause = f"{path} is larger than the limit for a spec, {limits.SPEC_BYTES:,} bytes"
         raise fault(cause, named_at, "check that it is a spec, and put long lists in a table")
     return content
+
+
+def _specs_in(folder: Path) -> list[str]:
+    try:
+        return sorted(each.name for each in folder.iterdir() if each.suffix in SUFFIXES)
+    except OSError:
+        return []
 
 
 def _decode(content: bytes, name: str) -> str:

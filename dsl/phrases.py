@@ -1,11 +1,16 @@
 """Print expressions in their one canonical spelling, with no more brackets than they need."""
 
 import re
+from collections.abc import Callable
 
 from endorder.dsl import expressions as e
 
-RESERVED = frozenset(["and", "or", "not", "in", "is", "if", "then", "else", "true", "false", "by", "where", "within", "with", "using"])
-_BARE = re.compile(r"[^\W\d][\w.\u0300-\u167f\u1681-\u1dff\u200c\u200d\u3099\u309a]*")
+Bracketed = e.ListOf | e.MapOf | e.Call
+
+_RESERVED = re.compile(
+    r"(and|or|not|in|is|if|then|else|true|false|by|where|within|with|using)(?![\w.])"
+)
+_NAME_START = re.compile(r"[^\W\d]")
 
 _FORMULA, _IF, _OR, _AND, _NOT, _TEST, _SUM, _PRODUCT, _CROSS, _SIGN, _POWER, _ATOM = range(12)
 _BINDING = {
@@ -23,14 +28,44 @@ _BINDING = {
 }
 
 
-def phrase(node: e.Expression, tightness: int = _FORMULA) -> str:
-    """The expression as text, in brackets if it binds more loosely than `tightness`."""
-    text, binding = _spell(node)
-    return f"({text})" if binding < tightness else text
+def phrase(node: e.Expression) -> str:
+    return _spell(node, _FORMULA, bracket_phrase)
+
+
+def outline(node: e.Expression) -> list[str | Bracketed]:
+    """The phrase in pieces, with its outermost brackets left for a layout to fill or break."""
+    found: list[Bracketed] = []
+
+    def set_aside(bracketed: Bracketed) -> str:
+        found.append(bracketed)
+        return "\n"
+
+    first, *rest = _spell(node, _FORMULA, set_aside).split("\n")
+    return [first, *(piece for pair in zip(found, rest, strict=True) for piece in pair)]
+
+
+def bracket_phrase(node: Bracketed) -> str:
+    """A list, a map or a call's arguments, brackets included."""
+    if isinstance(node, e.ListOf):
+        return f"[{', '.join(map(phrase, node.items))}]"
+    if isinstance(node, e.MapOf):
+        pairs = [f"{label_phrase(key)} = {phrase(value)}" for key, value in node.entries]
+        return "{" + ", ".join(pairs) + "}"
+    inside = ", ".join(map(argument_phrase, node.arguments))
+    inside += f" where {phrase(node.where)}" if node.where else ""
+    return f"({inside.strip()})"
+
+
+def stray_in_name(text: str) -> int | None:
+    """Where the first character stands that only backticks would allow in a name."""
+    for index, letter in enumerate(text):
+        if not (letter.isalnum() or letter in "._\u200c\u200d" or f"a{letter}".isidentifier()):
+            return index
+    return None
 
 
 def name_phrase(text: str) -> str:
-    return text if _BARE.fullmatch(text) and text not in RESERVED else f"`{text}`"
+    return text if _is_word(text) and not _RESERVED.match(text) else f"`{text}`"
 
 
 def text_phrase(text: str) -> str:
@@ -39,55 +74,79 @@ def text_phrase(text: str) -> str:
 
 def label_phrase(label: e.Label) -> str:
     is_number = label.number is not None and not label.text.startswith("+")
-    bare = not label.quoted and (is_number or _BARE.fullmatch(label.text))
-    return label.text if bare else text_phrase(label.text)
+    if not label.quoted and (is_number or _is_word(label.text)):
+        return label.text
+    return f"`{label.text}`" if {'"', "'"} <= set(label.text) else text_phrase(label.text)
+
+
+def argument_prefix(argument: e.Argument) -> str:
+    if argument.name is None:
+        return ""
+    # `collapse(by = pair)` needs no backticks: no clause can start there.
+    return "by = " if argument.name.text == "by" else f"{name_phrase(argument.name.text)} = "
 
 
 def argument_phrase(argument: e.Argument) -> str:
-    if argument.name is None:
-        return phrase(argument.value)
-    # `collapse(by = pair)` needs no backticks: no clause can start there.
-    name = "by" if argument.name.text == "by" else name_phrase(argument.name.text)
-    return f"{name} = {phrase(argument.value)}"
+    return argument_prefix(argument) + phrase(argument.value)
 
 
-def _spell(node: e.Expression) -> tuple[str, int]:
+def _is_word(text: str) -> bool:
+    return bool(_NAME_START.match(text)) and stray_in_name(text) is None
+
+
+def _binding(node: e.Expression) -> int:
+    match node:
+        case e.Number(text=text) if text.startswith("-"):
+            return _SIGN
+        case e.Unary(operator=operator):
+            return {"-": _SIGN, "not": _NOT}.get(operator, _TEST)
+        case e.Binary(operator=operator):
+            return _BINDING[operator]
+        case e.Comparison():
+            return _TEST
+        case e.Conditional():
+            return _IF
+    return _ATOM
+
+
+def _spell(node: e.Expression, tightness: int, fill: Callable[[Bracketed], str]) -> str:
+    """The node as text, in parentheses if it binds more loosely than `tightness`."""
+    binding = _binding(node)
+    match node:
+        case e.ListOf() | e.MapOf():
+            text = fill(node)
+        case e.Call():
+            text = name_phrase(node.function.text) + fill(node)
+        case e.Unary(operator="-" | "not"):
+            text = ("-" if node.operator == "-" else "not ") + _spell(node.operand, binding, fill)
+        case e.Unary():
+            text = f"{_spell(node.operand, _SUM, fill)} {node.operator}"
+        case e.Binary(operator="^"):
+            text = f"{_spell(node.left, _ATOM, fill)}^{_spell(node.right, _SIGN, fill)}"
+        case e.Binary():
+            sign = ":" if node.operator == ":" else f" {node.operator} "
+            left = _spell(node.left, binding + (binding == _TEST), fill)
+            text = left + sign + _spell(node.right, binding + 1, fill)
+        case e.Comparison(operands=(first, *rest)):
+            text = _spell(first, _SUM, fill)
+            for sign, operand in zip(node.operators, rest, strict=True):
+                text += f" {sign} {_spell(operand, _SUM, fill)}"
+        case e.Conditional():
+            parts = [_spell(part, _IF, fill) for part in node.children()]
+            text = "if {} then {} else {}".format(*parts)
+        case _:
+            text = _literal(node)
+    return f"({text})" if binding < tightness else text
+
+
+def _literal(node: e.Expression) -> str:
     match node:
         case e.Number(text=text):
-            return text, _SIGN if text.startswith("-") else _ATOM
+            return text
         case e.Text(value=text):
-            return text_phrase(text), _ATOM
+            return text_phrase(text)
         case e.Truth(value=truth):
-            return str(truth).lower(), _ATOM
+            return str(truth).lower()
         case e.Name(text=text):
-            return name_phrase(text), _ATOM
-        case e.ListOf(items=items):
-            return f"[{', '.join([phrase(item) for item in items])}]", _ATOM
-        case e.MapOf(entries=entries):
-            pairs = [f"{label_phrase(key)} = {phrase(value)}" for key, value in entries]
-            return "{" + ", ".join(pairs) + "}", _ATOM
-        case e.Call():
-            inside = ", ".join(map(argument_phrase, node.arguments))
-            inside += f" where {phrase(node.where)}" if node.where else ""
-            return f"{phrase(node.function)}({inside.strip()})", _ATOM
-        case e.Unary(operator="-"):
-            return "-" + phrase(node.operand, _SIGN), _SIGN
-        case e.Unary(operator="not"):
-            return "not " + phrase(node.operand, _NOT), _NOT
-        case e.Unary():
-            return f"{phrase(node.operand, _SUM)} {node.operator}", _TEST
-        case e.Binary(operator="^"):
-            return f"{phrase(node.left, _ATOM)}^{phrase(node.right, _SIGN)}", _POWER
-        case e.Binary():
-            binding = _BINDING[node.operator]
-            sign = ":" if node.operator == ":" else f" {node.operator} "
-            left = phrase(node.left, binding + (binding == _TEST))
-            return left + sign + phrase(node.right, binding + 1), binding
-        case e.Comparison(operands=(first, *rest)):
-            steps = zip(node.operators, rest, strict=True)
-            tail = [f" {sign} {phrase(operand, _SUM)}" for sign, operand in steps]
-            return phrase(first, _SUM) + "".join(tail), _TEST
-        case e.Conditional():
-            condition, then, otherwise = map(phrase, node.children())
-            return f"if {condition} then {then} else {otherwise}", _IF
+            return name_phrase(text)
     raise TypeError(f"{type(node).__name__} has no spelling")

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable, Collection
 
+from lark import Token
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from endorder.dsl.errors import EndorderError, Span, did_you_mean, fault
+from endorder.dsl.phrases import stray_in_name
 
 _CURLY_QUOTES = "\u2018\u2019\u201a\u201b\u201c\u201d\u201e\u201f\u00ab\u00bb"
 _SIGNS = {
@@ -24,6 +26,8 @@ _SIGNS = {
 }
 _NOT_KEYWORDS = {"QUOTED_NAME", "LSQB", "COMPARE", "PLUS", "MINUS", "STAR", "SLASH", "CARET"}
 _NOT_KEYWORDS |= {"TILDE", "$END", "<END-OF-FILE>", *_SIGNS}
+_OPENERS = ["strata", "stage", "weight", "replicates", "missing", "join", "let", "labels"]
+_CLAUSES = ("by", "within", "where", "with")
 _HABITS = {
     "&": "write and",
     "|": "write or",
@@ -31,6 +35,10 @@ _HABITS = {
     "%": "there is no % operator; write x in [1, 2] to test membership",
     "\u2212": "this is a typographic minus; write a plain -",
     "\u2013": "this is a dash; write a plain -",
+    "\u2260": "write !=",
+    "\u200b": "this is an invisible space; delete it",
+    "\ufeff": "this is an invisible byte-order mark; delete it",
+    "\0": "check that this file is a spec, and not data",
     "\u2264": "write <=",
     "\u2265": "write >=",
 }
@@ -41,16 +49,28 @@ def explain_syntax_error(
 ) -> EndorderError:
     if isinstance(error, UnexpectedCharacters):
         start = error.pos_in_stream or 0
+        if text[start] in "\"'" and (curly := re.match(f".*?[{_CURLY_QUOTES}]", text[start:])):
+            start += curly.end() - 1
         return _stray_character(text[start], locate(start, start + 1))
     assert isinstance(error, UnexpectedToken)
     token, expected = error.token, error.accepts or error.expected
+    check_word(token, locate)
     start = len(text.rstrip()) if token.type == "$END" else token.start_pos or 0
-    span = locate(start, min(len(text), start + max(1, len(token))))
-    found = {"$END": "the end", "_END": "the end of the statement"}.get(token.type, f'"{token}"')
+    span = locate(start, start + max(1, len(token.partition("\n")[0])))
+    shown = token[:40] if token.type == "TEXT" else f'"{token[:40]}"'
+    found = {"$END": "the end", "_END": "the end of the statement"}.get(token.type, shown)
     cause = f"expected {_wanted(expected)}, but found {found}"
     if token.type == "$END" and (opening := _unclosed(text)) is not None:
-        return fault(f'this "{text[opening]}" is never closed', locate(opening, opening + 1))
+        cure = "add its " + ")]}"["([{".index(text[opening])]
+        return fault(f'this "{text[opening]}" is never closed', locate(opening, opening + 1), cure)
     return fault(cause, span, _cure(str(token), text[:start], expected))
+
+
+def check_word(word: Token, locate: Callable[[int, int], Span]) -> None:
+    """The lexer lets any character past ASCII into a name; only some belong there."""
+    if word.type == "NAME" and not word.isascii() and (index := stray_in_name(word)) is not None:
+        start = (word.start_pos or 0) + index
+        raise _stray_character(word[index], locate(start, start + 1))
 
 
 def _stray_character(character: str, span: Span) -> EndorderError:
@@ -82,24 +102,56 @@ def _wanted(expected: Collection[str]) -> str:
 
 def _cure(word: str, before: str, expected: Collection[str]) -> str | None:
     line = before.rpartition("\n")[2]
+    opening = None if "_END" in expected else _unclosed(before)
+    if opening is not None and before[opening] != "{" and "\n" in before[opening:]:
+        number = before.count("\n", 0, opening) + 1
+        return _habit(word, line, expected) or f'close the "{before[opening]}" on line {number}'
+    return (
+        _misspelling(word, line, expected)
+        or _habit(word, line, expected)
+        or _unquoted(word, expected)
+    )
+
+
+def _habit(word: str, line: str, expected: Collection[str]) -> str | None:
+    """The cure for a slip that other languages invite."""
     if word == "=" and "COMPARE" in expected:
         return "to compare, write =="
-    if word == "*" and before.endswith("*"):
+    if word in ("=", ":") and line.split()[-1:] in (["weight"], ["strata"], ["replicates"]):
+        return f"leave out the {word}"
+    if word == "*" and line.endswith("*"):
         return "write ^ for a power"
-    if word in ("by", "within", "where", "with"):
+    if word in _CLAUSES:
         return "clauses follow the estimate once each, in the order by or within, where, with"
-    if "COLON" in expected and "_USING" in expected:
+    if "COLON" in expected and "_USING" in expected and word.isidentifier():
         return "put a colon before the method, as in stage school: srs(population = N)"
-    if "_END" not in expected and (opening := _unclosed(before)) is not None:
-        if before[opening] != "{" and "\n" in before[opening:]:
-            return f'close the "{before[opening]}" on line {before.count(chr(10), 0, opening) + 1}'
+    if set(expected) == {"LPAR"}:
+        return "add its brackets, even if they are empty, as in census()"
+    goes_on = word in ("then", "else", "and", "or", "+", "-", "*", "/") and not line.strip()
+    if goes_on or (word.startswith("\n") and {"TRUE", "_THEN", "_ELSE"} & set(expected)):
+        return "to carry an expression over several lines, put it in ( )"
+    if "_MISSING" in expected and line.split()[-1:] in (["is"], ["not"]):
+        return "write x is missing, or x is not missing"
+    return None
+
+
+def _misspelling(word: str, line: str, expected: Collection[str]) -> str | None:
     # In a block an unknown first word passes for a setting, so the slip shows one word later.
     suspects = [word, *line.split()[:1]] if "EQUAL" in expected else [word]
-    openers = ["strata", "stage", "weight", "replicates", "missing", "join", "let", "labels"]
-    for suspect, known in zip(suspects, [_keywords(expected), openers], strict=False):
-        guess = did_you_mean(suspect, known) if suspect not in known else None
-        if guess and guess.endswith("?"):
+    for suspect, known in zip(suspects, [_keywords(expected), _OPENERS], strict=False):
+        guess = did_you_mean(suspect, known) if suspect not in (*known, *_CLAUSES) else None
+        if guess and guess.endswith("?") and "COLON" not in expected:
             return guess
+        if suspect != suspect.lower() and suspect.lower() in known:
+            return f"write {suspect.lower()} in lower case"
+    return None
+
+
+def _unquoted(word: str, expected: Collection[str]) -> str | None:
+    if word.startswith(('"', "'")) and "NAME" in expected:
+        return "name a column without quotes, or in `backticks` if it has spaces"
+    if set(expected) == {"TEXT"}:
+        return 'put the path in quotes, as in "people.csv"'
     if word.isidentifier() and "PLUS" in expected:
         return "a name with spaces goes in `backticks`"
     return None

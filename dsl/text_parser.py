@@ -1,6 +1,10 @@
-"""Parse the text form, and the phrases that the YAML form has for leaves."""
+"""Parse the text form, and the phrases that the YAML form has for leaves.
+
+Nothing here recurses, and a tree past the nesting limit is refused, so later stages may recurse.
+"""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
@@ -19,15 +23,23 @@ from endorder.grammar import grammar_text
 from endorder.version import VERSION
 
 PHRASES = ["expression", "call", "units", "names", "options", "join_phrase", "estimate_phrase"]
+QUOTE_OR_COMMENT = re.compile(r"""(#.*)|"[^"\n]*"|'[^'\n]*'|`[^`\n]*`""")
+
+
+class _TooDeepError(Exception):
+    """Its arguments are the offsets of the token that went past the limit."""
 
 
 class _LineBreaks(PostLex):
-    """Drops the line breaks inside ( ), [ ] and maps, where they end no statement."""
+    """Drops the line breaks inside ( ), [ ] and maps, where they end no statement.
+
+    It also stops at a phrase that is far too deep or long, before its tree has been built.
+    """
 
     always_accept = ("_END",)
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        depth, previous = 0, ""
+        depth, run, previous = 0, 0, ""
         for token in stream:
             if token.type == "_END" and depth and token != ";":
                 continue
@@ -35,6 +47,9 @@ class _LineBreaks(PostLex):
                 depth += 1
             elif token in (")", "]", "}") and depth:
                 depth -= 1
+            run = 0 if token.type in ("COMMA", "_END") else run + 1
+            if depth > limits.NESTING or run > limits.EXPRESSION_NODES:
+                raise _TooDeepError(token.start_pos, token.end_pos)
             previous = token
             yield token
 
@@ -48,25 +63,24 @@ def parse_phrase(text: str, rule: str, locate: Callable[[int, int], Span]) -> An
     """Parse `text` as one rule of the grammar. `locate` turns its offsets into spans."""
     try:
         tree = _parser().parse(text, start=rule)
+        _check_nesting(tree)
     except UnexpectedInput as error:
         raise explain_syntax_error(error, text, locate) from None
-    _check_nesting(tree, locate)
+    except _TooDeepError as error:
+        cause = f"this goes past the limit of {limits.NESTING} nested brackets or chained operators"
+        raise fault(cause, locate(*error.args), "name some of its parts with let") from None
     try:
         return SyntaxBuilder(locate).transform(tree)
     except VisitError as error:
         raise error.orig_exc from None
 
 
-def _check_nesting(tree: Tree[Token], locate: Callable[[int, int], Span]) -> None:
+def _check_nesting(tree: Tree[Token]) -> None:
     pending = [(tree, 0)]
     while pending:
         node, depth = pending.pop()
         if depth > limits.NESTING and not node.meta.empty:
-            raise fault(
-                f"this nests more than {limits.NESTING} deep, which is the limit",
-                locate(node.meta.start_pos, node.meta.end_pos),
-                "name some of its parts with let",
-            )
+            raise _TooDeepError(node.meta.start_pos, node.meta.end_pos)
         pending += [(child, depth + 1) for child in node.children if isinstance(child, Tree)]
 
 

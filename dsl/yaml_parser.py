@@ -12,13 +12,15 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from endorder.dsl import expressions as e
 from endorder.dsl import syntax
-from endorder.dsl.errors import EndorderError, SpecText, fault
+from endorder.dsl.errors import EndorderError, SpecText, fault, first_faults
 from endorder.dsl.plan import Join, Let
 from endorder.dsl.signatures.tables import FILE_SETTINGS
-from endorder.dsl.yaml_nodes import YamlReader, compose_documents
+from endorder.dsl.yaml_documents import Composer
+from endorder.dsl.yaml_nodes import YamlReader
 
 SECTIONS = ("include", "data", "designs", "estimates", "series")
-TABLE_KEYS = ("from", "missing", "join", "let", "labels", "steps", *FILE_SETTINGS.parameter_names)
+TABLE_STEP_KEYS = ("missing", "join", "let", "labels")
+TABLE_KEYS = ("from", *TABLE_STEP_KEYS, "steps", *FILE_SETTINGS.parameter_names)
 DESIGN_KEYS = ("on", "levels", "weight", "lonely", "recursion", "adjust", "replicates")
 LEVEL_KEYS = ("strata", "stage", "method", "using", "cases", "else")
 ESTIMATE_KEYS = ("on", "by", "within", "where", "with", "results")
@@ -27,14 +29,18 @@ Entry = tuple[ScalarNode, Node]
 
 
 def parse_yaml(source: SpecText) -> syntax.Spec:
-    reader = _SpecReader(source)
-    documents = reader.each(reader.document, compose_documents(source))
-    if reader.problems:
-        raise EndorderError(reader.problems)
-    return syntax.Spec(tuple(each for found in documents for each in found), source, "yaml")
+    return SpecReader(source).spec(Composer(source).documents())
 
 
-class _SpecReader(YamlReader):
+class SpecReader(YamlReader):
+    def spec(self, documents: list[Node]) -> syntax.Spec:
+        groups = self.each(self.document, documents)
+        if self.problems:
+            problems = dict.fromkeys(self.problems)
+            in_order = sorted(problems, key=lambda each: each.span.start if each.span else 0)
+            raise EndorderError(first_faults(in_order))
+        return syntax.Spec(tuple(each for found in groups for each in found), self.source, "yaml")
+
     def document(self, node: Node) -> list[syntax.Statement]:
         sections = self.fields(node, SECTIONS)
         readers: dict[str, tuple[Any, Any]] = {
@@ -75,7 +81,7 @@ class _SpecReader(YamlReader):
         span = self.span(node)
         if key == "steps":
             for item in self.items(node):
-                for field in self.fields(item, ("missing", "join", "let", "labels")).items():
+                for field in self.fields(item, TABLE_STEP_KEYS).items():
                     yield from self.table_statements(*field)
         elif key == "missing" and isinstance(node, MappingNode):
             for column, codes in self.entries(node):
@@ -111,7 +117,9 @@ class _SpecReader(YamlReader):
             return e.ListOf(tuple(map(self.path, self.items(node))), span=self.span(node))
         if key == "format" or (key == "header" and node.value == "none"):
             return self.name(node)
-        return self.literal(node) if key in ("header", "sheet", "widths") else self.path(node)
+        if key == "widths":
+            return e.ListOf(tuple(map(self.count, self.items(node))), span=self.span(node))
+        return {"header": self.count, "sheet": self.literal}.get(key, self.path)(node)
 
     def design(self, entry: Entry) -> syntax.Design:
         key, node = entry
@@ -152,12 +160,17 @@ class _SpecReader(YamlReader):
         return syntax.LevelStatement(kinds[0], units, method, using, cases, span=self.span(node))
 
     def units(self, node: Node) -> tuple[e.Expression, ...]:
-        counts = [self.literal(item) for item in self.items(node)]
+        if isinstance(node, ScalarNode) and node.value.startswith("["):
+            return tuple(self.phrase(node, "units"))
+        counts = tuple(map(self.count, self.items(node)))
         if not counts:
-            raise fault("expected key columns or counts here", self.span(node))
+            cure = "name a column, or write rows if each row is a unit"
+            raise fault("expected key columns or counts here", self.span(node), cure)
         if not all(isinstance(count, e.Number) for count in counts):
             return self.names(node)
-        return (self.literal(node),) if isinstance(node, SequenceNode) else (counts[0],)
+        return (
+            (e.ListOf(counts, span=self.span(node)),) if isinstance(node, SequenceNode) else counts
+        )
 
     def case(self, node: Node) -> syntax.Case:
         fields = self.fields(node, ("case", "levels"), "case")

@@ -47,7 +47,9 @@ def bind(signature: Signature, arguments: Sequence[e.Argument], span: Span, text
     faults = Faults()
     values: dict[str, Any] = {each.name: each.default for each in signature.parameters}
     spans: dict[str, Span] = {}
-    for position, argument in enumerate(arguments):
+    position = -1
+    for argument in arguments:
+        position += argument.name is None
         with faults.noted():
             parameter = _parameter_for(signature, argument, position)
             if parameter.name in spans and not parameter.repeated:

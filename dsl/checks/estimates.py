@@ -1,35 +1,32 @@
-"""Check an `estimate` block. Earlier results that a line names are written into it."""
-
-from dataclasses import replace
+"""Check an `estimate` block, merging its clauses into each of its lines."""
 
 from endorder.dsl import expressions as e
 from endorder.dsl import limits, syntax
-from endorder.dsl.checks.binding import Faults, bind, bind_call, read_value
+from endorder.dsl.checks.binding import Faults, bind, read_value
+from endorder.dsl.checks.combinations import FUNCTIONS, Resolver
 from endorder.dsl.checks.scope import Scope
-from endorder.dsl.errors import did_you_mean, fault
+from endorder.dsl.errors import EndorderError, did_you_mean, fault
 from endorder.dsl.phrases import argument_phrase, phrase
-from endorder.dsl.plan import Bound, DesignPlan, EstimatePlan, Estimator, all_levels
+from endorder.dsl.plan import DesignPlan, EstimatePlan, Estimator, all_levels
 from endorder.dsl.signatures import kinds as k
-from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
-
-FUNCTIONS = ("log", "exp", "sqrt")
+from endorder.dsl.signatures.estimators import OPTIONS
 
 
 def check_estimates(block: syntax.Estimates, scope: Scope) -> None:
     with scope.noted():
         scope.require("design", block.design)
     for line in block.body:
-        with scope.noted():
+        if scope.overwhelmed:
+            return
+        try:
             plan = _check_line(block, line, scope)
+        except EndorderError as error:
+            scope.faulty_estimates[line.name.text] = error.problems
+            scope.problems += [each for each in error.problems if each not in scope.problems]
+        else:
             scope.estimates[plan.name] = plan
             scope.analyses.append(plan)
         scope.declare("result", line.name)
-
-
-def is_condition(value: e.Expression) -> bool:
-    logical = isinstance(value, e.Binary) and value.operator in ("and", "or", "in", "not in")
-    tested = isinstance(value, e.Unary) and value.operator != "-"
-    return logical or tested or isinstance(value, e.Comparison | e.Truth)
 
 
 def _check_line(block: syntax.Estimates, line: syntax.Estimate, scope: Scope) -> EstimatePlan:
@@ -45,8 +42,9 @@ def _check_line(block: syntax.Estimates, line: syntax.Estimate, scope: Scope) ->
     with faults.noted():
         _check_grouping(grouping, scope.designs.get(block.design.text))
     with faults.noted():
-        value = _Resolver(block.design, grouping, conditions, scope).whole(line.value)
+        value = Resolver(block.design, grouping, conditions, scope).whole(line.value)
         _check_size(value, line)
+        _check_own_where(line)
     with faults.noted():
         chosen = bind(OPTIONS, options, line.span, "")
     faults.raise_any()
@@ -112,6 +110,13 @@ def _check_fit(plan: EstimatePlan, own: syntax.Clauses, design: DesignPlan | Non
         raise fault(cause, plan.value.span, "use a design without replicates")
 
 
+def _check_own_where(line: syntax.Estimate) -> None:
+    calls = [node for node in e.descendants(line.value) if isinstance(node, e.Call)]
+    if line.clauses.where and all(call.function.text in FUNCTIONS for call in calls):
+        cause = "where does not reach into earlier results, so it restricts nothing here"
+        raise fault(cause, line.clauses.where.span, "write the estimators out on this line")
+
+
 def _check_size(value: e.Expression, line: syntax.Estimate) -> None:
     pending, count = [(value, 0)], 0
     while pending:
@@ -123,108 +128,3 @@ def _check_size(value: e.Expression, line: syntax.Estimate) -> None:
         pending += [(child, depth + 1) for child in node.children()]
     if not any(isinstance(node, Estimator) for node in e.descendants(value)):
         raise fault("this estimates nothing", line.value.span, "use an estimator such as mean(y)")
-
-
-def _has_one_row(call: Bound) -> bool:
-    match call.name:
-        case "total" | "mean":
-            return len(call["variables"]) == 1
-        case "proportion":
-            return is_condition(call["of"])
-        case "quantile":
-            return isinstance(call["probabilities"], float) or len(call["probabilities"]) == 1
-    return call.name in ("count", "ratio", "variance", "correlation", "median")
-
-
-class _Resolver:
-    def __init__(
-        self,
-        design: e.Name,
-        grouping: syntax.Clauses,
-        conditions: tuple[e.Expression, ...],
-        scope: Scope,
-    ) -> None:
-        self.design, self.grouping, self.conditions = design.text, grouping, conditions
-        self.scope = scope
-
-    def whole(self, value: e.Expression) -> e.Expression:
-        if isinstance(value, e.Call) and value.function.text not in FUNCTIONS:
-            return self.estimator(value)
-        # `again = earlier` is a free expression too, so it goes by its own name.
-        resolved = self.part(value)
-        if isinstance(resolved, Estimator):
-            return e.Binary("*", e.Number(1, "1", span=value.span), resolved, span=value.span)
-        return resolved
-
-    def estimator(self, call: e.Call) -> Estimator:
-        bound, conditions = bind_call(call, ESTIMATORS, "estimator"), self.conditions
-        if call.where:
-            conditions += (read_value(k.ROW_NUMBER, call.where, "where"),)
-        if bound.name == "components":
-            inner = self.estimator(bound["of"])
-            if not _has_one_row(inner.call):
-                raise fault("components takes one variable", inner.span, "give each its own line")
-            bound = replace(bound, values={"of": inner.call})
-            conditions = tuple(dict.fromkeys(conditions + inner.conditions))
-        return Estimator(bound, conditions, span=call.span)
-
-    def part(self, node: e.Expression) -> e.Expression:
-        match node:
-            case e.Number():
-                return node
-            case e.Name():
-                return self.earlier(node)
-            case e.Unary(operator="-"):
-                return replace(node, operand=self.part(node.operand))
-            case e.Binary(operator="+" | "-" | "*" | "/" | "^"):
-                faults, sides = Faults(), []
-                for side in node.children():
-                    with faults.noted():
-                        sides.append(self.part(side))
-                faults.raise_any()
-                return replace(node, left=sides[0], right=sides[1])
-            case e.Call(function=e.Name(text=name), arguments=arguments) if name in FUNCTIONS:
-                if len(arguments) != 1 or arguments[0].name or node.where:
-                    raise fault(f"{name} takes one argument", node.span)
-                return e.Unary(name, self.part(arguments[0].value), span=node.span)
-            case e.Call():
-                return self.one_row(self.estimator(node), node)
-        cure = "estimates combine with + - * / ^ log exp and sqrt"
-        raise fault("this is not an estimate", node.span, cure)
-
-    def one_row(self, estimator: Estimator, named: e.Expression) -> Estimator:
-        if not _has_one_row(estimator.call):
-            cure = "combine estimates of one row, such as mean(y) or proportion(g == 1)"
-            raise fault(f"{phrase(named)} is not a single estimate", named.span, cure)
-        return estimator
-
-    def earlier(self, name: e.Name) -> e.Expression:
-        if name.text not in self.scope.declared["result"]:
-            guess = did_you_mean(name.text, self.scope.declared["result"]) or ""
-            cure = (
-                guess if guess.endswith("?") else f"for a column write, say, mean({phrase(name)})"
-            )
-            raise fault(f"no result named {name.text} comes before this", name.span, cure)
-        plan = self.scope.estimates.get(name.text)
-        if plan is None or plan.design != self.design:
-            cause = f"{name.text} is not a usable estimate on design {self.design}"
-            raise fault(cause, name.span, "only results of one design combine")
-        if isinstance(plan.value, Estimator):
-            self.one_row(plan.value, name)
-        if (plan.by, plan.within) == (self.grouping.by, self.grouping.within):
-            return plan.value
-        if plan.by or plan.within or self.grouping.within:
-            cure = "restrict estimators with where, as in mean(y where g == 1)"
-            raise fault(f"{name.text} has other groups than this line", name.span, cure)
-        return _ungrouped(plan.value)
-
-
-def _ungrouped(node: e.Expression) -> e.Expression:
-    match node:
-        case Estimator():
-            return replace(node, ungrouped=True)
-        case e.Unary():
-            return replace(node, operand=_ungrouped(node.operand))
-        case e.Binary():
-            return replace(node, left=_ungrouped(node.left), right=_ungrouped(node.right))
-    return node

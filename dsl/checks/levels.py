@@ -72,9 +72,9 @@ def _method(statement: syntax.LevelStatement, scope: Scope) -> Bound | None:
     method = bind_call(call, known, "method")
     for parameter in ("frame", "joint"):
         if isinstance(table := method.values.get(parameter), e.Name):
-            if parameter == "joint" and not scope.declared["table"].keys() & {table.text}:
-                cure = did_you_mean(table.text, ["brewer", *scope.declared["table"]])
-                raise fault(f"{table.text} is neither brewer nor a table", table.span, cure)
+            if parameter == "joint" and table.text not in scope.declared["table"]:
+                guess = did_you_mean(table.text, ["brewer", *scope.declared["table"]])
+                raise fault(f"{table.text} is neither brewer nor a table", table.span, guess)
             scope.require("table", table)
     return method
 

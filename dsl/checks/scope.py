@@ -1,7 +1,8 @@
 """What a spec has named so far."""
 
+from endorder.dsl import limits
 from endorder.dsl.checks.binding import Faults
-from endorder.dsl.errors import did_you_mean, fault
+from endorder.dsl.errors import Problem, did_you_mean, fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import DesignPlan, EstimatePlan, SeriesPlan, TablePlan
 
@@ -17,7 +18,13 @@ class Scope(Faults):
         self.tables: dict[str, TablePlan] = {}
         self.designs: dict[str, DesignPlan] = {}
         self.estimates: dict[str, EstimatePlan] = {}
+        self.faulty_estimates: dict[str, tuple[Problem, ...]] = {}
         self.analyses: list[EstimatePlan | SeriesPlan] = []
+
+    @property
+    def overwhelmed(self) -> bool:
+        """Past this many faults nobody reads on, and each guess at a cure takes time."""
+        return len(self.problems) > limits.FAULTS_SHOWN
 
     def declare(self, noun: str, name: Name) -> None:
         if earlier := self.declared[noun].get(name.text):

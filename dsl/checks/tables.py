@@ -6,7 +6,7 @@ from endorder.dsl import syntax
 from endorder.dsl.checks.binding import bind, read_value
 from endorder.dsl.checks.scope import Scope
 from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Argument, Label, ListOf, Name
+from endorder.dsl.expressions import Argument, Expression, Label, ListOf, Name, as_label
 from endorder.dsl.plan import FilePlan, Join, Let, TablePlan
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.tables import FILE_SETTINGS
@@ -20,6 +20,7 @@ def check_table(data: syntax.Data, folder: Path, scope: Scope) -> None:
     missing: list[Label] = []
     by_column: list[tuple[Name, tuple[Label, ...]]] = []
     steps: list[Let | Join] = []
+    defined: set[Name] = set()
     labels: dict[Name, tuple[tuple[Label, str], ...]] = {}
     for statement in data.body:
         with scope.noted():
@@ -29,9 +30,9 @@ def check_table(data: syntax.Data, folder: Path, scope: Scope) -> None:
                 case syntax.Missing(codes=ListOf(items=())):
                     pass
                 case syntax.Missing(column=None):
-                    missing += read_value(_CODES, statement.codes, "missing")
+                    missing += _codes(statement.codes)
                 case syntax.Missing(column=Name() as column):
-                    by_column.append((column, read_value(_CODES, statement.codes, "missing")))
+                    by_column.append((column, _codes(statement.codes)))
                 case syntax.Labels(column=column):
                     if column in labels:
                         raise fault(f"{column.text} has labels already", column.span, "merge them")
@@ -40,8 +41,9 @@ def check_table(data: syntax.Data, folder: Path, scope: Scope) -> None:
                     scope.require("table", statement.table)
                     steps.append(statement)
                 case Let(name=name):
-                    if any(isinstance(step, Let) and step.name == name for step in steps):
+                    if name in defined:
                         raise fault(f"let defines {name.text} twice", name.span, "rename one")
+                    defined.add(name)
                     steps.append(statement)
                     read_value(k.ROW_VALUE, statement.value, "let")
     scope.declare("table", data.name)
@@ -55,3 +57,9 @@ def check_table(data: syntax.Data, folder: Path, scope: Scope) -> None:
         scope.tables[data.name.text] = TablePlan(
             data.name.text, file, tuple(steps), tuple(labels.items()), span=data.name.span
         )
+
+
+def _codes(value: Expression) -> tuple[Label, ...]:
+    """One code needs no brackets."""
+    code = as_label(value)
+    return (code,) if code else tuple(read_value(_CODES, value, "missing"))

@@ -182,7 +182,7 @@ NODE_ESTIMATORS = by_name(
         "Estimate the variance from groups of strata, for one unit per stratum. A stratum alone "
         "in its group keeps its own variance.",
         (
-            Parameter("by", k.ROW_VALUE, "what names each stratum's group"),
+            Parameter("by", k.ROW_CLASS, "what names each stratum's group"),
             Parameter("size", k.whole(1), "group this many neighbours; a remainder joins the last"),
             Parameter("sizes", k.list_of(k.whole(1), "a list of sizes"), "each group's size"),
             Parameter("auxiliary", PER_UNIT, "a measure of each stratum's size"),
@@ -288,10 +288,10 @@ REPLICATES = by_name(
 
 DESIGN_SETTINGS = Signature(
     "design",
-    "Settings of a design, written after its levels.",
+    "How a table's rows were sampled: levels from the top down, and then settings.",
     (
         Parameter("lonely", _LONELY_WORDS, "what to do at a node with one sampled unit", "fail"),
         Parameter("recursion", k.choice("raj", "rao"), "how lower variances are carried up", "raj"),
     ),
-    "lonely = adjust",
+    "design survey on homes { stage rows: srs(population = 5000); lonely = adjust }",
 )

@@ -39,7 +39,7 @@ ESTIMATORS = by_name(
     Signature(
         "proportion",
         "The share of each value of a column, or the share that meets a condition.",
-        (operand("of", k.ROW_VALUE, "a column or a condition"),),
+        (operand("of", k.ROW_CLASS, "a column or a condition"),),
         "poor = proportion(income < 15000)",
         INTERVAL_FIELDS,
     ),
@@ -100,7 +100,7 @@ ESTIMATORS = by_name(
     Signature(
         "chisq",
         "The Rao-Scott second-order test that two classifications are independent.",
-        (operand("a", k.ROW_VALUE, "the table's rows"), operand("b", k.ROW_VALUE, "its columns")),
+        (operand("a", k.ROW_CLASS, "the table's rows"), operand("b", k.ROW_CLASS, "its columns")),
         "test = chisq(region, sex)",
         ("term", "statistic", "df1", "df2", "p_value", "n"),
     ),

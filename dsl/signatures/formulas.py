@@ -4,7 +4,7 @@ from endorder.dsl import expressions as e
 from endorder.dsl import limits
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Formula
-from endorder.dsl.signatures.rows import check_row_expression
+from endorder.dsl.signatures.kinds import ROW_CLASS
 
 Term = tuple[e.Expression, ...]
 
@@ -14,7 +14,7 @@ _NO_ARITHMETIC = "in a formula + - * and : arrange terms; do other arithmetic in
 def read_formula(value: e.Expression) -> Formula | None:
     if not isinstance(value, e.Binary) or value.operator != "~":
         return None
-    check_row_expression(value.left)
+    _check_variable(value.left)
     terms: dict[frozenset[e.Expression], Term] = {}
     intercept = True
     for added, part in _summands(value.right):
@@ -26,6 +26,7 @@ def read_formula(value: e.Expression) -> Formula | None:
                 terms.setdefault(frozenset(term), term)
             else:
                 terms.pop(frozenset(term), None)
+    _check_count(len(terms), value)
     if not terms and not intercept:
         raise fault("this model has no terms", value.span, "add a term, or keep the intercept")
     return Formula(value.left, tuple(terms.values()), intercept)
@@ -33,8 +34,9 @@ def read_formula(value: e.Expression) -> Formula | None:
 
 def factor_of(part: e.Expression) -> e.Expression | None:
     """The `g` of `factor(g)`."""
-    if isinstance(part, e.Call) and part.function.text == "factor" and len(part.arguments) == 1:
-        return part.arguments[0].value
+    match part:
+        case e.Call(e.Name("factor"), (e.Argument(None, value),), None):
+            return value
     return None
 
 
@@ -50,11 +52,23 @@ def _expand(node: e.Expression) -> list[Term]:
             return _expand(node.left) + _expand(node.right)
         case e.Binary(operator="*" | ":"):
             left, right = _expand(node.left), _expand(node.right)
-            if len(left) * len(right) > limits.MODEL_TERMS:
-                raise fault(f"this is past the limit of {limits.MODEL_TERMS} terms", node.span)
+            _check_count(len(left) * len(right), node)
             crossed = [tuple(dict.fromkeys(first + second)) for second in right for first in left]
             return crossed if node.operator == ":" else sorted(left + right + crossed, key=len)
         case e.Binary(operator="-" | "/" | "^") | e.Unary(operator="-") | e.Number() | e.Text():
             raise fault("this is not a term of a model", node.span, _NO_ARITHMETIC)
-    check_row_expression(factor_of(node) or node)
+    _check_variable(factor_of(node) or node)
     return [(node,)]
+
+
+def _check_variable(node: e.Expression) -> None:
+    if isinstance(node, e.Call) and node.function.text == "I":
+        raise fault("a formula has no I()", node.span, _NO_ARITHMETIC)
+    if ROW_CLASS.read(node) is None:
+        raise fault(f"this must be {ROW_CLASS.words}", node.span)
+
+
+def _check_count(count: int, node: e.Expression) -> None:
+    if count > limits.MODEL_TERMS:
+        cause = f"this model is past the limit of {limits.MODEL_TERMS} terms"
+        raise fault(cause, node.span, "cross fewer variables")

@@ -56,7 +56,8 @@ def whole(least: int, most: int | None = None) -> Kind:
         if found is None or found != int(found) or found < least:
             return None
         if found > (limit := most or 2**53):
-            raise fault(f"{found:,.0f} is past the limit of {limit:,}", value.span, "ask for fewer")
+            cause = f"{found:,.16g} is past the limit of {limit:,}"
+            raise fault(cause, value.span, "give a smaller number")
         return int(found)
 
     return Kind(f"a whole number from {least}", read)
@@ -138,10 +139,10 @@ def _name(value: e.Expression) -> e.Name | None:
     return value if isinstance(value, e.Name) else None
 
 
-def _row_number(value: e.Expression) -> e.Expression | None:
+def _row_variable(value: e.Expression) -> e.Expression | None:
     if isinstance(value, e.Text):
         cure = "name a column without quotes, or in `backticks` if it has spaces"
-        raise fault(f'"{value.value}" is text, where a number is needed', value.span, cure)
+        raise fault(f'"{value.value}" is text, the same in every row', value.span, cure)
     return _row_expression(value)
 
 
@@ -155,7 +156,8 @@ NUMBERS = list_of(NUMBER, "a list of numbers")
 
 # Kept as the expression or name itself, for the runtime to evaluate or look up.
 ROW_VALUE = Kind("a column or an expression on rows", _row_expression)
-ROW_NUMBER = Kind("a number, a column or an expression on rows", _row_number)
+ROW_NUMBER = Kind("a number, a column or an expression on rows", _row_variable)
+ROW_CLASS = Kind(ROW_VALUE.words, _row_variable)
 COLUMN = Kind("a column", _name)
 TABLE = Kind("a table", _name)
 RESULT = Kind("an earlier result", _name)

@@ -14,6 +14,13 @@ ROW_FUNCTIONS = {
     "round": "round(x) or round(x, digits): the nearest value; a half goes to the even side",
     "cut": "cut(x, [20, 40]): class 1 below 20, 2 from 20 to below 40, and 3 from 40",
 }
+_HABITS = {
+    "factor": "factor(g) takes one column, and stands only as a term of a model",
+    "ifelse": "write if c then a else b",
+    "is.na": "write x is missing",
+    "c": "write a list as [1, 2]",
+    "ln": "write log",
+}
 
 
 def check_row_expression(expression: e.Expression) -> None:
@@ -53,7 +60,7 @@ def _check(node: e.Expression) -> tuple[Problem | None, tuple[e.Expression, ...]
 def _check_call(call: e.Call) -> Problem | None:
     name, values = call.function.text, [argument.value for argument in call.arguments]
     if name not in ROW_FUNCTIONS:
-        cure = did_you_mean(name, ROW_FUNCTIONS, "functions on rows")
+        cure = _HABITS.get(name) or did_you_mean(name, ROW_FUNCTIONS, "functions on rows")
         return Problem(f"{name} is not a function on rows", call.function.span, cure)
     plain = call.where is None and not any(argument.name for argument in call.arguments)
     match name, values:

@@ -9,13 +9,13 @@ from endorder.dsl.signatures.kinds import TEXT, choice, either, list_of, whole
 from endorder.dsl.signatures.model import Kind, Parameter, Signature
 
 _FORMAT_WORDS = ("csv", "fixed", "parquet", "excel", "stata", "spss", "sas", "xport")
-_SUFFIX_WORDS = {"tsv": "csv", "text": "csv", "xlsx": "excel", "xls": "excel", "dta": "stata"}
-_SUFFIX_WORDS |= {"sav": "spss", "sas7bdat": "sas", "xpt": "xport"}
+FORMAT_ALIASES = {"tsv": "csv", "text": "csv", "xlsx": "excel", "xls": "excel", "dta": "stata"}
+FORMAT_ALIASES |= {"sav": "spss", "sas7bdat": "sas", "xpt": "xport"}
 
 
 def _format(value: e.Expression) -> str | None:
-    word = choice(*_FORMAT_WORDS, *_SUFFIX_WORDS).read(value)
-    return None if word is None else _SUFFIX_WORDS.get(word, word)
+    word = choice(*_FORMAT_WORDS, *FORMAT_ALIASES).read(value)
+    return None if word is None else FORMAT_ALIASES.get(word, word)
 
 
 def _word(value: e.Expression) -> str | None:
@@ -40,7 +40,7 @@ _WORD = Kind(TEXT.words, _word)
 
 FILE_SETTINGS = Signature(
     "data",
-    "Settings that override what is recognised in a table's file.",
+    "Name a table and its file. The settings override what is recognised in the file.",
     (
         Parameter(
             "format",
