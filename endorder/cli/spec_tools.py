@@ -3,7 +3,6 @@
 Each imports what it needs when it is called, so that `--help` and `run` pay for none of it.
 """
 
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -112,6 +111,6 @@ def _spec_files(paths: list[Path]) -> list[Path]:
 
 
 def _print_file(text: str) -> None:
-    """What is redirected into a file must be UTF-8, whatever the terminal's encoding."""
-    sys.stdout.flush()
-    typer.echo(text.encode("utf-8", "backslashreplace"), nl=False)
+    from endorder.cli.output import deliver, encoded
+
+    deliver([encoded(text)])

@@ -1,0 +1,1 @@
+"""What the language says of itself: help, the reference page and the YAML schema."""

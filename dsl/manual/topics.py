@@ -1,0 +1,130 @@
+"""Every word that `help` and the reference page explain, grouped as a reader looks for them.
+
+Calls come straight from their signatures. Statements and clauses have none, so they are here.
+"""
+
+from dataclasses import dataclass
+
+from endorder.dsl.signatures.designs import (
+    ADJUSTMENTS,
+    DESIGN_SETTINGS,
+    METHODS,
+    NODE_ESTIMATORS,
+    REPLICATES,
+)
+from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
+from endorder.dsl.signatures.model import Signature
+from endorder.dsl.signatures.rows import ROW_FUNCTIONS
+from endorder.dsl.signatures.series import REPORTS, TRANSFORMS
+from endorder.dsl.signatures.tables import FILE_SETTINGS
+
+
+@dataclass(frozen=True)
+class Group:
+    title: str
+    noun: str
+    signatures: tuple[Signature, ...]
+
+
+def _word(name: str, summary: str, example: str) -> Signature:
+    return Signature(name, summary, example=example)
+
+
+STATEMENTS = (
+    _word("include", "Read another spec, in either form, once.", 'include "design.eo"'),
+    FILE_SETTINGS,
+    _word(
+        "missing",
+        "Codes that stand for a missing value, in every column or in one.",
+        "missing income = [-9, 99999]",
+    ),
+    _word(
+        "join",
+        "Add the columns of an earlier table, in which each row finds exactly one match.",
+        "join sizes by region",
+    ),
+    _word("let", "Add a column that is worked out from others.", "let bmi = kg / (cm / 100)^2"),
+    _word(
+        "labels",
+        "Words that tables show for a column's codes. Expressions keep the codes.",
+        'labels sex = {1 = "Male", 2 = "Female"}',
+    ),
+    DESIGN_SETTINGS,
+    _word(
+        "strata",
+        "A level that splits each node into parts, all of which are observed.",
+        "strata region, urban",
+    ),
+    _word(
+        "stage",
+        "A level that samples units from each node. Name its key columns, write rows if each row "
+        "is a unit, or give counts for an ordered file.",
+        "stage school: srs(population = schools)",
+    ),
+    _word(
+        "using",
+        "Replace the expansion estimator at the parents of a level.",
+        "strata region using ratio(acres, total = 3914069)",
+    ),
+    _word(
+        "case",
+        "Give some units of a level their own levels below; else covers the rest.",
+        'strata region { case "North" { stage rows: census() } }',
+    ),
+    _word(
+        "weight",
+        "Final row weights, in place of those that the stages imply.",
+        "weight final_weight",
+    ),
+    _word(
+        "replicates",
+        "Take the variance from replicate weights, supplied or made from the first stage.",
+        "replicates jackknife()",
+    ),
+    _word(
+        "estimate",
+        "Named results on one design. Clauses before the brace apply to every line.",
+        "estimate on survey by region { pay = mean(wages) }",
+    ),
+    _word("by", "One estimate for each domain.", "pay = mean(wages) by region, sex"),
+    _word(
+        "within",
+        "One estimate for each node of a level, from that node's subtree alone.",
+        "pay = mean(wages) within region",
+    ),
+    _word(
+        "where",
+        "Restrict a line, or one estimator, to a domain. Other rows stay in the design.",
+        "gap = mean(wages where sex == 2) - mean(wages where sex == 1) where age >= 18",
+    ),
+    OPTIONS,
+    _word(
+        "series",
+        "A pipeline on a table or an earlier result. Named steps report; the others transform.",
+        "series s on sales { take(units, time = month); r = acf() }",
+    ),
+)
+
+
+def _row_function(name: str) -> Signature:
+    usage, _, meaning = ROW_FUNCTIONS[name].partition(": ")
+    return _word(name, f"{meaning[0].upper()}{meaning[1:]}.", usage.replace(" or ", "\n"))
+
+
+_FACTOR = _word(
+    "factor",
+    "In a model, a term for each value of a column but the first.",
+    "fit = regression(wages ~ factor(region))",
+)
+
+GROUPS = (
+    Group("Statements and clauses", "keyword", STATEMENTS),
+    Group("Functions on rows", "function on rows", (*map(_row_function, ROW_FUNCTIONS), _FACTOR)),
+    Group("Sampling methods", "sampling method", tuple(METHODS.values())),
+    Group("Estimators at a node", "estimator at a node", tuple(NODE_ESTIMATORS.values())),
+    Group("Weight adjustments", "weight adjustment", tuple(ADJUSTMENTS.values())),
+    Group("Replicate methods", "replicate method", tuple(REPLICATES.values())),
+    Group("Estimators", "estimator", tuple(ESTIMATORS.values())),
+    Group("Series transforms", "series transform", tuple(TRANSFORMS.values())),
+    Group("Series reports", "series report", tuple(REPORTS.values())),
+)

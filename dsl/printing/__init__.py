@@ -1,0 +1,1 @@
+"""Print a spec back, in either form, with its comments."""

@@ -1,0 +1,74 @@
+"""Read a YAML spec as it was written: its keys in order, its anchors, and its comments.
+
+`fmt` lays this out, not the syntax tree, in which aliases are already written out.
+"""
+
+import re
+from typing import Any
+
+import yaml
+from yaml import MappingNode, Node, SequenceNode
+
+from endorder.dsl.errors import SpecText
+from endorder.dsl.printing.layout import Part, clause_parts, join_part, part, with_commas
+from endorder.dsl.printing.lines import Comments
+from endorder.dsl.printing.yaml_tree import Alias, Entries, Items, Phrase, Scalar, Value
+from endorder.dsl.yaml_documents import Composer
+from endorder.dsl.yaml_parser import SpecReader
+
+_COMMENT = re.compile("#[^\n\x85\u2028\u2029]*")
+
+
+class YamlSource:
+    def __init__(self, source: SpecText) -> None:
+        composer, reader = Composer(source), SpecReader(source)
+        self._roots = composer.documents()
+        self.spec = reader.spec(self._roots)
+        self.comments = Comments(source.text, _comments_between_values(source) | reader.comments)
+        self._anchors, self._phrases = composer.anchor_names, reader.phrases
+        self._written: set[Node] = set()
+
+    def documents(self) -> list[Entries]:
+        self._written.clear()
+        return [each for each in map(self._value, self._roots) if isinstance(each, Entries)]
+
+    def _value(self, node: Node) -> Value:
+        anchor = self._anchors.get(node)
+        if anchor and node in self._written:
+            return Alias(anchor)
+        self._written.add(node)
+        if isinstance(node, MappingNode):
+            pairs = [(_scalar(key), self._value(value)) for key, value in node.value]
+            return Entries(pairs, anchor=anchor)
+        if isinstance(node, SequenceNode):
+            return Items([self._value(item) for item in node.value], anchor=anchor)
+        if node in self._phrases:
+            return Phrase(_parts(*self._phrases[node]), anchor=anchor)
+        return _scalar(node, anchor)
+
+
+def _scalar(node: Any, anchor: str | None = None) -> Scalar:
+    return Scalar(node.value, bool(node.style), node.start_mark.index, anchor=anchor)
+
+
+def _parts(rule: str, parsed: Any) -> list[Part]:
+    if rule == "estimate_phrase":
+        return [part(parsed[0]), *clause_parts(parsed[1])]
+    if rule == "join_phrase":
+        return [join_part(parsed)]
+    return [part(*with_commas(parsed)) if isinstance(parsed, tuple) else part(parsed)]
+
+
+def _comments_between_values(source: SpecText) -> dict[int, str]:
+    """Outside its scalars, every # of a YAML file starts a comment."""
+    text, scanner = source.text, Composer(source)
+    found: dict[int, str] = {}
+    place = 0
+    while token := scanner.get_token():
+        if isinstance(token, yaml.ScalarToken | yaml.StreamEndToken):
+            start = token.start_mark.index
+            if getattr(token, "style", None) in ("|", ">"):
+                start = (text + "\n").index("\n", start)
+            found |= {match.start(): match[0] for match in _COMMENT.finditer(text, place, start)}
+            place = token.end_mark.index
+    return found
