@@ -5,7 +5,7 @@ in the file are counted only when a message needs one.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -23,7 +23,7 @@ from endorder.runtime.files.records import (
     split_lines,
     split_records,
 )
-from endorder.runtime.files.regularity import count_regular_rows
+from endorder.runtime.files.regularity import count_regular_rows, may_have_padding
 
 _TYPES = {"whole": pl.Int64(), "real": pl.Float64(), "text": pl.String()}
 _TAIL_BYTES = 65_536
@@ -95,7 +95,7 @@ class Chunk(Piece):
             data = b"\n".join([b" ".join(line.split()) for line in data.splitlines()]) + b"\n"
         if (height := count_regular_rows(data, delimiter.encode(), len(forms))) is None:
             return None
-        asked = {at: forms[at] if form == "any" else form for at, form in wanted.items()}
+        asked = _resolved(wanted, forms, data, delimiter)
         attempts: list[Mapping[int, Form]] = [asked, dict.fromkeys(asked, "text")]
         for attempt in attempts:
             columns = _parse(data, delimiter, len(forms), attempt)
@@ -138,6 +138,18 @@ def _without_blank_end(data: bytes) -> bytes:
     # Blanks on the last row's own line may be delimiters.
     rest = re.match(rb"[ \t]*", data[filled:])
     return data[: filled + (rest.end() if rest else 0)] + b"\n" if filled else b""
+
+
+def _resolved(
+    wanted: Mapping[int, Form], likely: Sequence[Form], data: bytes, delimiter: str
+) -> dict[int, Form]:
+    forms = {at: likely[at] if form == "any" else form for at, form in wanted.items()}
+    ids = [at for at, form in wanted.items() if form == "id"]
+    whole = [at for at in ids if likely[at] == "whole"]
+    forms |= dict.fromkeys(ids, "text")
+    if whole and delimiter < "." and not may_have_padding(data):
+        forms |= dict.fromkeys(whole, "whole")
+    return forms
 
 
 def _parse(

@@ -115,8 +115,7 @@ def decide(request: Request, profile: Profile, marks: Marks) -> Column:
 
 
 def _likelier_mark(profile: Profile) -> str:
-    points = profile.count("point", "real")
-    return "," if profile.count("comma") > points else "."
+    return "," if profile.count("comma") > profile.count("point") else "."
 
 
 def _own_mark(profile: Profile, marks: Marks) -> str | None:

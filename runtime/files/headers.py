@@ -46,9 +46,11 @@ def find_header(
             'set header = none and columns = ["a", "b"], or give the line, as in header = 1',
         )
     names = [" ".join(unicodedata.normalize("NFC", cell).splitlines()) for cell in record.cells]
-    names[0] = names[0].lstrip("# ") if names[0].startswith("# ") else names[0]
-    details = [f"header on line {record.line + 1}"]
-    body = records[index + 1 :]
+    details, body = [f"header on line {record.line + 1}"], records[index + 1 :]
+    # numpy and gnuplot write the header as a comment.
+    names[0] = names[0].removeprefix("# ")
+    if names[0] == "#" and len(names) > width:
+        del names[0]
     names = _fitted(names, body)
     if row_names and _has_row_names(len(names), body):
         names, details = ["", *names], [*details, "row names"]
@@ -74,23 +76,24 @@ def _spec_names(name: str, settings: Bound, width: int) -> list[str]:
 
 def _header_index(records: Sequence[Record], width: int) -> int:
     start = _first_data(records, width)
-    above = range(min(start + 1, len(records)))
-    merits = [_merit(records, index, width, index == start) for index in above]
+    above = range(min(start + 1, len(records), _MOST_TITLES))
+    merits = [_merit(records, index, width, start) for index in above]
     return merits.index(max(merits))
 
 
 def _merit(
-    records: Sequence[Record], index: int, width: int, is_data: bool
+    records: Sequence[Record], index: int, width: int, start: int
 ) -> tuple[bool, bool, int, bool, bool]:
     cells = records[index].cells
     words = len({cell for cell in cells if cell not in MISSING})
     # The column of row names has no name, and a trailing delimiter makes another such.
     fullness = min(width, words + (cells[0] == "" and words > 0))
-    near = len(cells) >= width - 1 and len(_trimmed(cells)) <= width
+    near = len(cells) >= width - 1 and len(_trimmed(cells)) <= width + (cells[0] == "#")
     plausible = (near or index == 0) and (words > 1 or width <= 2)
-    adjoins = index + 1 < len(records) and records[index + 1].line == records[index].end
+    # Of two that are as full, a title is the one with a gap between it and the numbers.
+    adjoins = index < start < len(records) and records[index + 1].line == records[index].end
     remark = cells[0].startswith("#")
-    return plausible and not is_data, near, fullness, not remark, adjoins
+    return plausible and index != start, near, fullness, not remark, adjoins
 
 
 def _first_data(records: Sequence[Record], width: int) -> int:
@@ -101,13 +104,19 @@ def _first_data(records: Sequence[Record], width: int) -> int:
         for position, cells in enumerate(zip(*typical, strict=True))
         if 2 * sum(map(is_number, cells)) > sum(cell not in MISSING for cell in cells)
     ]
-    fewest = min(sum(map(bool, cells)) for cells in typical)
     for index, (_, _, cells) in enumerate(records[:_MOST_TITLES]):
-        if len(cells) == width and 2 * sum(map(bool, cells)) > fewest:
+        if len(cells) == width and not _are_years(cells) and not _is_note(records, index):
             present = [cells[position] for position in numeric if cells[position] not in MISSING]
-            if present and all(map(is_number, present)) and not _are_years(cells):
+            if present and all(map(is_number, present)):
                 return index
-    return _MOST_TITLES
+    return len(records)
+
+
+def _is_note(records: Sequence[Record], index: int) -> bool:
+    """Whether a record such as `Year,2020,,` has a fuller one, all of words, soon after it."""
+    filled = sum(map(bool, records[index].cells))
+    later = (set(cells) - {*MISSING} for _, _, cells in records[index + 1 : index + _TYPICAL_ROWS])
+    return any(len(words) > filled and not any(map(is_number, words)) for words in later)
 
 
 def _are_years(cells: Sequence[str]) -> bool:

@@ -10,7 +10,7 @@ STREAMED_PACKED_BYTES = 64 * 2**20
 PIECE_ROWS = 65_536
 # A layout is recognised from this much of a file's start, or more if its lines are long.
 HEAD_BYTES = 65_536
-HEAD_RECORDS = 200
+HEAD_RECORDS = 120
 LONGEST_HEAD_BYTES = 16 * 2**20
 # The most that an archive, a compressed file or a workbook may unpack to.
 UNPACKED_BYTES = 2 * 2**30

@@ -16,7 +16,8 @@ from endorder.dsl.errors import EndorderError, Span, fault
 from endorder.runtime.results import Key
 
 # How text may be parsed on the way in. It comes as text anyway if it does not fit the form.
-Form = Literal["any", "text", "whole", "real"]
+# "any" is the form that the first rows suggest, and "id" is too if no spelling is lost by it.
+Form = Literal["any", "id", "text", "whole", "real"]
 
 DAMAGED = "check that the file is complete, or export it again"
 

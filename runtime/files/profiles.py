@@ -24,7 +24,7 @@ NUMBERS = (*NUMBER_KINDS, "real")
 
 @dataclass(frozen=True)
 class Request:
-    """A column to load. It is `hasty` if 1.234 may be taken at once to have a decimal point."""
+    """A column to load. If `hasty`, what looks like a plain number is parsed as one at once."""
 
     name: str
     identity: bool

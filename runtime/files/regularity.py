@@ -18,7 +18,7 @@ Bits = NDArray[np.uint64]
 # Small enough for a block's comparisons to stay in the processor's cache.
 _BLOCK = 2**18
 _ONE, _TOP = np.uint64(1), np.uint64(63)
-_FEED, _RETURN, _QUOTE = b'\n\r"'
+_FEED, _RETURN, _QUOTE, _POINT, _ZERO = b'\n\r".0'
 
 
 def count_regular_rows(data: bytes, delimiter: bytes, width: int) -> int | None:
@@ -40,6 +40,19 @@ def count_regular_rows(data: bytes, delimiter: bytes, width: int) -> int | None:
     if (np.diff(_count_before(marks, ends), prepend=0) != width - 1).any():
         return None
     return None if _has_empty_row(data, text[ends[:-1] + 1], delimiter) else len(ends)
+
+
+def may_have_padding(data: bytes) -> bool:
+    """Whether some number may begin 0 and go on, in text whose delimiter sorts before "."."""
+    text = np.frombuffer(data, np.uint8)
+    for start in range(0, len(text), _BLOCK):
+        block = text[start : start + _BLOCK + 2]
+        found = block[1:-1] == _ZERO
+        found &= block[:-2] < _POINT
+        found &= block[2:] >= _ZERO
+        if found.any():
+            return True
+    return re.match(rb"0[0-9]", data) is not None
 
 
 def _bits(text: Bytes, byte: int) -> Bits:

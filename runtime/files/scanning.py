@@ -125,7 +125,7 @@ class Scanner:
 def inspect(task: Task) -> Finding | Flaw:
     """A flaw in the text is an answer, not an error: the piece may have begun inside quotes."""
     forms: dict[int, Form] = {
-        position: "any" if request.hasty and not request.identity else "text"
+        position: ("id" if request.identity else "any") if request.hasty else "text"
         for position, request in task.requests.items()
     }
     try:

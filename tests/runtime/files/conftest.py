@@ -1,0 +1,27 @@
+from collections.abc import Callable
+from pathlib import Path
+
+import pytest
+
+from endorder.runtime.files import limits
+
+
+@pytest.fixture
+def write(tmp_path: Path) -> Callable[..., Path]:
+    def write_file(content: str | bytes, name: str = "homes.csv") -> Path:
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write_file
+
+
+@pytest.fixture(params=["whole", "chunked", "streamed"])
+def mode(request: pytest.FixtureRequest, monkeypatch: pytest.MonkeyPatch) -> str:
+    """Read a small file in each of the ways that files of some size are read."""
+    if request.param != "whole":
+        monkeypatch.setattr(limits, "CHUNK_BYTES", 200)
+        monkeypatch.setattr(limits, "HEAD_BYTES", 64)
+    if request.param == "streamed":
+        monkeypatch.setattr(limits, "IN_MEMORY_BYTES", 0)
+    return str(request.param)
