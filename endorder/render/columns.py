@@ -138,6 +138,10 @@ def _by_type(kind: str, name: str, heading: str, fields: Fields) -> list[Column]
     if kind == "trace":
         # A trace is for checking against a hand calculation, so it keeps more digits, plainly.
         cells = ["" if value is None else numbers.significant(value, 8) for value in values]
+    elif name == "frequency" and len(values) > 1:
+        # Neighbours must differ, however long the series.
+        decimals = numbers.decimals_for(values[1] - values[0], 2)
+        cells = [numbers.written(value, decimals) for value in values]
     elif name in _WRITERS:
         cells = list(map(_WRITERS[name], values))
     else:

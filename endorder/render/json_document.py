@@ -1,13 +1,14 @@
 """Results as JSON, format 1.
 
 Each row has a line of its own, so that a stored file reads well in a version-control diff. Long
-results are written by polars, which is some twenty times faster at it than the json module.
+results are written by polars, which is many times faster at it than the json module.
 """
 
 import io
 import json
 from collections.abc import Iterable, Iterator
 
+import numpy as np
 import polars as pl
 
 from endorder.render.frames import field_series, series_of
@@ -71,9 +72,10 @@ def _matrix(covariance: Floats) -> Iterator[bytes]:
     if covariance.size <= MANY_VALUES:
         yield from (_encoded(plain(row)) for row in covariance)
         return
-    for row in covariance:
-        cells = series_of("", row).cast(pl.String).fill_null("null")
-        yield b"[%s]" % cells.str.join(", ").item().encode()
+    finite = np.where(np.isfinite(covariance), covariance, np.nan)
+    for part in pl.DataFrame(finite, orient="row", nan_to_null=True).iter_slices(500):
+        lines = part.write_csv(include_header=False, null_value="null").encode().splitlines()
+        yield from (b"[%s]" % line for line in lines)
 
 
 def _encoded(value: object) -> bytes:

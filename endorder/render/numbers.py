@@ -81,14 +81,14 @@ def significant(value: Number, digits: int = 4, grouped: bool = False) -> str:
 
 
 def alike(values: Sequence[Number], digits: int = 4) -> list[str]:
-    """A column at one decimal place, set by its largest value, in which small ones keep a digit."""
+    """A column at one decimal place, set by its largest value. Small ones keep two digits."""
     sizes = [abs(value) for value in values if value]
     grouped = needs_grouping(sizes)
     if all(size < _LARGEST_FIXED and size == math.floor(size) for size in sizes):
         return [written(value, 0, grouped) for value in values]
     shared, floor = decimals_for(max(sizes), digits), _ROUNDING * max(sizes)
     return [
-        written(value, max(shared, decimals_for(value, 1)), grouped)
+        written(value, max(shared, decimals_for(value, 2)), grouped)
         if value and abs(value) > floor
         else written(value and 0.0, shared)
         for value in values

@@ -11,6 +11,8 @@ from endorder.render.provenance import Provenance, provenance_sentences
 from endorder.runtime.results import DesignSummary, Outcome, ResultTable
 
 REPORT_ROWS = 200
+# A correlogram or a spectrum is read from its plot, so the plot leads and the table is short.
+CURVE_ROWS = 40
 _FEWEST_LISTED = 4
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -61,24 +63,28 @@ def _design(design: DesignSummary) -> str:
 
 
 def _result(table: ResultTable, number: int) -> str:
-    own, *others = displays_of(table, REPORT_ROWS)
-    source = f" <small>on {escaped(table.source)}</small>" if table.source else ""
+    is_curve = "lag" in table.fields or "frequency" in table.fields
+    own, *others = displays_of(table, CURVE_ROWS if is_curve else REPORT_ROWS)
+    noun = "series" if table.groups is None else "design"
+    source = f" <small>{noun} {escaped(table.source)}</small>" if table.source else ""
     # A plot of one interval would only repeat its table.
     plot = inline_svg(table) if len(table) > 1 else None
+    views = [_table(own), f"<figure>{plot}</figure>" if plot else ""]
     parts = [
         f'<section class="result" id="result-{number}">',
         f"<h3>{escaped(table.name)}{source}</h3>",
-        _table(own),
-        f"<figure>{plot}</figure>" if plot else "",
-        *map(_table, others),
+        _statement(own),
+        *(reversed(views) if is_curve or len(table) > CURVE_ROWS else views),
+        *(_statement(other) + _table(other) for other in others),
         "</section>",
     ]
     return "\n".join(filter(None, parts))
 
 
+def _statement(display: Display) -> str:
+    return f'<p class="statement"><code>{escaped(display.title)}</code></p>'
+
+
 def _table(display: Display) -> str:
-    return (
-        f'<p class="statement"><code>{escaped(display.title)}</code></p>\n'
-        f'<div class="scroll" tabindex="0">{html.table(display)}</div>\n'
-        f"{html.paragraphs(display.notes)}"
-    )
+    table = f'<div class="scroll" tabindex="0">{html.table(display)}</div>'
+    return table + html.paragraphs(display.notes)
