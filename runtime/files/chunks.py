@@ -59,9 +59,12 @@ class Chunk(Piece):
         return cells
 
     def locate(self, row: int) -> str:
-        text = self.layout.encoding.to_utf8(self._bytes(self.start, self.stop)).decode()
-        record = next(islice(filter(None, self._rows(split_lines(text))), row, None))
-        return self._place(record.line)
+        try:
+            text = self.layout.encoding.to_utf8(self._bytes(self.start, self.stop)).decode()
+            record = next(islice(filter(None, self._rows(split_lines(text))), row, None), None)
+        except Flaw as flaw:
+            raise self.explain(flaw) from flaw
+        return self._place(record.line) if record else self.layout.content.name
 
     def widened(self, before: int, after: int) -> "Chunk":
         stop = None if self.stop is None else self.stop + after
@@ -87,13 +90,15 @@ class Chunk(Piece):
 
     def _read_regular(self, data: bytes, wanted: Mapping[int, Form]) -> Cells | None:
         delimiter, forms = self.layout.splitting, self.layout.forms
-        if isinstance(delimiter, tuple) or not delimiter.isascii() or not data.endswith(b"\n"):
+        if isinstance(delimiter, tuple) or not delimiter.isascii():
             return None
-        if delimiter == BLANKS:
-            if b'"' in data:
-                return None
-            data = b"\n".join([b" ".join(line.split()) for line in data.splitlines()]) + b"\n"
-        if (height := count_regular_rows(data, delimiter.encode(), len(forms))) is None:
+        height, empty_rows = None, 0
+        if delimiter != BLANKS and data.endswith(b"\n"):
+            height = count_regular_rows(data, delimiter.encode(), len(forms))
+        if height is None and not any(byte in data for byte in b'"\v\f'):
+            data, empty_rows = _tidied(data, delimiter)
+            height = count_regular_rows(data, delimiter.encode(), len(forms))
+        if height is None:
             return None
         asked = _resolved(wanted, forms, data, delimiter)
         attempts: list[Mapping[int, Form]] = [asked, dict.fromkeys(asked, "text")]
@@ -101,7 +106,7 @@ class Chunk(Piece):
             columns = _parse(data, delimiter, len(forms), attempt)
             if columns is not None and all(len(column) == height for column in columns):
                 last_row = _last_row(data, delimiter) if self.stop is None else []
-                return Cells(columns, height, last_row=last_row)
+                return Cells(columns, height, empty_rows, last_row=last_row)
         return None
 
     def _read_carefully(self, data: bytes, raw: bytes, wanted: Mapping[int, Form]) -> Cells:
@@ -138,6 +143,15 @@ def _without_blank_end(data: bytes) -> bytes:
     # Blanks on the last row's own line may be delimiters.
     rest = re.match(rb"[ \t]*", data[filled:])
     return data[: filled + (rest.end() if rest else 0)] + b"\n" if filled else b""
+
+
+def _tidied(data: bytes, delimiter: str) -> tuple[bytes, int]:
+    """Text without quotes, rid of odd line ends and runs of blanks; and its empty rows' count."""
+    lines, filler = data.splitlines(), b" \t" + delimiter.encode()
+    rows = [line for line in lines if line.strip(filler)]
+    if delimiter == BLANKS:
+        rows = [b" ".join(row.split()) for row in rows]
+    return b"\n".join(rows) + b"\n", len(lines) - len(rows)
 
 
 def _resolved(

@@ -88,4 +88,4 @@ def _open_as(kind: str, content: Content, plan: FilePlan) -> Part:
         return open_text(content, kind, plan.settings)
     from endorder.runtime.files.statistical import open_statistical
 
-    return open_statistical(content, kind, _TITLES[kind], plan.settings["encoding"])
+    return open_statistical(content, kind, _TITLES[kind], plan.settings)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from endorder.runtime.arrays import Ints
+from endorder.runtime.files.spelling import PADDING
 
 Bytes = NDArray[np.uint8]
 Bits = NDArray[np.uint64]
@@ -100,7 +101,7 @@ def _quoted(text: Bytes, marks: Bits, has_returns: bool) -> Bits | None:
 
 
 def _has_empty_row(data: bytes, first_bytes: Bytes, delimiter: bytes) -> bool:
-    filler = b' \t\r"\x00\x1a' + delimiter
+    filler = PADDING.replace("\n", '"').encode() + delimiter
     empty = b"[" + re.escape(filler) + b"]*\n"
     if re.match(empty, data):
         return True

@@ -5,7 +5,7 @@ piece before it ends inside quotes, that was wrong, and it is examined again fro
 """
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple
@@ -81,7 +81,12 @@ class Scanner:
         tasks = [self._tasks(scan) for scan in scans]
         pending = [task for own in tasks for task in own if not _is_idle(task)]
         answers = self.workers.map(inspect, pending) if pending else iter(())
-        return [self._gather(scan, own, answers) for scan, own in zip(scans, tasks, strict=True)]
+        try:
+            return [self._gather(*pair, answers) for pair in zip(scans, tasks, strict=True)]
+        finally:
+            # Left to the garbage collector, the threads could be joined from under a lock.
+            if isinstance(answers, Generator):
+                answers.close()
 
     def _settled(self, member: Member) -> dict[str, Profile]:
         """The profiles of the columns that need no scan."""
@@ -99,9 +104,7 @@ class Scanner:
         pieces = part.pieces(self.streamed)
         return [Task(piece, requests, not self.streamed, self.span) for piece in pieces]
 
-    def _gather(
-        self, scan: Scan, tasks: Sequence[Task], answers: Iterator["Finding | Flaw"]
-    ) -> Scan:
+    def _gather(self, scan: Scan, tasks: Sequence[Task], answers: Iterator[Finding | Flaw]) -> Scan:
         own = islice(answers, sum(not _is_idle(task) for task in tasks))
         unfinished = 0
         for task in tasks:

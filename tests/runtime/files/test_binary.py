@@ -174,3 +174,31 @@ def test_sheets_are_chosen_by_name_or_position(write):
     assert load(path, sheet="new").cells == load(path, sheet=2).cells == {"y": [3, 4]}
     with pytest.raises(EndorderError, match="the sheets are Old and New"):
         load(path, sheet=3)
+
+
+def test_a_transport_file_in_a_code_page(tmp_path):
+    path = tmp_path / "homes.xpt"
+    pyreadstat.write_xport(pl.DataFrame({"place": ["C?te"], "y": [1.0]}), path)
+    path.write_bytes(path.read_bytes().replace(b"C?te", b"C\xf4te"))
+    guessed, told = load(path), load(path, encoding="latin-1")
+    assert guessed.cells["place"] == told.cells["place"] == ["Côte"]
+    assert "cp1252" in guessed.source.warnings[0]
+    assert not told.source.warnings
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_a_file_cut_short_does_not_just_lose_rows(tmp_path, kind):
+    path = tmp_path / "homes"
+    WRITERS[kind](pl.DataFrame({"y": [row / 7 for row in range(5000)]}), path)
+    path.write_bytes(path.read_bytes()[:-9992])
+    with pytest.raises(EndorderError, match="check that the file is complete"):
+        load(path)
+
+
+def test_a_transport_file_of_several_data_sets_is_refused(tmp_path):
+    path = tmp_path / "homes.xpt"
+    pyreadstat.write_xport(HOMES, path, file_format_version=5)
+    library_header = 3 * 80
+    path.write_bytes(path.read_bytes() + path.read_bytes()[library_header:])
+    with pytest.raises(EndorderError, match="holds 2 data sets"):
+        load(path)
