@@ -137,7 +137,7 @@ def _habit(word: str, line: str, expected: Collection[str]) -> str | None:
 
 def _misspelling(word: str, line: str, expected: Collection[str]) -> str | None:
     # In a block an unknown first word passes for a setting, so the slip shows one word later.
-    suspects = [word, *line.split()[:1]] if "EQUAL" in expected else [word]
+    suspects = [word, *re.findall(r"\w+", line)[-1:]] if "EQUAL" in expected else [word]
     for suspect, known in zip(suspects, [_keywords(expected), _OPENERS], strict=False):
         guess = did_you_mean(suspect, known) if suspect not in (*known, *_CLAUSES) else None
         if guess and guess.endswith("?") and "COLON" not in expected:

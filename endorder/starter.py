@@ -115,11 +115,11 @@ def _design(frame: pl.DataFrame, guess: _Guess, columns: Sequence[str]) -> Itera
         yield f"strata {name_phrase(guess.strata)}  # GUESS: {counted(count, 'stratum', 'strata')}"
     else:
         yield "# GUESS: there are no strata. If there are, add a strata level here."
+    yield "# with_replacement() suits most public-use files; endorder help lists the other methods."
     if guess.units:
-        yield "# GUESS: these are the first-stage units. endorder help lists the other methods."
+        yield f"stage {name_phrase(guess.units)}: with_replacement()  # GUESS: first-stage units"
     else:
-        yield "# GUESS: rows were drawn one by one. If they came in clusters, name that column."
-    yield f"stage {name_phrase(guess.units) if guess.units else 'rows'}: with_replacement()"
+        yield "stage rows: with_replacement()  # GUESS: no clusters; else name their column"
     if guess.weight:
         total = frame[guess.weight].cast(pl.Float64).sum()
         yield f"weight {name_phrase(guess.weight)}  # GUESS: it adds up to {total:,.0f}"

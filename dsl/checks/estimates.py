@@ -1,5 +1,8 @@
 """Check an `estimate` block, merging its clauses into each of its lines."""
 
+from collections.abc import Mapping
+from itertools import islice
+
 from endorder.dsl import expressions as e
 from endorder.dsl import limits, syntax
 from endorder.dsl.checks.binding import Faults, bind, read_value
@@ -43,7 +46,10 @@ def _check_line(block: syntax.Estimates, line: syntax.Estimate, scope: Scope) ->
         _check_grouping(grouping, scope.designs.get(block.design.text))
     with faults.noted():
         value = Resolver(block.design, grouping, conditions, scope).whole(line.value)
-        _check_size(value, line)
+        height = _height(line.value, scope.heights)
+        height += max((_height(each, {}) for each in conditions), default=0)
+        _check_size(value, height, line)
+        scope.heights[line.name.text] = height
         _check_own_where(line)
     with faults.noted():
         chosen = bind(OPTIONS, options, line.span, "")
@@ -117,14 +123,23 @@ def _check_own_where(line: syntax.Estimate) -> None:
         raise fault(cause, line.clauses.where.span, "write the estimators out on this line")
 
 
-def _check_size(value: e.Expression, line: syntax.Estimate) -> None:
-    pending, count = [(value, 0)], 0
+def _height(root: e.Expression, results: Mapping[str, int]) -> int:
+    """How deep an expression goes once the earlier `results` that it names are written out."""
+    pending, height = [(root, 0, results)], 0
     while pending:
-        node, depth = pending.pop()
-        count += 1
-        if depth > limits.NESTING or count > limits.EXPRESSION_NODES:
-            cause = "with the earlier results written out, this is past the limit of an expression"
-            raise fault(cause, line.span, "state it more directly")
-        pending += [(child, depth + 1) for child in node.children()]
-    if not any(isinstance(node, Estimator) for node in e.descendants(value)):
+        node, depth, known = pending.pop()
+        height = max(height, depth + (known.get(node.text, 0) if isinstance(node, e.Name) else 0))
+        if isinstance(node, e.Call):
+            # A call is two levels, itself and its argument; an estimator's names are columns.
+            depth, known = depth + 1, known if node.function.text in FUNCTIONS else {}
+        pending += [(child, depth + 1, known) for child in node.children()]
+    return height
+
+
+def _check_size(value: e.Expression, height: int, line: syntax.Estimate) -> None:
+    nodes = list(islice(e.descendants(value), limits.EXPRESSION_NODES + 1))
+    if height > limits.NESTING or len(nodes) > limits.EXPRESSION_NODES:
+        cause = "with its earlier results and conditions, this is past the limit of an expression"
+        raise fault(cause, line.span, "state it more directly")
+    if not any(isinstance(node, Estimator) for node in nodes):
         raise fault("this estimates nothing", line.value.span, "use an estimator such as mean(y)")

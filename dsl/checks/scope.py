@@ -19,6 +19,7 @@ class Scope(Faults):
         self.designs: dict[str, DesignPlan] = {}
         self.estimates: dict[str, EstimatePlan] = {}
         self.faulty_estimates: dict[str, tuple[Problem, ...]] = {}
+        self.heights: dict[str, int] = {}
         self.analyses: list[EstimatePlan | SeriesPlan] = []
 
     @property

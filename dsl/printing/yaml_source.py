@@ -43,7 +43,7 @@ class YamlSource:
         if isinstance(node, SequenceNode):
             return Items([self._value(item) for item in node.value], anchor=anchor)
         if node in self._phrases:
-            return Phrase(_parts(*self._phrases[node]), anchor=anchor)
+            return Phrase(_parts(*self._phrases[node]), node.start_mark.index, anchor=anchor)
         return _scalar(node, anchor)
 
 

@@ -39,6 +39,7 @@ class Alias(Value):
 @dataclass(frozen=True)
 class Phrase(Value):
     parts: Sequence[Part]
+    start: int | None = None
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def _under(head: Line, value: Value, comments: Comments) -> list[Line]:
         case Alias():
             return [_extended(head, f"*{value.name}")]
         case Phrase():
-            return _phrase(head, value.parts, comments)
+            return _phrase(head, value, comments)
         case Entries(entries=[]):
             return [_extended(head, "{}")]
         case Items() if (words := _plain_data(head, value, comments)) is not None:
@@ -120,10 +121,12 @@ def _list(head: Line, words: list[Scalar], comments: Comments) -> list[Line]:
     return [head, replace(first, indent=first.indent - 1, text=f"[{first.text}"), *rest]
 
 
-def _phrase(head: Line, parts: Sequence[Part], comments: Comments) -> list[Line]:
+def _phrase(head: Line, phrase: Phrase, comments: Comments) -> list[Line]:
+    parts = phrase.parts
+    head = _extended(head, "", phrase.start or parts[0].start)
     text = " ".join(each.flat for each in parts)
     lines = lay_out(parts, head.indent + INDENT, comments)
-    flat = replace(_extended(head, _scalar(Scalar(text)), parts[0].start), end=parts[-1].end)
+    flat = replace(_extended(head, _scalar(Scalar(text))), end=parts[-1].end)
     fits_below = lines[0].indent + len(text) <= WIDTH < flat.indent + len(flat.text)
     if (len(lines) > 1 or fits_below) and text.isprintable():
         return [_extended(head, "|-"), *lines]
