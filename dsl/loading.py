@@ -1,6 +1,7 @@
 """Read spec files, in either form and however an editor saved them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from endorder.dsl import limits
@@ -23,6 +24,9 @@ def parse_source(text: str, name: str = "<spec>", form: str = "text") -> Spec:
     if len(text) > limits.SPEC_BYTES:
         cause = f"this spec is larger than the limit of {limits.SPEC_BYTES:,} bytes"
         raise fault(cause, Span(source, 0, 1), "put long lists in a table")
+    if fence := re.search("(?m)^```", source.text):
+        cause = "this is a Markdown code fence, and no part of a spec"
+        raise fault(cause, Span(source, *fence.span()), "remove its line")
     if form == "yaml":
         from endorder.dsl.yaml_parser import parse_yaml
 

@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection
 from lark import Token
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
-from endorder.dsl.errors import EndorderError, Span, did_you_mean, fault
+from endorder.dsl.errors import EndorderError, Span, fault
 from endorder.dsl.phrases import stray_in_name
+from endorder.dsl.syntax_cures import habit_cure, spelling_cure
 
 _CURLY_QUOTES = "\u2018\u2019\u201a\u201b\u201c\u201d\u201e\u201f\u00ab\u00bb"
 _SIGNS = {
@@ -26,13 +27,11 @@ _SIGNS = {
 }
 _NOT_KEYWORDS = {"QUOTED_NAME", "LSQB", "COMPARE", "PLUS", "MINUS", "STAR", "SLASH", "CARET"}
 _NOT_KEYWORDS |= {"TILDE", "$END", "<END-OF-FILE>", *_SIGNS}
-_OPENERS = ["strata", "stage", "weight", "replicates", "missing", "join", "let", "labels"]
-_CLAUSES = ("by", "within", "where", "with")
 _HABITS = {
     "&": "write and",
     "|": "write or",
     "!": "write not, or != to compare",
-    "%": "there is no % operator; write x in [1, 2] to test membership",
+    "%": "write 0.95 for 95%, and x in [1, 2] to test membership",
     "\u2212": "this is a typographic minus; write a plain -",
     "\u2013": "this is a dash; write a plain -",
     "\u2260": "write !=",
@@ -102,59 +101,14 @@ def _wanted(expected: Collection[str]) -> str:
 
 def _cure(word: str, before: str, expected: Collection[str]) -> str | None:
     line = before.rpartition("\n")[2]
-    opening = None if "_END" in expected else _unclosed(before)
+    if cure := habit_cure(word, line, expected):
+        return cure
+    opening = _unclosed(before)
     if opening is not None and before[opening] != "{" and "\n" in before[opening:]:
         number = before.count("\n", 0, opening) + 1
-        return _habit(word, line, expected) or f'close the "{before[opening]}" on line {number}'
-    return (
-        _misspelling(word, line, expected)
-        or _habit(word, line, expected)
-        or _unquoted(word, expected)
-    )
-
-
-def _habit(word: str, line: str, expected: Collection[str]) -> str | None:
-    """The cure for a slip that other languages invite."""
-    if word == "=" and "COMPARE" in expected:
-        return "to compare, write =="
-    if word in ("=", ":") and line.split()[-1:] in (["weight"], ["strata"], ["replicates"]):
-        return f"leave out the {word}"
-    if word == "*" and line.endswith("*"):
-        return "write ^ for a power"
-    if word in _CLAUSES:
-        return "clauses follow the estimate once each, in the order by or within, where, with"
-    if "COLON" in expected and "_USING" in expected and word.isidentifier():
-        return "put a colon before the method, as in stage school: srs(population = N)"
-    if set(expected) == {"LPAR"}:
-        return "add its brackets, even if they are empty, as in census()"
-    goes_on = word in ("then", "else", "and", "or", "+", "-", "*", "/") and not line.strip()
-    if goes_on or (word.startswith("\n") and {"TRUE", "_THEN", "_ELSE"} & set(expected)):
-        return "to carry an expression over several lines, put it in ( )"
-    if "_MISSING" in expected and line.split()[-1:] in (["is"], ["not"]):
-        return "write x is missing, or x is not missing"
-    return None
-
-
-def _misspelling(word: str, line: str, expected: Collection[str]) -> str | None:
-    # In a block an unknown first word passes for a setting, so the slip shows one word later.
-    suspects = [word, *re.findall(r"\w+", line)[-1:]] if "EQUAL" in expected else [word]
-    for suspect, known in zip(suspects, [_keywords(expected), _OPENERS], strict=False):
-        guess = did_you_mean(suspect, known) if suspect not in (*known, *_CLAUSES) else None
-        if guess and guess.endswith("?") and "COLON" not in expected:
-            return guess
-        if suspect != suspect.lower() and suspect.lower() in known:
-            return f"write {suspect.lower()} in lower case"
-    return None
-
-
-def _unquoted(word: str, expected: Collection[str]) -> str | None:
-    if word.startswith(('"', "'")) and "NAME" in expected:
-        return "name a column without quotes, or in `backticks` if it has spaces"
-    if set(expected) == {"TEXT"}:
-        return 'put the path in quotes, as in "people.csv"'
-    if word.isidentifier() and "PLUS" in expected:
-        return "a name with spaces goes in `backticks`"
-    return None
+        if not line.strip():
+            return f'add a comma, or close the "{before[opening]}" on line {number}'
+    return spelling_cure(word, line, expected, _keywords(expected))
 
 
 def _unclosed(text: str) -> int | None:

@@ -25,7 +25,8 @@ class Composer(yaml.BaseLoader):
     def __init__(self, source: SpecText) -> None:
         _check_characters(source)
         # YAML allows tabs between tokens and PyYAML does not, so it scans spaces in their place.
-        super().__init__(source.text.replace("\t", " "))
+        # Text pasted from a web page brings non-breaking spaces, which get the same treatment.
+        super().__init__(source.text.replace("\t", " ").replace("\xa0", " "))
         self.source = source
         self.anchor_names: dict[Node, str] = {}
         self._extents: dict[str, tuple[int, int]] = {}
@@ -100,7 +101,6 @@ class Composer(yaml.BaseLoader):
 def _check_characters(source: SpecText) -> None:
     if found := yaml.reader.Reader.NON_PRINTABLE.search(source.text):
         raise fault("YAML allows no control characters", Span(source, *found.span()), "remove it")
-    if found := re.search(r"(?m)^ *+([\t\xa0])[ \t\xa0]*+[^\n#]", source.text):
-        blank = "a tab" if found[1] == "\t" else "a non-breaking space"
-        cause = f"YAML does not allow {blank} in indentation"
+    if found := re.search(r"(?m)^ *+(\t)[ \t]*+[^\n#]", source.text):
+        cause = "YAML does not allow a tab in indentation"
         raise fault(cause, Span(source, *found.span(1)), "indent with plain spaces")

@@ -1,10 +1,12 @@
 """Match a call's arguments to its signature."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from endorder.dsl import expressions as e
+from endorder.dsl import limits
 from endorder.dsl.errors import EndorderError, Problem, Span, did_you_mean, fault
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
@@ -49,6 +51,8 @@ def bind(signature: Signature, arguments: Sequence[e.Argument], span: Span, text
     spans: dict[str, Span] = {}
     position = -1
     for argument in arguments:
+        if len(faults.problems) > limits.FAULTS_SHOWN:
+            break
         position += argument.name is None
         with faults.noted():
             parameter = _parameter_for(signature, argument, position)
@@ -82,20 +86,28 @@ def read_value(kind: Kind, value: e.Expression, purpose: str) -> Any:
 
 def _parameter_for(signature: Signature, argument: e.Argument, position: int) -> Parameter:
     if argument.name:
-        for parameter in signature.parameters:
-            if parameter.name == argument.name.text:
-                return parameter
-        cure = did_you_mean(argument.name.text, signature.parameter_names, "arguments")
-        if any(parameter.positional for parameter in signature.parameters) and cure:
-            cure += "" if cure.endswith("?") else "; to compare, write =="
-        noun = "setting" if signature.name in ("data", "design", "with") else "argument"
-        raise fault(
-            f"{signature.name} has no {noun} {argument.name.text}", argument.name.span, cure
-        )
+        return _named_parameter(signature, argument.name)
     unnamed = [parameter for parameter in signature.parameters if parameter.positional]
     if position < len(unnamed) or (unnamed and unnamed[-1].repeated):
         return unnamed[min(position, len(unnamed) - 1)]
+    span = argument.span
     cure = f"for example: {signature.example}" if signature.example else None
+    if re.fullmatch(r"\d,\d{3}", span.source.text[span.start - 2 : span.end]):
+        cure = "write numbers without thousands separators"
     if len(signature.parameters) > len(unnamed):
-        raise fault(f"this argument of {signature.name} needs a name", argument.span, cure)
-    raise fault(f"this is one argument too many for {signature.name}", argument.span, cure)
+        raise fault(f"this argument of {signature.name} needs a name", span, cure)
+    raise fault(f"this is one argument too many for {signature.name}", span, cure)
+
+
+def _named_parameter(signature: Signature, name: e.Name) -> Parameter:
+    for parameter in signature.parameters:
+        if parameter.name == name.text:
+            return parameter
+    noun = "setting" if signature.name in ("data", "design", "with") else "argument"
+    cure = did_you_mean(name.text, signature.parameter_names, f"{noun}s")
+    if cure and not cure.endswith("?"):
+        if signature.name == "data":
+            cure += f"; for a new column write let {phrase(name)} ="
+        elif any(parameter.positional for parameter in signature.parameters):
+            cure += "; to compare, write =="
+    raise fault(f"{signature.name} has no {noun} {name.text}", name.span, cure)

@@ -86,9 +86,11 @@ def _title(
 
 
 def _check_grouping(clauses: syntax.Clauses, design: DesignPlan | None) -> None:
-    for index, column in enumerate(clauses.by):
-        if column in clauses.by[:index]:
+    seen: set[e.Name] = set()
+    for column in clauses.by:
+        if column in seen:
             raise fault(f"by names {column.text} twice", column.span, "name it once")
+        seen.add(column)
     if (within := clauses.within) is None:
         return
     if clauses.by:

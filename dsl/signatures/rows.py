@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from endorder.dsl import expressions as e
+from endorder.dsl import limits
 from endorder.dsl.errors import EndorderError, Problem, did_you_mean
 
 ROW_FUNCTIONS = {
@@ -26,7 +27,7 @@ _HABITS = {
 def check_row_expression(expression: e.Expression) -> None:
     problems: list[Problem] = []
     pending = [expression]
-    while pending:
+    while pending and len(problems) <= limits.FAULTS_SHOWN:
         node = pending.pop()
         problem, operands = _check(node)
         problems += [problem] if problem else []

@@ -63,6 +63,7 @@ def test_arguments_bind_by_name_or_place_with_defaults():
     ("body", "place", "words"),
     [
         ("delimeter = ';'", "delimeter", "did you mean delimiter?"),
+        ("bmi = kg / 2", "bmi", "write let bmi ="),
         ("header = 0", "0", "a whole number from 1"),
         ("header = 1; header = 2", "header = 2", "twice"),
         ("sha256 = 'abc'", "'abc'", "64 hexadecimal"),
@@ -87,6 +88,7 @@ def test_faults_of_a_table(body, place, words):
     [
         ("stage a: srss()", "srss", "did you mean srs?"),
         ("stage a", "stage a", "how its units were sampled"),
+        ("stage a: srs(population = 1,200)", "200", "thousands"),
         ("stage a: srs(5)", "5", "needs a name"),
         ("stage a: srs(population = 9, fraction = 0.5)", "0.5", "exactly one"),
         ("stage a: srs(population = 'N')", "'N'", "without quotes"),

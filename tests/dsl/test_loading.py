@@ -20,6 +20,7 @@ SAVED_AS = {
     "UTF-16 without a mark": lambda text: text.encode("utf-16-le"),
     "UTF-32": lambda text: text.encode("utf-32"),
     "tabs": lambda text: text.replace(" = ", "\t=\t").replace(")\n", ")\t\n").encode(),
+    "non-breaking spaces": lambda text: text.replace(": ", ":\xa0").replace("  ", "\xa0 ").encode(),
     "no last line break": lambda text: text.rstrip().encode(),
 }
 

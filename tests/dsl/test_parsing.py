@@ -139,6 +139,13 @@ def test_every_expression_spans_the_text_that_it_came_from():
         ("estimate on d { a = mean(net income) }", "income", "backticks"),
         ("estimate on d { a = mean(y) where g is NA }", "NA", "is missing"),
         ("estimate on d { a = mean(y) -\n mean(x) }", "\n", "put it in ( )"),
+        ("estimate on d { mean(y) }", "(", "name the result"),
+        ("estimate on d { a <- mean(y) }", "<", "write ="),
+        ("estimate on d { a = count() where g in (1, 2) }", ",", "in [ ]"),
+        ("design e on t { rake(totals = {x = 4,421}) }", "}", "thousands"),
+        ("design e on t { strata a b }", "b", "a comma"),
+        ("data u from 'u' { where x > 1 }", "x", "on an estimate"),
+        ("data:\n  u: u.csv", ":", ".yaml"),
         ("estimate on d { a = mean(1e999) }", "1e999", "too large"),
     ],
 )

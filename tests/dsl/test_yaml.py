@@ -82,7 +82,7 @@ def test_a_tab_in_quotes_is_kept():
         (SURVEY + "    lonly: adjust\n", "lonly", "did you mean lonely?"),
         (SURVEY.replace("population", "populaton"), "populaton", "did you mean population?"),
         (SURVEY.replace("    on: t", "\ton: t"), "\t", "plain spaces"),
-        (SURVEY.replace("    on: t", "\xa0   on: t"), "\xa0", "non-breaking"),
+        (f"```yaml\n{SURVEY}```", "```", "Markdown"),
         (SURVEY.replace("t.csv", "\u201ct.csv\u201d"), "\u201ct.csv\u201d", "curly quote"),
         (RESULTS + "    m: count() where g == \u201ca\u201d\n", "\u201c", "curly quote"),
         (RESULTS + "    {m: mean(x, y)}\n", "mean(x", "at a comma"),

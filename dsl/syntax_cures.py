@@ -1,0 +1,80 @@
+"""Guess what the writer of a syntax error meant, mostly from the habits of other languages."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from endorder.dsl.errors import did_you_mean
+
+_OPENERS = ["strata", "stage", "weight", "replicates", "missing", "join", "let", "labels"]
+_IN_BRACKETS = "to carry an expression over several lines, put it in ( )"
+
+
+@dataclass(frozen=True)
+class _Habit:
+    """It fits if the parser wanted the terminal `wanted`, and the patterns match."""
+
+    before: str
+    found: str
+    wanted: str | None
+    cure: str
+
+
+# `before` is matched at the end of the line so far, and `found` against the whole token.
+_HABITS = (
+    _Habit("", "=", "COMPARE", "to compare, write =="),
+    _Habit(r"\b(weight|strata|stage|replicates)", "=", None, "leave out the ="),
+    _Habit(r"^(data|designs|estimates|include)", ":", None, "a spec in YAML is named .yaml"),
+    _Habit(r"\d,\d{3}", ".*", "EQUAL", "write numbers without thousands separators"),
+    _Habit("", ":|<", "EQUAL", "write ="),
+    _Habit(r"\*", r"\*", None, "write ^ for a power"),
+    _Habit("/", "/", None, "a comment starts with #"),
+    _Habit(r"\bin *\([^()]*", ",", None, "write a list in [ ]"),
+    _Habit(r"\bis( not)?", ".*", "_MISSING", "write x is missing, or x is not missing"),
+    _Habit(r"\b(where|filter|keep|drop)", ".*", "EQUAL", "put where on an estimate, not a table"),
+    _Habit(r"\b(lonely|recursion)", ".*", "EQUAL", "put = before its value"),
+    _Habit("", r"\(", "EQUAL", "name the result, as in average = mean(y)"),
+    _Habit("", "using", None, "using follows a level, as in strata h using collapse(size = 2)"),
+    _Habit(
+        "",
+        "by|within|where|with",
+        None,
+        "clauses follow the estimate once each, in the order by or within, where, with",
+    ),
+    _Habit(r"\bstrata .*", r"\w+", "_USING", "put a comma between its columns"),
+    _Habit("", r"\w+", "_USING", "put a colon before the method, as in stage a: census()"),
+    _Habit("^", "then|else|and|or|[-+*/]", None, _IN_BRACKETS),
+    _Habit("", r"\n.*", "TRUE", _IN_BRACKETS),
+    _Habit("", r"\n.*", "_THEN", _IN_BRACKETS),
+    _Habit("", r"\n.*", "_ELSE", _IN_BRACKETS),
+    _Habit("", "[\"'].*", "NAME", "name a column without quotes, or in `backticks`"),
+)
+
+
+def habit_cure(word: str, line: str, expected: Collection[str]) -> str | None:
+    """`word` is the token that could not follow `line`."""
+    before = line[-200:].strip()
+    for habit in _HABITS:
+        fits = re.fullmatch(habit.found, word, re.DOTALL) and re.search(f"{habit.before}$", before)
+        if fits and habit.wanted in (None, *expected):
+            return habit.cure
+    if set(expected) == {"LPAR"}:
+        return "add its brackets, even if they are empty, as in census()"
+    if set(expected) == {"TEXT"}:
+        return 'put the path in quotes, as in "people.csv"'
+    return None
+
+
+def spelling_cure(
+    word: str, line: str, expected: Collection[str], keywords: list[str]
+) -> str | None:
+    """`keywords` are those among the `expected` terminals."""
+    if "PLUS" in expected:
+        return "put a name that is not one word in `backticks`" if word.isidentifier() else None
+    # In a block an unknown first word passes for a setting, so the slip shows one word later.
+    suspects = [word, *re.findall(r"\w+", line[-200:])[-1:]] if "EQUAL" in expected else [word]
+    for suspect, known in zip(suspects, [keywords, _OPENERS], strict=False):
+        guess = did_you_mean(suspect, known) if suspect not in known else None
+        if guess and guess.endswith("?"):
+            return guess
+    return None
