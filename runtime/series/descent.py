@@ -15,7 +15,6 @@ from endorder.runtime.arrays import Floats
 
 Function = Callable[[Floats], float]
 
-_MOST_STEPS = 300
 _LONGEST_STEP = 0.25
 _SHORTEST_STEP = 1e-11
 _DIFFERENCE = 1e-8
@@ -28,14 +27,14 @@ class Minimum:
     converged: bool = True
 
 
-def descend(function: Function, point: Floats, tolerance: float) -> Minimum:
+def descend(function: Function, point: Floats, tolerance: float, most_steps: int) -> Minimum:
     """Stops when a step has gained, and the next promises, less than `tolerance`."""
     value, gain = function(point), math.inf
     inverse: Floats = np.eye(len(point))
     if not len(point) or math.isinf(value):
         return Minimum(point, value)
     slope = _gradient(function, point, value)
-    for _ in range(_MOST_STEPS):
+    for _ in range(most_steps):
         step = -inverse @ slope
         if max(gain, float(-slope @ step)) < tolerance or not step.any():
             return Minimum(point, value)

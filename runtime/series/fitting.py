@@ -84,7 +84,7 @@ def _require_feasible(n: int, ar_lags: Sequence[int], ma_lags: Sequence[int], me
     if n <= max(last, terms + mean) + 1:
         cause = f"a series of n = {n} values is too short for {terms + mean} terms to lag {last}"
         raise SeriesFault(cause, "use fewer or smaller lags, or a longer series")
-    if (work := work_of(n, ar_lags, ma_lags)) > LIKELIHOOD_WORK:
+    if (work := terms * work_of(n, ar_lags, ma_lags)) > LIKELIHOOD_WORK:
         raise SeriesFault(
             f"a step of this fit to n = {n} values takes {work:,} operations, "
             f"past the limit of {LIKELIHOOD_WORK:,}",

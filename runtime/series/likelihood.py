@@ -17,11 +17,13 @@ from endorder.runtime.series.filters import divide_by
 from endorder.runtime.series.models import Model
 from endorder.runtime.series.polynomials import ar_autocovariances, is_stable, toeplitz
 
+_CALL_OVERHEAD = 200_000
+
 
 def work_of(n: int, ar_lags: Sequence[int], ma_lags: Sequence[int]) -> int:
-    """About the arithmetic in one gradient. Filtering costs as much as a band of 10 does."""
+    """About the cost of one evaluation. Passes over the series cost as a band of 10 does."""
     p, q = max(ar_lags, default=0), max(ma_lags, default=0)
-    return (n * (q + 10) ** 2 + p**3) * (len(ar_lags) + len(ma_lags))
+    return n * (q + 10) ** 2 + p**3
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Likelihood:
         self.centre = float(values.mean()) if mean else 0.0
         self.scale = float(np.abs(values - self.centre).max())
         self.values = (values - self.centre) / self.scale
+        self.work = 0
 
     def model(self, point: Floats) -> Model:
         ar, ma = point[: len(self.ar_lags)].tolist(), point[len(self.ar_lags) :].tolist()
@@ -83,6 +86,7 @@ class Likelihood:
         return replace(self.model(point), mean=mean, variance=variance), -len(self.values) * loss
 
     def whiten(self, point: Floats) -> Whitened | None:
+        self.work += _CALL_OVERHEAD + work_of(len(self.values), self.ar_lags, self.ma_lags)
         model = self.model(point)
         ar, ma = model.ar_polynomial, model.ma_polynomial
         if not is_stable(ar):

@@ -7,7 +7,7 @@ on the edge of invertibility, as after one difference too many, so the edge is s
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 
@@ -21,9 +21,10 @@ from endorder.runtime.series.polynomials import is_stable, lag_polynomial, root_
 
 _ROUGH, _FINE = 1e-7, 1e-13
 _EDGE, _NEAR_EDGE = 1 - 1e-9, 0.999
-# Starts are compared on this many values at most, and are fewer where each costs much.
+# Starts are compared on this many values at most.
 _PILOT_LENGTH = 5_000
-_WORK_FOR_STARTS = 500_000_000
+_EFFORT = 10_000_000_000
+_MOST_STEPS = 300
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,8 @@ class Maximum:
 def maximize(likelihood: Likelihood) -> Maximum:
     pilot = copy(likelihood)
     pilot.values = likelihood.values[:_PILOT_LENGTH]
-    found = sorted((_climb(pilot, start, _ROUGH) for start in _starts(pilot)), key=_value)
-    best = min((_climb(likelihood, each.point, _FINE) for each in _distinct(found)), key=_value)
+    peaks = _distinct(_climbs(pilot, _starts(pilot), _ROUGH))
+    best = _climbs(likelihood, sorted(peaks, key=likelihood.loss), _FINE)[0]
     model, log_likelihood = likelihood.fitted(best.point)
     se = _standard_errors(likelihood, best.point)
     return Maximum(model, se, log_likelihood, tuple(_cautions(model, best, se)))
@@ -50,12 +51,22 @@ def _value(minimum: Minimum) -> float:
     return minimum.value
 
 
-def _distinct(found: list[Minimum]) -> list[Minimum]:
+def _climbs(likelihood: Likelihood, starts: Iterable[Floats], tolerance: float) -> list[Minimum]:
+    """The best first. No further climb is begun once the effort is spent."""
+    found = []
+    for start in starts:
+        found.append(_climb(likelihood, start, tolerance))
+        if likelihood.work > _EFFORT:
+            break
+    return sorted(found, key=_value)
+
+
+def _distinct(found: list[Minimum]) -> list[Floats]:
     """The best three that are apart, since a rough climb may have put them in the wrong order."""
-    chosen: list[Minimum] = []
+    chosen: list[Floats] = []
     for each in found:
-        if all(np.abs(each.point - other.point).max(initial=0) > 0.05 for other in chosen):
-            chosen.append(each)
+        if all(np.abs(each.point - other).max(initial=0) > 0.05 for other in chosen):
+            chosen.append(each.point)
     return chosen[:3]
 
 
@@ -64,10 +75,8 @@ def _starts(likelihood: Likelihood) -> Iterator[Floats]:
     ar_lags, ma_lags = likelihood.ar_lags, likelihood.ma_lags
     terms = len(ar_lags) + len(ma_lags)
     yield np.zeros(terms)
-    wanted = min(6 * terms, 30) if ma_lags else 2 * (terms > 1)
-    affordable = _WORK_FOR_STARTS // (1 + work_of(len(likelihood.values), ar_lags, ma_lags))
     random = np.random.RandomState(0)
-    for index in range(min(wanted, max(affordable, 2))):
+    for index in range(min(6 * terms, 30) if ma_lags else 2 * (terms > 1)):
         ar, ma = _stable_draw(ar_lags, random), _stable_draw(ma_lags, random)
         if index % 2 and (shared := sorted({*ar_lags} & {*ma_lags})):
             ar = _stable_draw(shared, random)
@@ -92,28 +101,35 @@ def _stable_draw(lags: Sequence[int], random: np.random.RandomState) -> dict[int
 def _climb(likelihood: Likelihood, start: Floats, tolerance: float) -> Minimum:
     """Inside the region; and if that ends at the edge, along the edge and inside once more."""
     lags = np.array([*[0] * len(likelihood.ar_lags), *likelihood.ma_lags])
+    # Finding the MA roots is an eigenvalue problem.
+    rooting = 10 * max(likelihood.ma_lags, default=0) ** 3
 
     def inside(point: Floats) -> float:
         invertible = is_stable(likelihood.model(point).ma_polynomial)
         return likelihood.loss(point) if invertible else math.inf
 
-    def radius(point: Floats) -> float:
-        return root_radius(likelihood.model(point).ma_polynomial)
-
     def with_radius(point: Floats, wanted: float) -> Floats:
         """Scaling the MA coefficient at lag k by c^k scales every reciprocal root by c."""
-        return np.asarray(point * (wanted / radius(point)) ** lags)
+        likelihood.work += rooting
+        radius = root_radius(likelihood.model(point).ma_polynomial)
+        return np.asarray(point * (wanted / radius) ** lags)
 
     def on_edge(point: Floats) -> float:
         return likelihood.loss(with_radius(point, _EDGE))
 
-    best = descend(inside, start, tolerance)
+    cost = work_of(len(likelihood.values), likelihood.ar_lags, likelihood.ma_lags)
+    steps = _affordable_steps(cost * len(start))
+    best = descend(inside, start, tolerance, steps)
     if is_stable(likelihood.model(best.point / _NEAR_EDGE**lags).ma_polynomial):
         return best
-    edge = descend(on_edge, best.point, tolerance)
+    edge = descend(on_edge, best.point, tolerance, _affordable_steps((cost + rooting) * len(start)))
     edge = Minimum(with_radius(edge.point, _EDGE), edge.value, edge.converged)
-    again = descend(inside, with_radius(edge.point, 0.98 ** (1 / lags.max())), tolerance)
+    again = descend(inside, with_radius(edge.point, 0.98 ** (1 / lags.max())), tolerance, steps)
     return min(best, edge, again, key=_value)
+
+
+def _affordable_steps(cost_of_one: int) -> int:
+    return min(_MOST_STEPS, 6 * _EFFORT // max(cost_of_one, 1))
 
 
 def _standard_errors(likelihood: Likelihood, point: Floats) -> Floats:
@@ -157,7 +173,7 @@ def _cautions(model: Model, best: Minimum, se: Floats) -> Iterator[str]:
     if root_radius(model.ma_polynomial) > 1 - 1e-5:
         yield (
             "the maximum is on the edge of the invertible models, where standard errors do not "
-            "hold; the series may have been differenced once too often"
+            "hold; the series may have been differenced once too often, or the model be too large"
         )
     if root_radius(model.ar_polynomial) > 1 - 1e-5:
         yield "the maximum is at the edge of the stationary models; try difference()"

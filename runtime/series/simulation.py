@@ -13,11 +13,10 @@ from endorder.runtime.series.polynomials import lower_orders
 
 
 class Simulator:
-    """Successive series of one model, from one seed."""
+    """Successive series from one seed, with a mean of 0 and errors of variance 1."""
 
     def __init__(self, model: Model, seed: int) -> None:
         model.require_stationary()
-        self.model = model
         self.ar, self.ma = model.ar_polynomial, model.ma_polynomial
         self.start = _start_factor(self.ar)
         # numpy freezes this class's stream, so a seed outlives an upgrade; Generator's may change.
@@ -27,8 +26,9 @@ class Simulator:
         p, q = len(self.ar) - 1, len(self.ma) - 1
         shocks = self.random.standard_normal(max(n + q, p))
         shocks[:p] = self.start @ shocks[:p]
-        values = filters.multiply(self.ma, filters.divide_by(self.ar, shocks))[q : q + n]
-        return self.model.mean + float(np.sqrt(self.model.variance)) * values
+        # Values that overflow are refused where the series starts.
+        with np.errstate(over="ignore", invalid="ignore"):
+            return filters.multiply(self.ma, filters.divide_by(self.ar, shocks))[q : q + n]
 
 
 def _start_factor(polynomial: Floats) -> Floats:
