@@ -92,7 +92,7 @@ def _merit(
     plausible = (near or index == 0) and (words > 1 or width <= 2)
     # Of two that are as full, a title is the one with a gap between it and the numbers.
     adjoins = index < start < len(records) and records[index + 1].line == records[index].end
-    remark = cells[0].startswith("#")
+    remark = cells[0].startswith(("#", "```"))
     return plausible and index != start, near, fullness, not remark, adjoins
 
 
