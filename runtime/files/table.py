@@ -129,7 +129,7 @@ def _not_numbers(column: str, doubt: str, value: str, place: str, span: Span) ->
         )
     name = column if column.replace(".", "_").isidentifier() else f"`{column}`"
     cure = f"correct the cell or, if it means no answer, add missing {name} = [{shown(value)}]"
-    if value.strip("+-").replace(",", "").replace(".", "").isdigit():
+    if value.isascii() and value.strip("+-").replace(",", "").replace(".", "").isdigit():
         cure = "correct the cell, or set decimal for the table: one column has one decimal mark"
     cause = f"{column} is used as numbers, but {place} has {shown(value)}"
     return fault(cause, span, cure)
