@@ -42,7 +42,7 @@ class _Compiler:
         self.scope = Scope()
         self.sources: dict[str, SpecText] = {}
 
-    def add(self, spec: syntax.Spec, includers: tuple[Path, ...]) -> None:
+    def add(self, spec: syntax.Spec, chain: tuple[syntax.Include, ...]) -> None:
         path = Path(spec.source.name)
         self.sources[os.path.realpath(path)] = spec.source
         for statement in spec.statements:
@@ -50,7 +50,7 @@ class _Compiler:
                 return
             match statement:
                 case syntax.Include():
-                    self.include(statement, (*includers, path))
+                    self.include(path.parent, (*chain, statement))
                 case syntax.Data():
                     check_table(statement, path.parent, self.scope)
                 case syntax.Design():
@@ -60,14 +60,17 @@ class _Compiler:
                 case syntax.Series():
                     check_series(statement, self.scope)
 
-    def include(self, statement: syntax.Include, includers: tuple[Path, ...]) -> None:
-        path = includers[-1].parent / statement.path.value.replace("\0", "\ufffd")
+    def include(self, folder: Path, chain: tuple[syntax.Include, ...]) -> None:
+        """`chain` holds the includes that lead here, and ends with the one to follow."""
+        statement = chain[-1]
+        path = folder / statement.path.value.replace("\0", "\ufffd")
         identity = os.path.realpath(path)
-        if identity in map(os.path.realpath, includers):
-            chain = " includes ".join(each.name for each in (*includers, path))
-            raise fault(f"the includes form a cycle: {chain}", statement.span, "remove this one")
-        if len(includers) > limits.INCLUDE_DEPTH:
+        if identity in (os.path.realpath(each.span.file) for each in chain):
+            steps = [f"{Path(str(each.span)).name} includes " for each in chain]
+            cause = f"the includes form a cycle: {''.join(steps)}{path.name}"
+            raise fault(cause, statement.span, "remove one of them")
+        if len(chain) > limits.INCLUDE_DEPTH:
             cause = f"includes nest more than {limits.INCLUDE_DEPTH} deep, which is the limit"
             raise fault(cause, statement.span, "include the files side by side")
         if identity not in self.sources:
-            self.add(parse_file(path, statement.path.span), includers)
+            self.add(parse_file(path, statement.path.span), chain)

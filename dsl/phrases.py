@@ -32,7 +32,7 @@ def phrase(node: e.Expression) -> str:
     return _spell(node, _FORMULA, bracket_phrase)
 
 
-def outline(node: e.Expression) -> list[str | Bracketed]:
+def outline(node: e.Expression, tightness: int = _FORMULA) -> list[str | Bracketed]:
     """The phrase in pieces, with its outermost brackets left for a layout to fill or break."""
     found: list[Bracketed] = []
 
@@ -40,8 +40,18 @@ def outline(node: e.Expression) -> list[str | Bracketed]:
         found.append(bracketed)
         return "\n"
 
-    first, *rest = _spell(node, _FORMULA, set_aside).split("\n")
+    first, *rest = _spell(node, tightness, set_aside).split("\n")
     return [first, *(piece for pair in zip(found, rest, strict=True) for piece in pair)]
+
+
+def links(chain: e.Binary) -> list[tuple[e.Expression, list[str | Bracketed]]]:
+    """The operands of a chain such as `a + b - c`, each outlined after its operator."""
+    binding, found = _binding(chain), []
+    node: e.Expression = chain
+    while isinstance(node, e.Binary) and _binding(node) == binding:
+        found.append((node.right, [f"{node.operator} ", *outline(node.right, binding + 1)]))
+        node = node.left
+    return [(node, outline(node, binding)), *reversed(found)]
 
 
 def bracket_phrase(node: Bracketed) -> str:

@@ -7,16 +7,9 @@ from endorder.dsl import expressions as e
 from endorder.dsl import syntax
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Join, Let
-from endorder.dsl.printing.layout import (
-    Item,
-    Part,
-    clause_parts,
-    join_part,
-    lay_out,
-    part,
-    with_commas,
-)
+from endorder.dsl.printing.layout import lay_out
 from endorder.dsl.printing.lines import INDENT, Comments, Line
+from endorder.dsl.printing.parts import Item, Part, clause_parts, join_part, part, with_commas
 from endorder.dsl.text_parser import QUOTE_OR_COMMENT
 
 

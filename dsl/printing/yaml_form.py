@@ -6,7 +6,7 @@ from itertools import groupby
 from endorder.dsl import expressions as e
 from endorder.dsl import syntax
 from endorder.dsl.plan import Join, Let
-from endorder.dsl.printing.layout import clause_parts, join_part, part, with_commas
+from endorder.dsl.printing.parts import clause_parts, join_part, part, with_commas
 from endorder.dsl.printing.yaml_tree import Entries, Items, Phrase, Scalar, Value
 from endorder.dsl.signatures.kinds import constant
 

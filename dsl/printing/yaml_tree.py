@@ -7,8 +7,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from endorder.dsl.printing.layout import Part, fill, lay_out
+from endorder.dsl.printing.layout import fill, lay_out
 from endorder.dsl.printing.lines import INDENT, WIDTH, Comments, Line
+from endorder.dsl.printing.parts import Part
 
 _NEEDS_QUOTES = re.compile(
     r"""^(?:[][{}?:,#&*!|>'"%@`\s\u2018\u201c\u201e]|-(?:\s|--|$)|\.\.\.|<<$|$)|:\s|\s#|[:\s]$"""

@@ -12,7 +12,7 @@ from endorder.dsl.loading import parse_file, parse_source
 from endorder.dsl.manual.topics import GROUPS
 from endorder.dsl.printing.rewriting import convert_spec, format_spec
 from tests.dsl.samples import DESIGN, TEXT, YAML
-from tests.dsl.strategies import randoms, seeded
+from tests.dsl.strategies import Writer, randoms, seeded
 
 SPLINTERS = [
     *"()[]{}\"'`,;:=#~^-*&!|>%\\?.\t\n\0\x1b\x85\xa0\u2028\u201c\u0301\ufeff\U0001f600",
@@ -66,6 +66,7 @@ PLACES = [
 
 def assert_located(error):
     assert error.problems
+    assert "cannot be rewritten" not in str(error)
     for problem in error.problems:
         assert 0 <= problem.span.start <= len(problem.span.source.text)
         assert re.search(r":\d+:\d+: error: ", str(problem))
@@ -74,11 +75,11 @@ def assert_located(error):
 def survive(text, form):
     try:
         spec = parse_source(text, form=form)
+        format_spec(spec)
         compile_spec(spec)
     except EndorderError as error:
         assert_located(error)
         return
-    format_spec(spec)
     try:
         convert_spec(spec, "yaml" if form == "text" else "text")
     except EndorderError as error:
@@ -105,6 +106,12 @@ def test_damaged_text(random):
 @given(randoms)
 def test_damaged_yaml(random):
     survive(damage(YAML, random), "yaml")
+
+
+@seeded(15)
+@given(randoms)
+def test_damaged_yaml_with_comments_and_awkward_names(random):
+    survive(damage(convert_spec(parse_source(Writer(random).spec()), "yaml"), random), "yaml")
 
 
 @seeded(200)

@@ -123,6 +123,26 @@ designs:
     )
 
 
+def test_a_long_or_commented_chain_gets_a_line_for_each_link():
+    wide = "w" * 50
+    text = f"""\
+data t from "t" {{
+  let band = (
+    if age < 18 then 1  # children
+    else if age < 65 then 2
+    else 3  # the retired
+  )
+  let sum = (
+    {wide}
+    - (a + b)
+    + {wide} * 2
+  )
+}}
+"""
+    assert tidy(text) == text
+    assert tidy(text.replace("\n    +", " +").replace("\n    -", " -")) == text
+
+
 @pytest.mark.parametrize("form", ["text", "yaml"])
 def test_long_lists_and_clauses_are_wrapped(form):
     counts = ", ".join(["12"] * 80)

@@ -9,7 +9,7 @@ from endorder.dsl.errors import EndorderError
 from endorder.dsl.loading import parse_source
 from endorder.dsl.printing.rewriting import convert_spec, format_spec
 from tests.dsl.samples import DESIGN, TABLE, only_fault, problems_of
-from tests.helpers import plan_of
+from tests.helpers import plan_of, run
 
 DEEP = {
     "sum": lambda depth: "mean(y" + " + y" * depth + ")",
@@ -17,9 +17,12 @@ DEEP = {
     "signs": lambda depth: "mean(" + "-" * depth + "y)",
     "calls": lambda depth: "mean(" + "abs(" * depth + "y" + ")" * (depth + 1),
     "choices": lambda depth: "mean(" + "if y > 0 then y else " * depth + "y)",
+    "inner choices": lambda depth: (
+        "mean(" + "if y > 0 then " * depth + "y" + " else 0" * depth + ")"
+    ),
     "comparisons": lambda depth: "mean(" + "(0 < " * depth + "y" + ")" * (depth + 1),
     "conditions": lambda depth: "mean(y) where y > 0" + " and y > 0" * depth,
-    "terms": lambda depth: "regression(y ~ y" + " + y" * depth + ")",
+    "terms": lambda depth: "regression(y ~ 1" + " + 1" * depth + ")",
     "estimates": lambda depth: "mean(y)" + " + count()" * depth,
     "functions": lambda depth: "sqrt(" * depth + "mean(y)" + ")" * depth,
 }
@@ -49,6 +52,13 @@ def test_a_spec_at_the_nesting_limit_compiles_prints_compares_and_pickles(shape)
     plan = plan_of(text)
     assert pickle.loads(pickle.dumps(plan)) == plan
     assert plan_of(convert_spec(parse_source(text), "yaml"), "yaml") == plan
+
+
+@pytest.mark.parametrize("shape", DEEP)
+def test_a_spec_at_the_nesting_limit_runs(shape):
+    text = deepest(lambda depth: estimate(DEEP[shape](depth)))
+    outcome = run(text, t={"h": [1, 1, 1, 1], "N": [8, 8, 8, 8], "y": [1.0, 2.0, 4.0, 3.0]})
+    assert next(outcome.results["r"].rows())["estimate"] is not None
 
 
 @pytest.mark.parametrize("brackets", [("[", "]"), ("{a = ", "}")], ids=["lists", "maps"])

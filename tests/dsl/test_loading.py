@@ -79,7 +79,7 @@ def test_faults_name_the_file_that_they_are_in(tmp_path):
 
 def test_a_cycle_of_includes_is_named(tmp_path):
     (problem,) = problems_in(tmp_path, {"a.eo": 'include "b.yml"', "b.yml": "include: [a.eo]"})
-    assert "a.eo includes b.yml includes a.eo" in problem.cause
+    assert "a.eo:1:1 includes b.yml:1:11 includes a.eo" in problem.cause
 
 
 def test_an_absent_include_is_one_fault_with_a_guess(tmp_path):
