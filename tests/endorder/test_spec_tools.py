@@ -1,0 +1,135 @@
+"""fmt, convert, schema, help and init, as a user gives them."""
+
+import json
+
+import pytest
+
+from tests.helpers import plan_of
+
+UNTIDY = 'data t from "t.csv"   # mine\nestimate on d{m=mean( y )}'
+TIDY = 'data t from "t.csv"  # mine\n\nestimate on d {\n  m = mean(y)\n}\n'
+SAMPLE = """\
+id,Stratum,PSU,weight,final_wt,Net income,by
+1,1,1,,10,5.5,a
+2,1,1,70,10,7.5,b
+3,1,2,80,10,9.5,a
+4,2,1,60,20,1.5,b
+5,2,2,75,20,2.5,a
+6,3,1,65,30,3.5,b
+"""
+
+
+def estimates_of(command, spec):
+    finished = command(f"run {spec} --format json")
+    assert finished.status == 0, finished.err
+    results = json.loads(finished.out)["results"]
+    return {name: [row["estimate"] for row in found["rows"]] for name, found in results.items()}
+
+
+def test_fmt_rewrites_a_file_once(command, survey):
+    (survey / "a.eo").write_bytes(UNTIDY.encode("utf-16"))
+    assert command("fmt a.eo") == (0, "reformatted a.eo\n", "")
+    assert (survey / "a.eo").read_bytes() == TIDY.encode()
+    assert command("fmt a.eo") == (0, "", "")
+
+
+def test_fmt_check_changes_nothing_and_exits_with_1(command, survey):
+    (survey / "a.eo").write_text(UNTIDY)
+    (survey / "b.eo").write_bytes(TIDY.replace("\n", "\r\n").encode())
+    assert command("fmt --check a.eo b.eo") == (1, "would reformat a.eo\n", "")
+    assert (survey / "a.eo").read_text() == UNTIDY
+    assert command("fmt --check b.eo").status == 0
+
+
+def test_fmt_goes_through_a_folder_and_past_a_broken_spec(command, survey):
+    folder = survey / "specs"
+    folder.mkdir()
+    for name, text in {"a.eo": "data {", "b.eo": UNTIDY, "ci.yaml": "jobs:   {}"}.items():
+        (folder / name).write_text(text)
+    finished = command("fmt specs")
+    assert finished.status == 1
+    assert finished.err.count("error:") == 1
+    assert "a.eo:1:6" in finished.err
+    assert [each.read_text() for each in sorted(folder.iterdir())] == ["data {", TIDY, "jobs:   {}"]
+
+
+def test_fmt_takes_yaml(command, survey):
+    (survey / "a.yml").write_text("data: {t: {from: t.csv}} # mine")
+    assert command("fmt a.yml").status == 0
+    assert (survey / "a.yml").read_text() == "data:\n  t:\n    from: t.csv  # mine\n"
+
+
+def test_convert_goes_both_ways(command, survey):
+    (survey / "homes.yaml").write_text(command("convert homes.eo --to yaml").out)
+    back = command("convert homes.yaml --to text").out
+    assert plan_of(back) == plan_of((survey / "homes.eo").read_text())
+    assert estimates_of(command, "homes.yaml")["whole"] == [660]
+
+
+def test_convert_refuses_a_faulty_spec_and_an_unknown_form(command, survey):
+    (survey / "a.eo").write_text(UNTIDY)
+    finished = command("convert a.eo --to yaml")
+    assert (finished.status, finished.out) == (1, "")
+    assert "a.eo:2:13: error: no design named d" in finished.err
+    assert command("convert homes.eo --to xml").status == 2
+
+
+def test_schema_is_json(command):
+    assert "designs" in json.loads(command("schema").out)["properties"]
+
+
+@pytest.mark.parametrize(
+    ("topic", "words"),
+    [
+        ("", ["sampford", "subset_ar", "poststratify", "cut"]),
+        ("Sampford", ["frame =  (required)", "default yates_grundy", "stage area: sampford("]),
+        ("ratio", ["ratio (estimator at a node)", "ratio (estimator)"]),
+        ("log()", ["log (function on rows)", "log (series transform)"]),
+        ("lonely", ["lonely (in design)", "default fail"]),
+        ("hartley_rao", ["joint (in random_systematic)"]),
+        ("delimiter", ["delimiter (in data)"]),
+    ],
+)
+def test_help_explains_everything_of_that_name(command, topic, words):
+    text = command(f"help {topic}").out
+    assert [each for each in words if each not in text] == []
+
+
+def test_help_guesses_at_a_misspelt_topic(command):
+    finished = command("help jacknife")
+    assert finished.status == 1
+    assert "did you mean jackknife?" in finished.err
+
+
+def test_init_marks_each_guess_and_its_spec_runs(command, survey):
+    (survey / "sample.csv").write_text(SAMPLE)
+    text = command("init sample.csv").out
+    design = text[text.index("design survey") : text.index("estimate on")].splitlines()
+    for words in ["strata Stratum", "stage PSU", "weight final_wt", "lonely = adjust"]:
+        assert [line for line in design if words in line and "# GUESS" in line], words
+    (survey / "draft.eo").write_text(text)
+    assert estimates_of(command, "draft.eo")["population"] == [100]
+    assert command("fmt --check draft.eo").status == 0
+
+
+@pytest.mark.parametrize("name", ["draft.eo", "draft.yaml"])
+def test_init_names_the_data_from_where_the_spec_is_saved(command, survey, name):
+    (survey / "specs").mkdir()
+    (survey / "plain.csv").write_text("where,a`b\n1.5,x\n2.5,y\n5.0,z\n")
+    assert command(f"init plain.csv --output specs/{name}").status == 0
+    assert estimates_of(command, f"specs/{name}") == {"population": [3], "means": [3]}
+
+
+def test_init_overwrites_nothing(command, survey):
+    before = (survey / "homes.eo").read_text()
+    finished = command("init homes.csv --output homes.eo")
+    assert finished.status == 1
+    assert "exists" in finished.err
+    assert (survey / "homes.eo").read_text() == before
+
+
+def test_init_names_a_file_that_is_not_there(command):
+    finished = command("init absent.csv")
+    assert finished.status == 1
+    assert finished.err.startswith("error: ")
+    assert "absent.csv" in finished.err
