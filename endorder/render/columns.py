@@ -27,6 +27,7 @@ _HEADINGS = {
     "odds_lower": "Lower",
     "odds_upper": "Upper",
 }
+_HEADINGS_BY_KIND = {("components", "term"): "Stage", ("components", "estimate"): "Variance"}
 _LIMITS = ("lower", "upper", "odds_lower", "odds_upper")
 _ERROR_LED = ("estimate", "se", "lower", "upper", "band")
 _ODDS = ("odds_ratio", "odds_lower", "odds_upper")
@@ -38,9 +39,6 @@ _WRITERS: Mapping[str, Callable[[Any], str]] = {
     "t": lambda value: numbers.written(value, 2),
     "t_ratio": lambda value: numbers.written(value, 2),
     "bic": lambda value: numbers.written(value, 2),
-    **dict.fromkeys(
-        _ODDS, lambda value: numbers.written(value, numbers.decimals_for(value or 1, 3), True)
-    ),
 }
 
 
@@ -65,13 +63,19 @@ def label_columns(table: ResultTable) -> list[Column]:
     labels = table.labels.get("term", {})
     # A term that every group shares is in the title already, unless it is a category.
     if terms and not (columns and len(set(terms)) == 1 and terms[0] in table.title):
-        columns.append(Column("Term", _labelled(terms, labels)))
+        columns.append(Column(_heading("term", table), _labelled(terms, labels)))
     return columns
 
 
 def row_names(table: ResultTable) -> list[str]:
-    cells = zip(*(column.cells for column in label_columns(table)), strict=True)
-    return [", ".join(filter(None, row)) for row in cells] or [""] * len(table)
+    """Each row in a phrase, for places with no headings. A bare code gets its column's name."""
+    parts = []
+    for column in label_columns(table):
+        coded = not all(any(map(str.isalpha, cell)) for cell in column.cells if cell)
+        parts.append(
+            [f"{column.heading}={cell}" if coded and cell else cell for cell in column.cells]
+        )
+    return [", ".join(filter(None, row)) for row in zip(*parts, strict=True)] or [""] * len(table)
 
 
 def figure_columns(table: ResultTable, fields: Fields) -> list[Column]:
@@ -84,9 +88,11 @@ def figure_columns(table: ResultTable, fields: Fields) -> list[Column]:
     if "se" in fields:
         names.sort(key=lambda name: _LAST.index(name) if name in _LAST else -1)
     rounded = _error_led(table, fields) if "se" in fields and "estimate" in fields else {}
+    if "odds_ratio" in fields:
+        rounded |= _odds(fields)
     columns: list[Column] = []
     for name in names:
-        heading = _heading(name, table.confidence)
+        heading = _heading(name, table)
         if name in rounded:
             columns.append(Column(heading, rounded[name], numeric=True))
         else:
@@ -94,19 +100,24 @@ def figure_columns(table: ResultTable, fields: Fields) -> list[Column]:
     return columns
 
 
-def key_text(key: Key | None) -> str:
+def level_of(table: ResultTable) -> str:
+    return f"{100 * table.confidence:g}%" if table.confidence else ""
+
+
+def _key_text(key: Key | None) -> str:
     if isinstance(key, bool):
         return str(key).lower()
     return "" if key is None else str(key).removesuffix(".0" if isinstance(key, float) else "")
 
 
 def _labelled(keys: Sequence[Key | None], labels: Mapping[Key, str]) -> list[str]:
-    return [labels[key] if key is not None and key in labels else key_text(key) for key in keys]
+    return [labels[key] if key is not None and key in labels else _key_text(key) for key in keys]
 
 
-def _heading(name: str, confidence: float | None) -> str:
-    heading = _HEADINGS.get(name) or name.replace("_", " ").capitalize()
-    return f"{heading} {100 * confidence:g}%" if confidence and name in _LIMITS else heading
+def _heading(name: str, table: ResultTable) -> str:
+    special = _HEADINGS_BY_KIND.get((table.kind, name)) or _HEADINGS.get(name)
+    heading = special or name.replace("_", " ").capitalize()
+    return f"{heading} {level_of(table)}".rstrip() if name in _LIMITS else heading
 
 
 def _error_led(table: ResultTable, fields: Fields) -> dict[str, list[str]]:
@@ -126,11 +137,23 @@ def _error_led(table: ResultTable, fields: Fields) -> dict[str, list[str]]:
     return cells
 
 
+def _odds(fields: Fields) -> dict[str, list[str]]:
+    """An odds ratio's own standard error is the coefficient's times the ratio."""
+    pairs = zip(fields["odds_ratio"], fields["se"], strict=True)
+    decimals = [
+        max(numbers.decimals_for(ratio, 3), numbers.decimals_for(ratio * min(error or 1, 1), 2))
+        if ratio
+        else 0
+        for ratio, error in pairs
+    ]
+    return {name: list(map(numbers.with_two_digits, fields[name], decimals)) for name in _ODDS}
+
+
 def _by_type(kind: str, name: str, heading: str, fields: Fields) -> list[Column]:
     values = fields[name]
     sample = next((value for value in values if value is not None), None)
     if isinstance(sample, str | bool):
-        return [Column(heading, [key_text(value) for value in values])]
+        return [Column(heading, [_key_text(value) for value in values])]
     if name == "information":
         return _matrix_columns(fields["term"], values)
     if isinstance(sample, list):

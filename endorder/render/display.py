@@ -13,7 +13,7 @@ import numpy as np
 
 from endorder.dsl.errors import counted
 from endorder.render import numbers
-from endorder.render.columns import Column, figure_columns, label_columns, row_names
+from endorder.render.columns import Column, figure_columns, label_columns, level_of, row_names
 from endorder.runtime.results import DesignSummary, Outcome, ResultTable, plain
 
 FEW_ROWS = 30
@@ -41,7 +41,7 @@ def displays_of(table: ResultTable, most_rows: int | None = None) -> Iterator[Di
 def display_of(table: ResultTable, most_rows: int | None = None) -> Display:
     shown = _first_rows(table, most_rows)
     fields = {name: plain(column) for name, column in {**shown.fields, **shown.extras}.items()}
-    marks, notes = _marks(fields, table.confidence)
+    marks, notes = _marks(fields, level_of(table))
     if table.kind in _MODELS:
         notes = [*_take_constants(fields), *notes]
     columns = [*label_columns(shown), *figure_columns(shown, fields)]
@@ -98,9 +98,7 @@ def _shortened(shown: int, total: int) -> str:
     return f"Showing the first {shown:,} of {total:,} rows; --format csv gives them all."
 
 
-def _marks(
-    fields: Mapping[str, list[Any]], confidence: float | None
-) -> tuple[list[str], list[str]]:
+def _marks(fields: Mapping[str, list[Any]], level: str) -> tuple[list[str], list[str]]:
     """Each row's marks, and a note for each mark that is used."""
     flags: list[tuple[str, str, list[bool]]] = []
     if "se" in fields and "df" in fields and "n" in fields:
@@ -113,9 +111,8 @@ def _marks(
             ),
         ]
     if "outside" in fields:
-        level = f"{100 * confidence:g}% " if confidence else ""
         flags.append(
-            ("*", f"Outside the {level}band about zero.", list(map(bool, fields["outside"])))
+            ("*", f"Outside the {level} band about zero.", list(map(bool, fields["outside"])))
         )
     used = [(mark, note, rows) for mark, note, rows in flags if any(rows)]
     by_mark = ([mark * flagged for flagged in rows] for mark, _, rows in used)

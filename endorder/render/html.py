@@ -12,6 +12,8 @@ from endorder.render.columns import Column
 from endorder.render.display import Display, overhangs
 from endorder.runtime.results import TreeNode
 
+_LONGEST_UNWRAPPED = 18
+
 
 def escaped(text: str) -> str:
     return escape(printable(text))
@@ -51,13 +53,15 @@ def _node(node: TreeNode) -> str:
 
 
 def _alignment(column: Column) -> str:
-    return 'style="text-align:right"' if column.numeric else 'class="words" style="text-align:left"'
+    return f'style="text-align:{"right" if column.numeric else "left"}"'
 
 
 def _cells(column: Column) -> list[str]:
     pads = overhangs(column.cells) if column.numeric else [0] * len(column.cells)
+    wraps = not column.numeric and any(len(cell) > _LONGEST_UNWRAPPED for cell in column.cells)
+    attributes = _alignment(column) + ' class="wraps"' * wraps
     return [
-        f"<td {_alignment(column)}>{escaped(cell)}{_blank(cell, pad)}</td>"
+        f"<td {attributes}>{escaped(cell)}{_blank(cell, pad)}</td>"
         for cell, pad in zip(column.cells, pads, strict=True)
     ]
 

@@ -95,6 +95,12 @@ def alike(values: Sequence[Number], digits: int = 4) -> list[str]:
     ]
 
 
+def with_two_digits(value: Number, decimals: int) -> str:
+    """For limits that lie orders of magnitude from the figure that set the decimals."""
+    own = decimals_for(value, 2) if value else decimals
+    return written(value, own if abs(value or 0) >= _LARGEST_FIXED else max(decimals, own))
+
+
 def p_value(value: Number) -> str:
     if value is None:
         return ABSENT

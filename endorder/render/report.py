@@ -14,6 +14,7 @@ REPORT_ROWS = 200
 # A correlogram or a spectrum is read from its plot, so the plot leads and the table is short.
 CURVE_ROWS = 40
 _FEWEST_LISTED = 4
+_ROWS_KEPT_TOGETHER = 12
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -86,5 +87,6 @@ def _statement(display: Display) -> str:
 
 
 def _table(display: Display) -> str:
-    table = f'<div class="scroll" tabindex="0">{html.table(display)}</div>'
+    short = " short" * (len(display.columns[0].cells) <= _ROWS_KEPT_TOGETHER)
+    table = f'<div class="scroll{short}" tabindex="0">{html.table(display)}</div>'
     return table + html.paragraphs(display.notes)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
+from endorder.render.columns import level_of
 from endorder.render.drawing import GUIDE, INK, SHADE, WIDTH, floats, thinned
 from endorder.runtime.results import ResultTable
 
@@ -28,7 +29,7 @@ def correlogram(table: ResultTable) -> Figure | None:
     if "band" in table.extras:
         band = floats(table.extras["band"])[drawn]
         edges = np.append(lags[drawn] - 0.5, lags[drawn][-1] + 0.5)
-        name = f"{100 * (table.confidence or 0.95):g}% band about zero"
+        name = f"{level_of(table)} band about zero"
         axes.stairs(band, edges, baseline=-band, fill=True, color=SHADE, label=name)
         figure.legend(loc="outside upper right")
     axes.axhline(0, color=GUIDE, linewidth=0.8)

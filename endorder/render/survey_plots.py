@@ -9,9 +9,9 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from endorder.render import numbers
-from endorder.render.columns import row_names
+from endorder.render.columns import level_of, row_names
 from endorder.render.display import chosen_rows
-from endorder.render.drawing import GUIDE, INK, SHADE, WIDTH, floats, label
+from endorder.render.drawing import GUIDE, INK, WIDTH, floats, label
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import ResultTable, plain
 
@@ -47,19 +47,17 @@ def intervals(table: ResultTable) -> Figure | None:
     shown = panels[:_MOST_PANELS]
     heights = [panel.height for panel in shown]
     figure = Figure(figsize=(WIDTH, sum(heights) + 0.3))
-    grid = figure.add_gridspec(len(shown), height_ratios=heights)
+    grid = figure.add_gridspec(len(shown), height_ratios=heights, hspace=0.06)
     for position, panel in enumerate(shown):
         axes = figure.add_subplot(grid[position])
         axes.set_title(label(panel.title, 40, 1))
         values = (
             _named(axes, panel) if len(panel.table) <= MOST_NAMED_ROWS else _ranked(axes, panel)
         )
-        _scale(values, panel)
-    level = f"{100 * table.confidence:g}% " if table.confidence else ""
-    caption = f"{'Odds ratio' if table.kind == 'logistic' else 'Estimate'} and {level}interval"
-    if len(shown) < len(panels):
-        caption += f", for the first {len(shown)} of {len(panels)} terms"
-    figure.supxlabel(caption, fontsize="medium")
+        _scale(values, table.kind == "logistic")
+    figures = "Odds ratio" if table.kind == "logistic" else "Estimate"
+    part = f"\n(the first {len(shown)} of {len(panels)} terms)" if len(shown) < len(panels) else ""
+    values.set_label_text(f"{figures} and {level_of(table)} interval{part}")
     return figure
 
 
@@ -129,7 +127,7 @@ def _ranked(axes: Axes, panel: _Panel) -> Axis:
     order = np.argsort(panel.estimate)[: np.isfinite(panel.estimate).sum()]
     ranks = np.unique(np.linspace(1, len(order), _MOST_RANKS).round().astype(int))
     rows = order[ranks - 1]
-    axes.vlines(ranks, panel.lower[rows], panel.upper[rows], color=SHADE, linewidth=1.2)
+    axes.vlines(ranks, panel.lower[rows], panel.upper[rows], color=INK, alpha=0.3, linewidth=1.2)
     axes.plot(ranks, panel.estimate[rows], ".", color=INK, markersize=3)
     part = f" ({len(ranks)} drawn, evenly spaced)" if len(ranks) < len(order) else ""
     axes.set_xlabel(f"{len(order):,} rows in order of size{part}")
@@ -145,17 +143,19 @@ def _name_rows(axes: Axes, table: ResultTable) -> None:
     axes.spines["left"].set_visible(False)
 
 
-def _scale(values: Axis, panel: _Panel) -> None:
-    values.grid(True)
-    if panel.table.kind == "logistic":
-        low, high = values.get_view_interval()
-        steps = (1.0, 2.0, 5.0) if high < 200 * low else (1.0,)
-        wide = high > 5 * low
-        values.set_major_locator(
-            ticker.LogLocator(subs=steps, numticks=6) if wide else ticker.MaxNLocator(5)
-        )
-        values.set_minor_locator(ticker.NullLocator())
+def _scale(values: Axis, logarithmic: bool) -> None:
+    """Few enough ticks, and short enough, that their labels never collide."""
+    low, high = values.get_view_interval()
+    size = max(abs(low), abs(high))
+    if logarithmic and high > 5 * low:
+        steps = (1, 2, 5) if high < 50 * low else (1, 3) if high < 3_000 * low else (1,)
+        values.set_major_locator(ticker.LogLocator(subs=steps, numticks=6))
     else:
-        millions = np.nanmax(np.abs(panel.estimate)) >= 1e6
-        values.set_major_locator(ticker.MaxNLocator(3 if millions else 5, steps=[1, 2, 2.5, 5, 10]))
-    values.set_major_formatter(lambda value, _: numbers.significant(value, 12, abs(value) >= 1e4))
+        long_labels = high - low < 1e-3 * size or not 1e-3 < size < 1e11
+        values.set_major_locator(ticker.MaxNLocator(2 if long_labels else 6, steps=[1, 2, 5, 10]))
+    unit, suffix = (1e6, "M") if size >= 1e6 and not logarithmic else (1, "")
+    values.set_major_formatter(
+        lambda value, _: numbers.significant(value / unit, 12, size >= 1e4) + suffix * bool(value)
+    )
+    values.set_minor_locator(ticker.NullLocator())
+    values.grid(True)

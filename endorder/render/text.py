@@ -88,7 +88,7 @@ def design_lines(design: DesignSummary, width: int | None) -> Iterator[Line]:
 
 
 def _tree_lines(node: TreeNode, first: str, rest: str) -> Iterator[Line]:
-    yield Line(first + printable(": ".join(filter(None, [node.label, node.detail]))))
+    yield Line(first + printable(f"{node.label}  [{node.detail}]" if node.detail else node.label))
     for position, child in enumerate(node.children, 1):
         last = position == len(node.children) and not node.omitted
         branch, under = ("└─ ", "   ") if last else ("├─ ", "│  ")

@@ -83,6 +83,12 @@ def test_a_logistic_model_shows_odds_ratios_and_its_size_once():
     assert lines[5] == "n = 100, df = 20."
 
 
+def test_an_odds_ratio_near_one_keeps_the_digits_that_matter():
+    odds = {"odds_ratio": [1.000412], "odds_lower": [1.000212], "odds_upper": [1.000612]}
+    row = text_of(estimates([0.000412], [0.0001], kind="logistic", extras=odds))[3]
+    assert row.split()[3:6] == ["1.00041", "1.00021", "1.00061"]
+
+
 def test_lags_outside_the_band_are_marked():
     fields = {"lag": [1, 2], "estimate": [0.57, 0.05], "se": [0.071, 0.071]}
     extras = {"band": np.array([0.139, 0.139]), "outside": np.array([True, False])}
@@ -138,9 +144,9 @@ def test_a_tree_is_drawn_with_what_it_leaves_out():
         "design d",
         "  Words.",
         "",
-        "root: strata",
-        "├─ a: srs",
-        "│  ├─ unit 1: 3 rows",
+        "root  [strata]",
+        "├─ a  [srs]",
+        "│  ├─ unit 1  [3 rows]",
         "│  └─ and 1,200 more",
         "└─ b",
     ]
