@@ -1,6 +1,5 @@
 """Run a plan: its estimates design by design, and its series."""
 
-
 from endorder.dsl.errors import did_you_mean, fault
 from endorder.dsl.plan import EstimatePlan, Plan, SeriesPlan
 from endorder.runtime.options import RunOptions

@@ -1,0 +1,121 @@
+"""A design on its table, and one batch of it. A table that is small is still cut into batches."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from endorder.dsl.plan import DesignPlan
+from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.survey.controls import Adjustment
+from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tables.table import Table
+from endorder.runtime.tree.evaluation import Tree
+from endorder.runtime.tree.freedom import FirstStageUnits
+from endorder.runtime.tree.keys import Place, RowKeys
+from endorder.runtime.tree.scaling import Scaling, Scope
+from endorder.runtime.tree.seams import Seam
+from endorder.runtime.tree.shape import Shape
+from endorder.runtime.tree.site import Ground
+
+_WEIGHTS_AT_ONCE = 1 << 21
+
+
+class Replicates(Protocol):
+    @property
+    def scales(self) -> Floats:
+        """What each replicate's squared deviation is multiplied by."""
+
+    def weights(self, batch: "Batch", chosen: slice) -> Floats:
+        """A row of unadjusted weights for each of the chosen replicates."""
+
+
+@dataclass
+class Survey:
+    """All that a worker needs to make a batch. `kept` holds batches between passes, if they fit."""
+
+    design: DesignPlan
+    places: list[Place]
+    table: Table
+    side_tables: Mapping[int, Rows]
+    seams: Sequence[Seam] = ()
+    adjustments: list[Adjustment] = field(default_factory=list)
+    replicates: Replicates | None = None
+    kept: dict[int, "Batch"] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"kept": None}
+
+    def batch(self, seam: Seam) -> "Batch":
+        if self.kept is None:
+            return Batch(self, seam)
+        if seam.index not in self.kept:
+            self.kept[seam.index] = Batch(self, seam)
+        return self.kept[seam.index]
+
+    def replicate_chunks(self, height: int) -> Iterator[slice]:
+        count = len(self.replicates.scales) if self.replicates else 0
+        step = max(1, _WEIGHTS_AT_ONCE // height)
+        return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+class Batch:
+    """`memo` keeps what several estimates would otherwise each work out, such as group codes."""
+
+    def __init__(self, survey: Survey, seam: Seam) -> None:
+        self.survey, self.seam = survey, seam
+        self.rows = survey.table.read(seam.start, seam.stop)
+        keys = RowKeys(survey.places, self.rows)
+        self.tree = Tree(survey.design, Ground(keys, Shape(keys), seam, survey.side_tables))
+        self.memo: dict[object, Any] = {}
+        self._weights = [self.tree.weights]
+        self._factors: list[Floats] = []
+
+    @property
+    def height(self) -> int:
+        return self.rows.height
+
+    @cached_property
+    def ones(self) -> Floats:
+        return np.ones(self.height)
+
+    @cached_property
+    def weighted(self) -> Bools | None:
+        """The rows whose weight is not 0, or None for all."""
+        return None if self.tree.weights.all() else self.tree.weights != 0
+
+    @property
+    def factors(self) -> list[Floats]:
+        """Each adjustment's g."""
+        for adjustment in self.survey.adjustments[len(self._factors) :]:
+            self._factors.append(adjustment.factors(self, adjustment.multipliers))
+            self._weights.append(self._weights[-1] * self._factors[-1])
+        return self._factors
+
+    def weights(self, adjustments: int | None = None) -> Floats:
+        """The weights after so many adjustments, or after all."""
+        count = len(self.factors)
+        return self._weights[count if adjustments is None else adjustments]
+
+    def replicate_weights(self) -> Iterator[tuple[slice, Floats]]:
+        """The replicates' adjusted weights, a few replicates at a time."""
+        for chosen in self.survey.replicate_chunks(self.height):
+            assert self.survey.replicates
+            weights = self.survey.replicates.weights(self, chosen)
+            for adjustment in self.survey.adjustments:
+                weights *= adjustment.factors(self, adjustment.replicate_multipliers[chosen])
+            yield chosen, weights
+
+    def scaling(self, scope: Scope) -> Scaling:
+        if scope not in self.memo:
+            self.memo[scope] = Scaling(self.tree, scope)
+        scaling: Scaling = self.memo[scope]
+        return scaling
+
+    def first_stage(self, scope: Scope) -> FirstStageUnits:
+        if (key := ("first stage", scope)) not in self.memo:
+            self.memo[key] = FirstStageUnits(self.scaling(scope))
+        units: FirstStageUnits = self.memo[key]
+        return units

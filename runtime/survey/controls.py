@@ -1,0 +1,144 @@
+"""The variables that an adjustment holds to known totals, and the adjustment once it is fitted.
+
+A classification is kept as codes, never as a column for each class.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+
+from endorder.dsl.errors import fault
+from endorder.dsl.expressions import Label, Name
+from endorder.dsl.plan import Bound
+from endorder.runtime.arrays import Floats, Ints, sum_by
+from endorder.runtime.tables.matching import label_codes, match_rows, shown
+from endorder.runtime.tables.rows import Rows
+
+if TYPE_CHECKING:
+    from endorder.runtime.survey.batch import Batch
+
+
+@dataclass(frozen=True)
+class Margin:
+    """A classification, given by `labels` or a table's `keys`; a number column; or the constant 1."""
+
+    columns: tuple[Name, ...]
+    totals: Floats
+    labels: tuple[Label, ...] = ()
+    keys: tuple[pl.Series, ...] = ()
+
+    @property
+    def classifies(self) -> bool:
+        return bool(self.labels or self.keys)
+
+    @property
+    def name(self) -> str:
+        return ", ".join(column.text for column in self.columns) or "population"
+
+    def spell(self, control: int) -> str:
+        if self.keys:
+            pairs = zip(self.columns, self.keys, strict=True)
+            return ", ".join(f"{name.text} = {shown(key[control])}" for name, key in pairs)
+        return f"{self.name} = {self.labels[control].text}" if self.labels else self.name
+
+    def of_rows(self, rows: Rows) -> tuple[Ints, Floats]:
+        """Each row's control, and its value there."""
+        keys = [rows.keys(column) for column in self.columns]
+        for column, key in zip(self.columns, keys, strict=True):
+            if key.has_nulls():
+                cause = f"the control {column.text} is missing at {rows.locate(key.is_null().arg_true()[0])}"
+                raise fault(
+                    cause,
+                    column.span,
+                    "every row needs it: fill it in with let, or give such rows a class",
+                )
+        if not self.classifies:
+            values = rows.numbers(self.columns[0]) if self.columns else np.ones(rows.height)
+            return np.zeros(rows.height, int), values
+        codes = label_codes(self.labels, keys[0]) if self.labels else match_rows(keys, self.keys)
+        if (codes < 0).any():
+            row = int(codes.argmin())
+            pairs = zip(self.columns, keys, strict=True)
+            spelled = ", ".join(f"{name.text} = {shown(key[row])}" for name, key in pairs)
+            cause = f"the class {spelled} has rows, as at {rows.locate(row)}, but no total"
+            raise fault(cause, self.columns[0].span, "add its total, or merge classes with let")
+        return codes, np.ones(rows.height)
+
+
+@dataclass(frozen=True)
+class ControlRows:
+    """The matrix X over one batch. Each part gives every row one of its `size` columns."""
+
+    parts: list[tuple[Ints, Floats]]
+    size: int
+
+    def times(self, coefficients: Floats) -> Floats:
+        """X b, for each row b of `coefficients`."""
+        products = [np.take(coefficients, codes, axis=-1) * values for codes, values in self.parts]
+        return sum(products[1:], products[0])
+
+    def totals(self, weights: Floats, groups: Ints | None = None, count: int = 1) -> Floats:
+        """X' w, with the last axis running over each control's groups."""
+        sums = [
+            sum_by(
+                codes if groups is None else codes * count + groups,
+                weights * values,
+                self.size * count,
+            )
+            for codes, values in self.parts
+        ]
+        return sum(sums[1:], sums[0])
+
+    def gram(self, weights: Floats, other: "ControlRows") -> Floats:
+        """X' W Z, for each row of `weights`."""
+        sums = [self.totals(weights * values, codes, other.size) for codes, values in other.parts]
+        return sum(sums[1:], sums[0]).reshape(*weights.shape[:-1], self.size, other.size)
+
+
+@dataclass(frozen=True, eq=False)
+class Controls:
+    margins: tuple[Margin, ...]
+
+    @property
+    def totals(self) -> Floats:
+        return np.concatenate([margin.totals for margin in self.margins])
+
+    def spell(self, control: int) -> str:
+        for margin in self.margins:
+            if control < len(margin.totals):
+                break
+            control -= len(margin.totals)
+        return margin.spell(int(control))
+
+    def of(self, batch: "Batch") -> ControlRows:
+        if self not in batch.memo:
+            parts, size = [], 0
+            for margin in self.margins:
+                codes, values = margin.of_rows(batch.rows)
+                parts.append((codes + size, values))
+                size += len(margin.totals)
+            batch.memo[self] = ControlRows(parts, size)
+        rows: ControlRows = batch.memo[self]
+        return rows
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """g = `ratio`(X multipliers). `solve` applies the inverse of X' W X, at the earlier weights."""
+
+    call: Bound
+    controls: Controls
+    ratio: Callable[[Floats], Floats]
+    solve: Callable[[Floats], Floats]
+    multipliers: Floats
+    replicate_multipliers: Floats
+
+    @property
+    def classical(self) -> bool:
+        return bool(self.call["variance"] == "classical")
+
+    def factors(self, batch: "Batch", multipliers: Floats) -> Floats:
+        return self.ratio(self.controls.of(batch).times(multipliers))

@@ -1,0 +1,52 @@
+"""Run, draw or trace one design. Its estimates share its passes over the data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from endorder.dsl.plan import DesignPlan, EstimatePlan
+from endorder.runtime.results import DesignSummary, ResultTable
+from endorder.runtime.survey.description import describe, draw_tree
+from endorder.runtime.survey.driver import Driver
+from endorder.runtime.survey.needs import open_survey
+from endorder.runtime.survey.passes import Job, done, together
+from endorder.runtime.survey.tabulation import tabulate
+from endorder.runtime.survey.tracing import trace
+from endorder.runtime.survey.weighting import prepare_weights, summarise_adjustments
+from endorder.runtime.tables.catalog import Catalog
+
+
+def run_estimates(
+    design: DesignPlan, estimates: Sequence[EstimatePlan], catalog: Catalog
+) -> tuple[list[ResultTable], DesignSummary]:
+    options = catalog.options
+    survey = open_survey(design, estimates, catalog)
+    # Kept apart, so that warnings come in the spec's order whichever estimate finishes first.
+    warnings: list[list[str]] = [[] for _ in estimates]
+
+    def job() -> Job[list[Any]]:
+        yield from prepare_weights(survey, catalog)
+        jobs: list[Job[Any]] = [
+            summarise_adjustments(survey, catalog.warn),
+            draw_tree(survey) if options.trees else done(None),
+        ]
+        for estimate, own in zip(estimates, warnings, strict=True):
+            jobs.append(tabulate(survey, estimate, options.covariance, own.append))
+        return (yield from together(jobs))
+
+    weights, tree, *tables = Driver(survey, options, catalog.warn).run(job)
+    for estimate, own in zip(estimates, warnings, strict=True):
+        for message in own:
+            catalog.warn(f"{estimate.name}: {message}")
+    return tables, DesignSummary(design.name, describe(survey), tree, weights)
+
+
+def explain_design(design: DesignPlan, catalog: Catalog) -> DesignSummary:
+    survey = open_survey(design, [], catalog)
+    tree = Driver(survey, catalog.options, catalog.warn).run(lambda: draw_tree(survey))
+    return DesignSummary(design.name, describe(survey), tree)
+
+
+def trace_estimate(design: DesignPlan, estimate: EstimatePlan, catalog: Catalog) -> ResultTable:
+    survey = open_survey(design, [estimate], catalog)
+    driver = Driver(survey, catalog.options, catalog.warn)
+    return driver.run(lambda: trace(survey, estimate, catalog.warn))

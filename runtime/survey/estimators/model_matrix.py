@@ -1,0 +1,114 @@
+"""A formula's columns: numbers as they are, and a factor as an indicator for each level."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import polars as pl
+
+from endorder.dsl import limits
+from endorder.dsl.errors import fault
+from endorder.dsl.expressions import Expression, read_number
+from endorder.dsl.phrases import phrase
+from endorder.dsl.plan import Formula
+from endorder.dsl.signatures.formulas import factor_of
+from endorder.runtime.arrays import Floats
+from endorder.runtime.survey.classes import Classes
+from endorder.runtime.survey.estimators.ratios import class_terms, type_of
+from endorder.runtime.survey.passes import Job, together
+from endorder.runtime.survey.statistic import Domain, Sample
+
+# A column is the product of its pieces: a number, or a factor at one of its levels.
+Piece = tuple[Expression, int | None]
+
+
+@dataclass(frozen=True)
+class ModelMatrix:
+    domain: Domain
+    formula: Formula
+    factors: dict[Expression, Classes]
+    columns: list[tuple[Piece, ...]]
+    terms: list[str]
+    labels: dict[str, str]
+
+    def rows(self, sample: Sample) -> Floats:
+        """A row for each column and a last one for the response; 0 outside the rows used."""
+        codes = {part: classes.codes(sample.batch) for part, classes in self.factors.items()}
+        matrix = np.empty((len(self.columns) + 1, sample.batch.height))
+        matrix[:] = sample.indicator
+        for row, pieces in zip(
+            matrix, [*self.columns, ((self.formula.response, None),)], strict=True
+        ):
+            for part, level in pieces:
+                row *= sample.numbers(part) if level is None else codes[part] == level
+        return matrix
+
+
+def model_matrix(formula: Formula, domain: Domain) -> Job[ModelMatrix]:
+    parts = list(dict.fromkeys(part for term in formula.terms for part in term))
+    domain = replace(domain, required=(formula.response, *(factor_of(p) or p for p in parts)))
+    chosen = [p for p in parts if factor_of(p) or type_of(domain, p) == pl.String]
+    found = yield from together([_levels(domain, part) for part in chosen])
+    factors = dict(zip(chosen, found, strict=True))
+    spelled = {part: class_terms(domain, classes) for part, classes in factors.items()}
+    columns = _columns(formula, factors)
+    terms, labels = [], {}
+    for pieces in columns:
+        names = [
+            phrase(part) if level is None else spelled[part][0][level] for part, level in pieces
+        ]
+        terms.append(":".join(names) or "(intercept)")
+        words = {name: word for _, known in spelled.values() for name, word in known.items()}
+        if any(name in words for name in names):
+            labels[terms[-1]] = ":".join(words.get(name, name) for name in names)
+    return ModelMatrix(domain, formula, factors, columns, terms, labels)
+
+
+def _levels(domain: Domain, part: Expression) -> Job[Classes]:
+    if factor_of(part) is None:
+        yield from _refuse_stray_text(domain, part)
+    classes = yield from domain.classes(factor_of(part) or part)
+    if len(classes) < 2:
+        cause = f"{phrase(part)} has {len(classes)} of the two levels that a factor needs, in the rows used"
+        raise fault(cause, part.span, "remove the term, or widen the where")
+    return classes
+
+
+def _refuse_stray_text(domain: Domain, part: Expression) -> Job[None]:
+    """A number column with a slip in it must not turn into a factor unnoticed."""
+
+    def tally(sample: Sample, _: Floats) -> tuple[int, int]:
+        counts = sample.batch.rows.values(part).drop_nulls().alias("cell").value_counts()
+        numbers = [
+            read_number(cell.replace(",", "")) is not None for cell in counts["cell"].head(5000)
+        ]
+        seen = counts["count"].head(5000).to_numpy()
+        return int(seen[np.array(numbers, bool)].sum()), int(seen.sum())
+
+    numbers, cells = yield from domain.gather(tally)
+    if numbers > 0.8 * cells:
+        yield from domain.gather(lambda sample, _: len(sample.numbers(part)))
+        cause = f"{phrase(part)} holds numbers written as text"
+        raise fault(
+            cause, part.span, f"write factor({phrase(part)}), or 1 * it in a let for a slope"
+        )
+
+
+def _columns(formula: Formula, factors: dict[Expression, Classes]) -> list[tuple[Piece, ...]]:
+    """A factor drops its first level when the term without it is in the model, as in R."""
+    present = {frozenset(term) for term in formula.terms}
+    columns: list[tuple[Piece, ...]] = [()] * formula.intercept
+    spans_one = formula.intercept
+    for term in formula.terms:
+        choices: list[list[Piece]] = []
+        for part in term:
+            rest = frozenset(term) - {part}
+            first = int(rest in present or (not rest and spans_one))
+            levels = range(first, len(factors[part])) if part in factors else [None]
+            choices.append([(part, level) for level in levels])
+            spans_one = spans_one or (part in factors and not rest)
+        if len(columns) + np.prod([float(len(each)) for each in choices]) > limits.MODEL_TERMS:
+            cause = f"this model has more coefficients than the limit of {limits.MODEL_TERMS}"
+            raise fault(cause, term[0].span, "merge levels, or drop terms")
+        columns += [pieces[::-1] for pieces in product(*choices[::-1])]
+    return columns

@@ -1,0 +1,31 @@
+"""The estimators by name. Their signatures are in dsl/signatures/estimators.py."""
+
+from collections.abc import Callable
+
+from endorder.dsl.plan import Bound
+from endorder.runtime.results import Column
+from endorder.runtime.survey.estimators import models, quantiles, ratios, spread
+from endorder.runtime.survey.estimators.components import components
+from endorder.runtime.survey.estimators.independence import chisq
+from endorder.runtime.survey.passes import Job
+from endorder.runtime.survey.statistic import Domain, Statistic
+
+ESTIMATORS: dict[str, Callable[[Bound, Domain], Job[list[Statistic]]]] = {
+    "correlation": spread.correlation,
+    "count": ratios.count,
+    "logistic": models.logistic,
+    "mean": ratios.mean,
+    "median": quantiles.quantile,
+    "proportion": ratios.proportion,
+    "quantile": quantiles.quantile,
+    "ratio": ratios.ratio,
+    "regression": models.regression,
+    "total": ratios.total,
+    "variance": spread.variance,
+}
+
+# These are not estimates with intervals, so they give their own row fields.
+REPORTS: dict[str, Callable[[Bound, Domain], Job[dict[str, Column]]]] = {
+    "chisq": chisq,
+    "components": components,
+}

@@ -1,0 +1,101 @@
+"""Estimates with their joint uncertainty, and functions of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from endorder.runtime.arrays import Bools, Floats, Ints
+from endorder.runtime.survey.duals import Dual
+
+# A variance this far below the terms that it is a difference of, or a standard error this far
+# below its estimate, is rounding: the true value is 0.
+_ROUNDING = 1e-14
+
+
+@dataclass(frozen=True)
+class Joint:
+    """`values` is groups by terms. Either `replicates` has them again for each replicate, or
+    `blocks` has each group's covariance and `full`, if asked for, that of all groups and terms.
+
+    `magnitude` is how large the terms were whose sum is each variance.
+    """
+
+    values: Floats
+    blocks: Floats | None = None
+    full: Floats | None = None
+    replicates: Floats | None = None
+    magnitude: Floats | None = None
+
+    @property
+    def variances(self) -> Floats:
+        assert self.blocks is not None
+        return np.diagonal(self.blocks, axis1=1, axis2=2)
+
+    def through(self, formula: Callable[[Dual], Dual]) -> "Joint":
+        """The formula's value, and its covariance by linearization or its replicates."""
+        with np.errstate(all="ignore"):
+            if self.replicates is not None:
+                values, replicates = (
+                    formula(Dual(x)).value for x in (self.values, self.replicates)
+                )
+                return Joint(values, replicates=replicates)
+            result = formula(Dual.inputs(self.values))
+        assert self.blocks is not None
+        assert result.slope is not None
+        # Keep what does not exist from spreading, through 0 * NaN, to what does.
+        unknown = ~np.isfinite(self.variances)
+        lost = ~np.isfinite(result.value) | ~np.isfinite(result.slope).all(2)
+        lost |= ((result.slope != 0) & unknown[:, None]).any(2)
+        slope, blocks = np.where(lost[..., None], 0.0, result.slope), np.nan_to_num(self.blocks)
+        magnitude = ((np.abs(slope) @ np.abs(blocks)) * np.abs(slope)).sum(2)
+        blocks, full = slope @ blocks @ slope.transpose(0, 2, 1), None
+        if self.full is not None:
+            groups, terms, size = slope.shape
+            half = slope @ np.nan_to_num(self.full).reshape(groups, size, -1)
+            half = half.reshape(groups * terms, -1).T.reshape(groups, size, -1)
+            full = (slope @ half).reshape(groups * terms, -1)
+        return Joint(result.value, blocks, full, magnitude=magnitude).overwritten(lost, np.nan)
+
+    def picked(self, index: Ints) -> "Joint":
+        """Rearranged: `index` is groups by terms, and numbers values as `full` does."""
+        values = self.values.ravel()[index]
+        if self.replicates is not None:
+            return Joint(
+                values, replicates=self.replicates.reshape(len(self.replicates), -1)[:, index]
+            )
+        assert self.full is not None
+        blocks = self.full[index[:, :, None], index[:, None, :]]
+        return Joint(values, blocks, self.full[np.ix_(index.ravel(), index.ravel())])
+
+    def overwritten(self, chosen: Bools, value: float) -> "Joint":
+        """With every covariance of the chosen estimates set to one value."""
+        if not chosen.any() or self.blocks is None:
+            return self
+        blocks = np.where(chosen[:, :, None] | chosen[:, None, :], value, self.blocks)
+        flat = chosen.ravel()
+        full = None if self.full is None else np.where(flat[:, None] | flat, value, self.full)
+        return replace(self, blocks=blocks, full=full)
+
+    def without_rounding(self) -> "Joint":
+        floor = (_ROUNDING / 4 * self.values) ** 2
+        floor = floor if self.magnitude is None else floor + _ROUNDING * self.magnitude
+        unknown = np.isnan(self.variances)
+        return self.overwritten(np.abs(self.variances) <= floor, 0.0).overwritten(unknown, np.nan)
+
+    def from_replicates(
+        self, scales: Floats, about_mean: bool, full: bool
+    ) -> tuple["Joint", Bools]:
+        """The covariance, and the estimates that some replicate lacks and is left out of."""
+        assert self.replicates is not None
+        exists = np.isfinite(self.replicates)
+        deviations = np.where(exists, self.replicates - self.values, 0.0)
+        if about_mean:
+            deviations = (deviations - deviations.sum(0) / np.maximum(exists.sum(0), 1)) * exists
+        deviations *= np.sqrt(scales)[:, None, None]
+        by_group, flat = deviations.transpose(1, 2, 0), deviations.reshape(len(scales), -1)
+        joint = Joint(
+            self.values, by_group @ by_group.transpose(0, 2, 1), flat.T @ flat if full else None
+        )
+        lost = ~np.isfinite(self.values) | ~exists.any(0)
+        return joint.overwritten(lost, np.nan), ~exists.all(0) & np.isfinite(self.values)

@@ -1,0 +1,97 @@
+"""Read and check the known totals that an adjustment names."""
+
+import math
+
+import numpy as np
+
+from endorder.dsl import limits
+from endorder.dsl.errors import fault, listing
+from endorder.dsl.expressions import Label, Name
+from endorder.dsl.plan import Bound
+from endorder.runtime.files.naming import require_column
+from endorder.runtime.survey.controls import Controls, Margin
+from endorder.runtime.tables.catalog import Catalog
+from endorder.runtime.tables.matching import RepeatedKey, match_rows, shown
+from endorder.runtime.tables.schema import Needs
+
+_SHARES_TOLERANCE = 1e-6
+_MARGINS_TOLERANCE = 1e-9
+
+
+def controls_of(call: Bound, catalog: Catalog) -> Controls:
+    margins = [_post_strata(call, catalog)] if call.name == "poststratify" else _margins(call)
+    if (count := sum(len(margin.totals) for margin in margins)) > limits.CONTROLS:
+        cause = f"this has {count:,} controls, past the limit of {limits.CONTROLS:,}"
+        raise fault(cause, call.span, "merge some classes")
+    return Controls(tuple(margins))
+
+
+def _classes(column: Name, totals: dict[Label, float]) -> Margin:
+    return Margin((column,), np.array(list(totals.values())), labels=tuple(totals))
+
+
+def _post_strata(call: Bound, catalog: Catalog) -> Margin:
+    parameter = "shares" if call.given("shares") else "totals"
+    known = call[parameter]
+    margin = (
+        _from_table(call["columns"], known, catalog)
+        if isinstance(known, Name)
+        else _classes(call["columns"][0], known)
+    )
+    if parameter == "totals":
+        return margin
+    if abs((whole := float(margin.totals.sum())) - 1) > _SHARES_TOLERANCE:
+        cure = "correct them, or give counts with totals ="
+        raise fault(f"the shares sum to {whole:.8g}, not 1", call.span_of("shares"), cure)
+    return Margin(margin.columns, margin.totals * call["population"], margin.labels, margin.keys)
+
+
+def _from_table(columns: tuple[Name, ...], table: Name, catalog: Catalog) -> Margin:
+    everything = catalog.schema(table.text).columns
+    keys = [require_column(column, everything, table.text) for column in columns]
+    if len(others := [column for column in everything if column not in keys]) != 1:
+        cause = f"{table.text} must have one column of counts beside {listing(keys)}"
+        cure = f"it has {listing(others) or 'none'}; save it with just the one"
+        raise fault(cause, table.span, cure)
+    needs, counts = Needs(), Name(others[0], span=table.span)
+    needs.add(*columns, identity=True)
+    needs.add(counts)
+    rows = catalog.whole(table.text, needs)
+    totals, values = rows.numbers(counts), [rows.keys(column) for column in columns]
+    try:
+        incomplete = match_rows(values, values) < 0
+    except RepeatedKey as repeat:
+        cause = f"{table.text} repeats a class at {rows.locate(repeat.row)}"
+        raise fault(cause, table.span, "keep one row for each class") from None
+    if (bad := incomplete | ~(totals >= 0)).any():
+        row = int(bad.argmax())
+        flaw = "a key is missing" if incomplete[row] else f"the count is {shown(totals[row])}"
+        raise fault(
+            f"{flaw} at {rows.locate(row)}", table.span, "give each class its keys and count"
+        )
+    # A class that the population lacks needs no rows; one that has rows all the same is an error.
+    kept = np.flatnonzero(totals > 0)
+    if not len(kept):
+        raise fault(f"every count in {table.text} is 0", table.span, "give each class its count")
+    return Margin(columns, totals[kept], keys=tuple(each.gather(kept) for each in values))
+
+
+def _margins(call: Bound) -> list[Margin]:
+    margins = []
+    for label, known in (call["totals"] or {}).items():
+        column = Name(label.text, span=label.span)
+        margins.append(
+            _classes(column, known)
+            if isinstance(known, dict)
+            else Margin((column,), np.array([known]))
+        )
+    if call.given("population"):
+        margins.append(Margin((), np.array([call["population"]])))
+    sizes = {m.name: float(m.totals.sum()) for m in margins if m.classifies or not m.columns}
+    if sizes and not math.isclose(
+        min(sizes.values()), max(sizes.values()), rel_tol=_MARGINS_TOLERANCE
+    ):
+        sums = listing((f"{name} {shown(size)}" for name, size in sizes.items()), 10)
+        cause = f"the margins disagree on the size of the population: {sums}"
+        raise fault(cause, call.span_of("totals"), "make each margin add up to the same number")
+    return margins

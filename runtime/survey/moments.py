@@ -1,0 +1,161 @@
+"""The totals of some variables by group, with their covariance or their replicates.
+
+This is the whole of what an estimator asks of a design, so any estimator works on any design.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from endorder.runtime.arrays import Floats, Ints, sum_by
+from endorder.runtime.survey.batch import Batch
+from endorder.runtime.survey.grouping import Grouping
+from endorder.runtime.survey.passes import Job, Request
+from endorder.runtime.survey.replicates import Made
+from endorder.runtime.tree.cells import Cells, distinct
+from endorder.runtime.tree.scaling import Scope
+from endorder.runtime.tree.walk import Summary, walk
+
+
+@dataclass(frozen=True)
+class Entries:
+    """Each row's values, and its group (-1 for none). Without `groups` there is only one."""
+
+    values: list[Floats]
+    groups: Ints | None
+
+    def grouped_rows(self) -> tuple[Ints | slice, Ints]:
+        """The rows that have a group, and those groups."""
+        groups = np.zeros(len(self.values[0]), int) if self.groups is None else self.groups
+        rows = np.flatnonzero(groups >= 0) if groups.min() < 0 else slice(None)
+        return rows, groups[rows]
+
+
+@dataclass(frozen=True)
+class Question:
+    """`entries` may put a row in several groups. When told to, it also gives a rider: anything
+    else that is to be added up in the same pass. `full` asks for covariances between groups.
+    """
+
+    entries: Callable[[Batch, bool], tuple[list[Entries], Any]]
+    groups: int
+    size: int
+    full: bool
+    grouping: Grouping
+    scope: Scope
+
+
+@dataclass(frozen=True)
+class Moments:
+    """`totals` is groups by variables. `full` numbers them as group * variables + variable."""
+
+    totals: Floats
+    rider: Any
+    blocks: Floats | None = None
+    full: Floats | None = None
+    replicates: Floats | None = None
+
+
+def cells_of(
+    entries: list[Entries], weights: Floats, nodes: Ints, count: int, groups: int
+) -> Cells:
+    """The weighted totals in each of `count` nodes."""
+    if groups == 1 and len(entries) == 1 and entries[0].groups is None:
+        values = np.empty((len(entries[0].values), count))
+        for row, variable in zip(values, entries[0].values, strict=True):
+            row[:] = sum_by(nodes, weights * variable, count)
+        return Cells(values, count)
+    keys, parts = [], []
+    for entry in entries:
+        rows, codes = entry.grouped_rows()
+        keys.append(nodes[rows] * groups + codes)
+        parts.append(np.stack([(weights * variable)[rows] for variable in entry.values]))
+    found, places = distinct(np.concatenate(keys), count * groups)
+    return Cells(
+        sum_by(places, np.hstack(parts), len(found)), count, groups, *np.divmod(found, groups)
+    )
+
+
+def totals_of(entries: list[Entries], weights: Floats, groups: int) -> Floats:
+    sums = np.zeros((groups, len(entries[0].values)))
+    for entry in entries:
+        rows, codes = (slice(None), None) if entry.groups is None else entry.grouped_rows()
+        for column, variable in zip(sums.T, entry.values, strict=True):
+            column += (
+                weights @ variable
+                if codes is None
+                else sum_by(codes, (weights * variable)[rows], groups)
+            )
+    return sums
+
+
+def walk_entries(
+    batch: Batch,
+    entries: list[Entries],
+    weights: Floats,
+    groups: int,
+    linked: Ints | None,
+    scope: Scope,
+) -> Summary:
+    copies = np.arange(len(entries[0].values))
+    if len(entries) == 1 and linked is None:
+        # Means of complete variables all divide by the same count, which is walked once.
+        unique = {id(variable): variable for variable in entries[0].values}
+        places = {name: place for place, name in enumerate(unique)}
+        copies = np.array([places[id(variable)] for variable in entries[0].values])
+        entries = [Entries(list(unique.values()), entries[0].groups)]
+    shape = batch.tree.shape
+    leaves = cells_of(entries, weights, shape.leaves, shape.count(shape.depth), groups)
+    return walk(batch.scaling(scope), leaves, linked, copies)
+
+
+def with_blocks(full: Floats, blocks: Floats) -> Floats:
+    """A covariance between groups, with each group's own block put in from the stabler sum."""
+    groups, size = blocks.shape[:2]
+    full = (full + full.T) / 2
+    full.reshape(groups, size, groups, size)[np.arange(groups), :, np.arange(groups)] = blocks
+    return full
+
+
+def linearized_moments(question: Question) -> Job[Moments]:
+    between = question.full and question.groups > 1
+    linked = np.arange(question.groups * question.size) if between else None
+
+    def work(batch: Batch) -> tuple[Summary, Any]:
+        entries, rider = question.entries(batch, True)
+        weights = question.grouping.weights(batch)
+        return walk_entries(batch, entries, weights, question.groups, linked, question.scope), rider
+
+    summary, rider = yield Request(work)
+    covariance = summary.finished().covariance
+    full = with_blocks(covariance.cross, covariance.blocks) if between else None
+    return Moments(summary.totals, rider, covariance.blocks, full)
+
+
+def replicated_moments(question: Question) -> Job[Moments]:
+    def work(batch: Batch) -> tuple[Floats, Floats, Any]:
+        entries, rider = question.entries(batch, True)
+        totals = totals_of(entries, batch.weights(), question.groups)
+        return totals, _replicate_totals(batch, entries, question.groups), rider
+
+    totals, replicates, rider = yield Request(work)
+    return Moments(totals, rider, replicates=replicates.reshape(-1, *totals.shape))
+
+
+def _replicate_totals(batch: Batch, entries: list[Entries], groups: int) -> Floats:
+    """One matrix product for each chunk of replicates: over units if they allow it, else rows."""
+    made = batch.survey.replicates
+    if isinstance(made, Made) and (found := made.units(batch)):
+        of_rows, units = found
+        matrix = cells_of(entries, batch.weights(), of_rows, len(units), groups).matrix()
+        chunks = batch.survey.replicate_chunks(len(units))
+        return np.vstack([made.factors(chosen, units) @ matrix for chosen in chunks])
+    if groups == 1 and entries[0].groups is None:
+        matrix = np.stack(entries[0].values).T
+    else:
+        matrix = cells_of(
+            entries, batch.ones, np.arange(batch.height), batch.height, groups
+        ).matrix()
+    return np.vstack([weights @ matrix for _, weights in batch.replicate_weights()])

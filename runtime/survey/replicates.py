@@ -1,0 +1,174 @@
+"""Replicate weights: supplied with the data, or made from the tree's first stage."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from endorder.dsl import limits
+from endorder.dsl.errors import fault
+from endorder.dsl.expressions import Name
+from endorder.dsl.plan import Bound
+from endorder.runtime.arrays import Bools, Floats, Ints, divide, offsets_of, sum_by
+from endorder.runtime.survey.batch import Batch, Replicates, Survey
+from endorder.runtime.survey.first_stage import SEEN, Draws, find_draws
+from endorder.runtime.survey.needs import replicate_columns
+from endorder.runtime.survey.passes import Job
+from endorder.runtime.tree.evaluation import given_weights
+
+_MOST_BOOTSTRAP_COUNTS = 500_000_000
+
+# For some replicates and some first-stage units, what each unit's weights are multiplied by.
+Factors = Callable[[Ints, Ints], Floats]
+
+
+@dataclass(frozen=True)
+class Supplied:
+    columns: list[Name]
+    scales: Floats
+
+    def weights(self, batch: Batch, chosen: slice) -> Floats:
+        # Published successive-difference weights can be negative.
+        return np.stack(
+            [given_weights(batch.rows, name, signed=True) for name in self.columns[chosen]]
+        )
+
+
+@dataclass(frozen=True)
+class Made:
+    draws: Draws
+    scales: Floats
+    make: Factors
+
+    def units(self, batch: Batch) -> tuple[Ints, Ints] | None:
+        """If a replicate only rescales whole units: each row's unit, and the units' numbers."""
+        return None if batch.survey.adjustments or self._ratio_depths(batch) else self._units(batch)
+
+    def factors(self, chosen: slice, units: Ints) -> Floats:
+        factors = self.make(np.arange(chosen.start, chosen.stop)[:, None], units)
+        return np.where((units >= 0) & self.draws.varies[units], factors, 1.0)
+
+    def weights(self, batch: Batch, chosen: slice) -> Floats:
+        of_rows, units = self._units(batch)
+        tree = batch.tree
+        weights = self.factors(chosen, units)[:, of_rows] * tree.weights
+        for depth in self._ratio_depths(batch):
+            # A ratio estimator above the first-stage units is redone, as any adjustment is.
+            x, nodes, count = (
+                tree.ratios[depth].x,
+                tree.shape.nodes_of_rows(depth),
+                tree.shape.count(depth),
+            )
+            again = divide(
+                sum_by(nodes, tree.weights * x, count), sum_by(nodes, weights * x, count)
+            )
+            weights *= np.where(self._redone(batch, depth), again, 1.0)[:, nodes]
+        return weights
+
+    def _units(self, batch: Batch) -> tuple[Ints, Ints]:
+        stage = batch.first_stage(SEEN)
+        numbers = np.arange(len(stage.starts)) + self.draws.offsets[batch.seam.index]
+        return stage.of_rows() + 1, np.append(-1, numbers)
+
+    def _ratio_depths(self, batch: Batch) -> list[int]:
+        depths = sorted(batch.tree.ratios, reverse=True)
+        return [depth for depth in depths if self._redone(batch, depth).any()]
+
+    def _redone(self, batch: Batch, depth: int) -> Bools:
+        """The ratio nodes that are not inside one first-stage unit."""
+        stage, bounds = batch.first_stage(SEEN), batch.tree.shape.starts[depth]
+        unit = np.searchsorted(stage.starts, bounds[:-1], side="right") - 1
+        inside = bounds[1:] <= np.append(stage.stops, 0)[unit]
+        return np.asarray(batch.tree.ratios[depth].nodes & ~inside)
+
+
+def find_replicates(survey: Survey, call: Bound, warn: Callable[[str], None]) -> Job[Replicates]:
+    if survey.design.supplied_replicates:
+        return _supplied(call, replicate_columns(survey.design, survey.table.schema))
+    draws = yield from find_draws(survey, call, warn)
+    scales, make = {"jackknife": _jackknife, "brr": _half_samples, "bootstrap": _bootstrap}[
+        call.name
+    ](draws, call)
+    return Made(draws, scales, make)
+
+
+def _supplied(call: Bound, columns: list[Name]) -> Supplied:
+    if (count := len(columns)) < 2:
+        cause = f'"{call["weights"]}" matches {count} replicate columns, too few for a variance'
+        raise fault(cause, call.span_of("weights"), 'use * for the part that varies, as in "rep*"')
+    _check_count(count, call)
+    match call.name:
+        case "sdr":
+            scale = 4 / count
+        case "brr":
+            scale = 1 / (count * (1 - call["fay"]) ** 2)
+        case "jackknife":
+            scale = call["scale"] or (count - 1) / count
+        case _:
+            scale = 1 / (count - 1)
+    return Supplied(columns, np.full(count, scale))
+
+
+def _check_count(count: int, call: Bound) -> None:
+    if count > limits.REPLICATES:
+        cause = f"this needs {count:,} replicates, past the limit of {limits.REPLICATES:,}"
+        raise fault(cause, call.span, "use bootstrap(count = 500), or no replicates")
+
+
+def _jackknife(draws: Draws, call: Bound) -> tuple[Floats, Factors]:
+    dropped = np.flatnonzero(draws.varies)
+    _check_count(len(dropped), call)
+    sizes = np.maximum(draws.sizes, 2)[draws.pools]
+
+    def make(replicates: Ints, units: Ints) -> Floats:
+        gone = dropped[replicates]
+        others = np.where(
+            draws.pools[gone] == draws.pools[units], (sizes / (sizes - 1))[units], 1.0
+        )
+        return np.where(gone == units, 0.0, others)
+
+    return (draws.corrections[draws.pools] * (sizes - 1) / sizes)[dropped], make
+
+
+def _half_samples(draws: Draws, call: Bound) -> tuple[Floats, Factors]:
+    """Each stratum takes its own column, after the first, of Sylvester's Hadamard matrix."""
+    if (draws.sizes > 2).any():
+        pool = int((draws.sizes > 2).argmax())
+        cause = (
+            f"brr needs two units in every stratum, and {draws.path(pool)} has {draws.sizes[pool]}"
+        )
+        raise fault(cause, call.span, "use jackknife() or bootstrap(), which take any number")
+    columns = np.cumsum(draws.sizes == 2)
+    count = 1 << int(columns[-1]).bit_length()
+    _check_count(count, call)
+    swing = (1 - call["fay"]) * np.sqrt(draws.corrections)[draws.pools] * (1 - 2 * draws.ranks)
+
+    def make(replicates: Ints, units: Ints) -> Floats:
+        odd = np.bitwise_count(replicates & columns[draws.pools[units]]) & 1
+        return 1 + np.where(odd, -swing[units], swing[units])
+
+    return np.full(count, 1 / (count * (1 - call["fay"]) ** 2)), make
+
+
+def _bootstrap(draws: Draws, call: Bound) -> tuple[Floats, Factors]:
+    """Rao and Wu (1988), drawing n - 1 units in each stratum."""
+    count, units = call["count"], len(draws.pools)
+    if count * units > _MOST_BOOTSTRAP_COUNTS:
+        cause = f"{count:,} replicates of {units:,} units are past the limit of {_MOST_BOOTSTRAP_COUNTS:,} in all"
+        raise fault(cause, call.span, "lower count, or use no replicates")
+    sizes = np.where(draws.sizes > 1, draws.sizes, 0)
+    by_pool = np.flatnonzero(draws.varies)[np.argsort(draws.pools[draws.varies], kind="stable")]
+    pool_of_draw = np.repeat(np.arange(len(sizes)), np.maximum(sizes - 1, 0))
+    starts, generator = offsets_of(sizes)[pool_of_draw], np.random.default_rng(call["seed"])
+    times = np.empty((count, units), np.uint8)
+    for row in times:
+        row[:] = np.bincount(
+            by_pool[starts + generator.integers(sizes[pool_of_draw])], minlength=units
+        )
+    inflation = (sizes / np.maximum(sizes - 1, 1))[draws.pools]
+    shrinkage = np.sqrt(draws.corrections)[draws.pools]
+
+    def make(replicates: Ints, units: Ints) -> Floats:
+        return np.asarray(1 + shrinkage[units] * (inflation[units] * times[replicates, units] - 1))
+
+    return np.full(count, 1 / (count - 1)), make

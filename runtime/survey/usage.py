@@ -1,0 +1,78 @@
+"""Which rows each statistic used: their number, their degrees of freedom, and those skipped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from endorder.runtime.arrays import Bools, Floats, Ints
+from endorder.runtime.survey.passes import added
+from endorder.runtime.survey.statistic import Sample, Statistic, Variables, both
+from endorder.runtime.tree.freedom import Freedom
+
+
+@dataclass(frozen=True)
+class Usage:
+    """`rows` and `freedom` are by group. `skipped` rows are in the domain but miss a value."""
+
+    rows: Ints
+    freedom: Freedom
+    skipped: int
+    products: Floats
+
+    def merge(self, following: "Usage") -> "Usage":
+        return Usage(*added(tuple(vars(self).values()), tuple(vars(following).values())))
+
+
+def usage_of(
+    statistics: Sequence[Statistic],
+    samples: Sequence[Sample],
+    variables: Sequence[Variables],
+    combined: bool,
+) -> tuple[Usage, ...]:
+    """One for each statistic and, if they are combined, one more for them all.
+
+    What that one counts as skipped is the rows that some statistic skipped and another used.
+    """
+    counts: dict[tuple[int, int], tuple[Ints, Freedom]] = {}
+    batch, usages = samples[0].batch, []
+    scope = statistics[0].domain.grouping.scope
+
+    def count(groups: Ints | None, size: int, used: Bools | None) -> tuple[Ints, Freedom]:
+        if (key := (id(groups), id(used))) not in counts:
+            kept = both(used, batch.weighted)
+            if groups is None:
+                rows = np.array([batch.height if kept is None else np.count_nonzero(kept)])
+            else:
+                rows = np.bincount(groups if kept is None else groups[kept], minlength=size)
+            counts[key] = rows, batch.first_stage(scope).freedom(groups, size, kept)
+        return counts[key]
+
+    skipped = [_skipped(sample) for sample in samples]
+    for statistic, sample, own, lost in zip(statistics, samples, variables, skipped, strict=True):
+        domain, products = statistic.domain, np.zeros(0)
+        if own.products:
+            weights = domain.grouping.weights(batch)
+            products = domain.totals(sample, [a * b for a, b in own.products], weights)
+        found = count(sample.groups, domain.grouping.count, sample.used)
+        usages.append(Usage(*found, int(np.count_nonzero(lost)), products))
+    if combined:
+        grouping = statistics[0].domain.grouping
+        alike = [
+            x for s, x in zip(statistics, samples, strict=True) if s.domain.grouping is grouping
+        ]
+        used = _either(alike, batch.height)
+        uneven = np.logical_or.reduce(skipped) & _either(samples, batch.height)
+        found = count(samples[0].groups, grouping.count, used)
+        usages.append(Usage(*found, int(np.count_nonzero(uneven)), np.zeros(0)))
+    return tuple(usages)
+
+
+def _either(samples: Sequence[Sample], height: int) -> Bools:
+    masks = [np.ones(height, bool) if each.used is None else each.used for each in samples]
+    return np.asarray(np.logical_or.reduce(masks))
+
+
+def _skipped(sample: Sample) -> Bools:
+    lost = None if sample.used is None else both(~sample.used, sample.inside, sample.batch.weighted)
+    return np.zeros(sample.batch.height, bool) if lost is None else lost

@@ -1,0 +1,85 @@
+"""Make a design's replicates and fit its adjustments, in order; and say what they did."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import polars as pl
+
+from endorder.dsl.errors import counted
+from endorder.dsl.plan import DesignPlan
+from endorder.runtime.arrays import Floats
+from endorder.runtime.results import WeightSummary
+from endorder.runtime.survey.batch import Batch, Survey
+from endorder.runtime.survey.calibration import fit_adjustment
+from endorder.runtime.survey.driver import Driver
+from endorder.runtime.survey.margins import controls_of
+from endorder.runtime.survey.needs import open_survey
+from endorder.runtime.survey.passes import Job, Request
+from endorder.runtime.survey.replicates import find_replicates
+from endorder.runtime.tables.catalog import Catalog
+
+
+def prepare_weights(survey: Survey, catalog: Catalog) -> Job[None]:
+    design = survey.design
+    margins = [controls_of(call, catalog) for call in design.adjustments]
+    if design.replicates:
+        warn = design_warner(design, catalog.warn)
+        survey.replicates = yield from find_replicates(survey, design.replicates, warn)
+    for call, controls in zip(design.adjustments, margins, strict=True):
+        survey.adjustments.append((yield from fit_adjustment(survey, call, controls)))
+
+
+def design_warner(design: DesignPlan, warn: Callable[[str], None]) -> Callable[[str], None]:
+    return lambda message: warn(f"design {design.name}: {message}")
+
+
+def weight_figures() -> Job[tuple[Floats, Floats, Floats]]:
+    """Sums (rows, weights, their squares, negative ones); the least and the greatest weight and g."""
+
+    def work(batch: Batch) -> tuple[Floats, Floats, Floats]:
+        kept = slice(None) if batch.weighted is None else batch.weighted
+        weights = batch.weights()[kept]
+        both = (weights, weights / batch.weights(0)[kept])
+        sums = np.array([len(weights), weights.sum(), weights @ weights, (weights < 0).sum()])
+        least = np.array([each.min(initial=np.inf) for each in both])
+        return sums, least, np.array([each.max(initial=-np.inf) for each in both])
+
+    figures: tuple[Floats, Floats, Floats]
+    figures = yield Request(
+        work, lambda a, b: (a[0] + b[0], np.minimum(a[1], b[1]), np.maximum(a[2], b[2]))
+    )
+    return figures
+
+
+def summarise_adjustments(survey: Survey, warn: Callable[[str], None]) -> Job[WeightSummary | None]:
+    if not survey.adjustments:
+        return None
+    (rows, total, squares, negative), least, greatest = yield from weight_figures()
+    if negative:
+        design_warner(survey.design, warn)(
+            f"calibration gives {counted(int(negative), 'row')} a negative weight; "
+            "method = raking, or logit with bounds, keeps weights positive"
+        )
+    return WeightSummary(int(rows), float(least[1]), float(greatest[1]), float(total**2 / squares))
+
+
+def final_weights(design: DesignPlan, catalog: Catalog) -> Iterator[pl.DataFrame]:
+    """Each row's number, final weight and made replicate weights, in the file's order."""
+    survey = open_survey(design, [], catalog)
+    driver = Driver(survey, catalog.options, catalog.warn)
+
+    def prepare() -> Job[None]:
+        yield from prepare_weights(survey, catalog)
+        # Any need to cut the batches afresh must show before the first is written.
+        yield from weight_figures()
+        yield from summarise_adjustments(survey, catalog.warn)
+
+    def work(batch: Batch) -> pl.DataFrame:
+        columns = {"row": batch.rows.file_rows() + 1, "weight": batch.weights()}
+        for chosen, weights in () if design.supplied_replicates else batch.replicate_weights():
+            columns |= {f"rep{number}": row for number, row in enumerate(weights, chosen.start + 1)}
+        return pl.DataFrame(columns)
+
+    driver.run(prepare)
+    frames = driver.each(work)
+    yield from frames if survey.table.order is None else [pl.concat(frames).sort("row")]

@@ -1,0 +1,120 @@
+"""The evaluation tree over one batch: each level's method applied, and each row's weight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from endorder.dsl.errors import fault
+from endorder.dsl.expressions import Expression
+from endorder.dsl.phrases import phrase
+from endorder.dsl.plan import Bound, DesignPlan
+from endorder.runtime.arrays import Bools, Floats, divide, sum_by
+from endorder.runtime.tables.matching import shown
+from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tree.collapse import collapse
+from endorder.runtime.tree.forms import Sampling, Spread
+from endorder.runtime.tree.methods.registry import sample
+from endorder.runtime.tree.site import Ground, Site
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One level of the design, as it is in this batch."""
+
+    site: Site
+    sampling: Sampling
+    collapsed: Spread | None
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """The ratio estimators at one depth. `x` is 0 in rows under a node that has none.
+
+    `unscaled` has, for each node, what its variance is multiplied by for the classical form.
+    """
+
+    x: Floats
+    nodes: Bools
+    unscaled: Floats
+
+
+class Tree:
+    """`above[d]` is the product of the weights above each node at depth d.
+
+    `weights` are the rows' before any adjustment: given or implied, times any ratio factors.
+    """
+
+    def __init__(self, design: DesignPlan, ground: Ground) -> None:
+        self.design, self.ground = design, ground
+        self.rows, self.shape, self.seam = ground.keys.rows, ground.shape, ground.seam
+        self.layers: list[list[Layer]] = [[] for _ in range(self.shape.depth)]
+        for place in ground.keys.places:
+            if len((site := Site(place, ground)).parents):
+                using = place.level.using
+                collapsed = collapse(site, using) if using and using.name == "collapse" else None
+                self.layers[place.depth].append(Layer(site, sample(site), collapsed))
+        self.above: list[Floats] = [np.ones(1)]
+        for layers, parents in zip(self.layers, self.shape.parents, strict=True):
+            self.above.append(self.above[-1][parents])
+            for layer in layers:
+                self.above[-1][layer.site.slots] *= layer.sampling.weights
+        self.weights: Floats = self.above[-1][self.shape.leaves]
+        self.implied_sum = self.given_sum = 0.0
+        if design.weight:
+            self.implied_sum = float(self.weights.sum())
+            self.weights = given_weights(self.rows, design.weight)
+            self.given_sum = float(self.weights.sum())
+        self.ratios: dict[int, Ratios] = {}
+        for depth in reversed(range(self.shape.depth)):
+            for layer in self.layers[depth]:
+                if (using := layer.site.place.level.using) and using.name == "ratio":
+                    self._apply_ratio(layer.site, using)
+
+    def _apply_ratio(self, site: Site, call: Bound) -> None:
+        """Scale each parent's rows so that it reproduces its known total of x."""
+        site.require_whole()
+        depth, count = site.depth, self.shape.count(site.depth)
+        x = self.rows.numbers(call["x"])
+        x = x if site.members is None else np.where(site.members, x, 0.0)
+        site.refuse(
+            np.isnan(x),
+            call,
+            "x",
+            lambda row: f"{phrase(call['x'])} is missing at {self.rows.locate(row)}",
+            "the ratio estimator needs its auxiliary variable in every row",
+        )
+        nodes = self.shape.nodes_of_rows(depth)
+        estimated = (sum_by(nodes, self.weights * x, count) / self.above[depth])[site.parents]
+        known = site.per_parent(call, "total")
+        site.refuse(
+            ~(divide(known, estimated) > 0),
+            call,
+            "total",
+            lambda parent: (
+                f"the known total for {site.parent_path(parent)} is "
+                f"{shown(known[parent])}, and the sample's estimate of it is {shown(estimated[parent])}"
+            ),
+            "a ratio needs both to be of one sign, and neither to be zero",
+        )
+        factors = np.ones(count)
+        factors[site.parents] = known / estimated
+        self.weights = self.weights * factors[nodes]
+        empty = Ratios(np.zeros(len(x)), np.zeros(count, bool), np.ones(count))
+        ratios = self.ratios.setdefault(depth, empty)
+        np.add(ratios.x, x, out=ratios.x)
+        ratios.nodes[site.parents] = True
+        if call["variance"] == "classical":
+            np.divide(ratios.unscaled, factors**2, out=ratios.unscaled)
+        for lower in range(depth, self.shape.depth):
+            factors = factors[self.shape.parents[lower]]
+            self.above[lower + 1] *= factors
+
+
+def given_weights(rows: Rows, weight: Expression, signed: bool = False) -> Floats:
+    weights = rows.numbers(weight)
+    if not weights.min() >= (-np.inf if signed else 0):
+        row = int((np.isnan(weights) if signed else ~(weights >= 0)).argmax())
+        value = "missing" if np.isnan(weights[row]) else f"negative, {shown(weights[row])},"
+        cause = f"the weight {phrase(weight)} is {value} at {rows.locate(row)}"
+        raise fault(cause, weight.span, "give 0 to a row that should not count")
+    return weights

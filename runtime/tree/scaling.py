@@ -1,0 +1,174 @@
+"""Bellhouse's recursion, unrolled: the root's covariance is the sum of each node's g, scaled.
+
+A node gives C = g + sum v c, so its g reaches the root multiplied by every v above it. Totals are
+kept fully weighted, which multiplies g by the square of every w above it. Each node's scale is
+therefore the product of v / w^2 along its path, and no node needs a matrix of its own.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from endorder.runtime.arrays import Bools, Floats, Ints
+from endorder.runtime.tree import lonely
+from endorder.runtime.tree.evaluation import Layer, Tree
+from endorder.runtime.tree.forms import Spread, Term
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Which variance is wanted.
+
+    `tops` numbers the places whose units each stand as a root of their own; without any, the root
+    does. `from_stage` leaves out that many stages at the top, for the components of the variance.
+    `first_stage_only` is what replicates see. With `lenient`, a lonely node's variance is NaN and not an error.
+    """
+
+    tops: frozenset[int] = frozenset()
+    from_stage: int = 0
+    first_stage_only: bool = False
+    lenient: bool = False
+
+
+@dataclass
+class FirstStage:
+    """A layer's part in the degrees of freedom: its units, and the pools that they came from."""
+
+    layer: Layer
+    units: Ints
+    pools: Ints
+    scales: Floats
+
+
+@dataclass
+class _Nodes:
+    """The nodes at one depth. Each is `inside` the scope or not, and its variance `needed` or not.
+
+    `stages` counts the stages between a node and its top.
+    """
+
+    scale: Floats
+    inside: Bools
+    needed: Bools
+    stages: Ints
+    top: Bools
+
+    def children(self, parents: Ints) -> "_Nodes":
+        arrays = (self.scale[parents], self.inside[parents], self.needed[parents])
+        return _Nodes(*arrays, self.stages[parents], np.zeros(len(parents), bool))
+
+    def restart(self, nodes: Ints) -> None:
+        self.scale[nodes], self.needed[nodes] = 1.0, True
+
+
+@dataclass
+class Scaling:
+    """`terms[d]` has the scaled forms of the nodes at depth d, over the nodes at depth d + 1."""
+
+    tree: Tree
+    scope: Scope
+    terms: list[list[Term]] = field(default_factory=list)
+    first_stages: list[FirstStage] = field(default_factory=list)
+    ratio_nodes: dict[int, Bools] = field(default_factory=dict)
+    lonely_nodes: list[tuple[Layer, Bools]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        whole = np.array([not self.scope.tops])
+        needed = whole & (self.scope.from_stage == 0)
+        nodes = _Nodes(needed * 1.0, whole, needed, np.zeros(1, int), whole)
+        for depth, layers in enumerate(self.tree.layers):
+            self.terms.append([])
+            if ratios := self.tree.ratios.get(depth):
+                self.ratio_nodes[depth] = ratios.nodes & nodes.inside
+                nodes.scale *= ratios.unscaled
+            adjusted = self._settle_lonely(depth, nodes)
+            parents = self.tree.shape.parents[depth]
+            scales = nodes.scale[parents]
+            self.terms[depth] += [term.scaled(scales) for term in adjusted.values()]
+            last = depth + 1 == self.tree.shape.depth
+            below = None if last else nodes.children(parents)
+            for layer in layers:
+                self._add_layer(layer, nodes, scales)
+                if below:
+                    self._descend(layer, below, adjusted.get(layer.site.place.number))
+            nodes = below or nodes
+
+    def _add_layer(self, layer: Layer, nodes: _Nodes, scales: Floats) -> None:
+        site, everyone = layer.site, np.arange(self.tree.shape.count(layer.site.depth + 1))
+        needed = nodes.needed[site.parents]
+        if not needed.any():
+            return
+        terms = layer.sampling.terms
+        if site.members is not None:
+            terms = tuple(term.placed(site.units, site.parents) for term in terms)
+        if layer.collapsed:
+            terms = (layer.collapsed.placed(site.units, everyone),)
+        self.terms[site.depth] += [term.scaled(scales) for term in terms]
+        first = needed & (nodes.stages[site.parents] == 0)
+        if first.any() and (layer.collapsed or site.place.level.kind == "stage"):
+            units, pools = np.arange(len(site.units)), site.parents[site.owner]
+            if layer.collapsed:
+                units, pools = layer.collapsed.units, layer.collapsed.pools
+            kept = first[site.owner[units]]
+            units, pools = units[kept], pools[kept]
+            self.first_stages.append(FirstStage(layer, units, pools, scales[site.units[units]]))
+
+    def _descend(self, layer: Layer, below: _Nodes, adjusted: Spread | None) -> None:
+        site, sampling = layer.site, layer.sampling
+        hidden = self.scope.first_stage_only and site.place.level.kind == "stage"
+        if sampling.replaced or layer.collapsed or hidden:
+            covered = site.units[layer.collapsed.units] if layer.collapsed else site.units
+            below.scale[covered], below.needed[covered] = 0.0, False
+        elif self.tree.design.recursion == "raj":
+            below.scale[site.slots] /= sampling.weights
+        else:
+            own = sum(term.diagonal(len(site.units), site.counts) for term in sampling.terms)
+            if adjusted:
+                own = own + (adjusted.coefficient * (1 - adjusted.share) ** 2)[site.units]
+            below.scale[site.slots] *= 1 - own
+        if site.place.level.kind == "stage":
+            below.stages[site.slots] += 1
+            reached = below.inside & (below.stages == self.scope.from_stage)
+            if self.scope.from_stage:
+                below.restart(site.units[reached[site.units]])
+        if site.place.number in self.scope.tops:
+            below.inside[site.slots], below.top[site.slots], below.stages[site.slots] = (
+                True,
+                True,
+                0,
+            )
+            if not self.scope.from_stage:
+                below.restart(site.units)
+
+    def _settle_lonely(self, depth: int, nodes: _Nodes) -> dict[int, Spread]:
+        """Apply each layer's policy. Gives the extra term of each layer that adjusts."""
+        adjusted: dict[int, Spread] = {}
+        averaged, averaging = np.zeros(len(nodes.scale), bool), None
+        for layer in self.tree.layers[depth]:
+            parents, policy = layer.site.parents, lonely.policy_of(self.tree, layer)
+            found = layer.sampling.lonely & nodes.needed[parents]
+            if not found.any():
+                continue
+            self.lonely_nodes.append((layer, found))
+            if policy == "fail" and not self.scope.lenient:
+                raise lonely.lonely_error(layer, found)
+            if policy in ("certainty", "remove"):
+                continue
+            # A subtree on its own has no siblings to borrow from.
+            unknown = found & ((policy == "fail") | (nodes.top[parents] & bool(self.scope.tops)))
+            nodes.scale[parents[unknown]] = np.nan
+            found = found & ~unknown
+            if found.any():
+                lonely.check_siblings(self.tree, layer, found, policy)
+                if policy == "adjust":
+                    adjusted[layer.site.place.number] = lonely.adjusted_spread(
+                        self.tree, layer, found
+                    )
+                else:
+                    averaged[parents[found]], averaging = True, layer
+        if averaging:
+            nodes.scale *= lonely.average_factors(
+                self.tree, depth, averaged, nodes.needed, averaging
+            )
+            nodes.needed &= ~averaged
+        return adjusted

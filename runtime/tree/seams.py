@@ -1,0 +1,115 @@
+"""How batches of an ordered table fit together.
+
+A node that runs past the edge of a batch is *open* there. A first pass over the keys alone gives
+each batch's outline; from the outlines each batch learns how many children its open nodes have
+elsewhere, which is all that it needs to weight its own rows exactly.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from endorder.runtime.tree.shape import Shape
+
+
+class NeedsWhole(Exception):
+    """Nodes at this depth must each lie in one batch, so the batches must be cut afresh."""
+
+    def __init__(self, depth: int) -> None:
+        super().__init__(depth)
+        self.depth = depth
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A few numbers for each depth, whatever the size of the batch."""
+
+    ordered: bool
+    first_path: list[tuple[object, ...]]
+    last_path: list[tuple[object, ...]]
+    nodes: list[int]
+    first_node_rows: list[int]
+    first_node_children: list[int]
+    last_node_children: list[int]
+
+    @staticmethod
+    def of(shape: Shape) -> "Outline":
+        steps = list(pairwise(shape.starts))
+        return Outline(
+            shape.ordered,
+            shape.first_path,
+            shape.last_path,
+            [len(starts) - 1 for starts in shape.starts],
+            [int(starts[1]) for starts in shape.starts],
+            [int(below.searchsorted(above[1])) for above, below in steps],
+            [len(below) - 1 - int(below.searchsorted(above[-2])) for above, below in steps],
+        )
+
+
+@dataclass
+class Seam:
+    """One batch's place in the whole tree. The lists have an entry for each depth.
+
+    Its first node is open down to depth `left`, and its last down to `right` (-1: not at all).
+    `offsets` numbers its first node among `totals`. `before` and `after` count the children that
+    its first and last nodes have in other batches only.
+    """
+
+    index: int
+    start: int
+    stop: int
+    left: int = -1
+    right: int = -1
+    offsets: list[int] = field(default_factory=list)
+    totals: list[int] = field(default_factory=list)
+    before: list[int] = field(default_factory=list)
+    after: list[int] = field(default_factory=list)
+
+    def open_nodes(self, depth: int, count: int) -> list[int]:
+        return sorted(
+            {node for node, edge in ((0, self.left), (count - 1, self.right)) if depth <= edge}
+        )
+
+
+def in_order(outlines: Sequence[Outline]) -> bool:
+    """Whether paths only rise, so that no unit can come back later."""
+    rising = all(first.last_path <= second.first_path for first, second in pairwise(outlines))
+    return rising and all(outline.ordered for outline in outlines)
+
+
+def stitch(cuts: Sequence[int], outlines: Sequence[Outline]) -> list[Seam]:
+    depths = range(len(outlines[0].first_path))
+    seams = [
+        Seam(index, start, stop, before=[0 for _ in depths], after=[0 for _ in depths])
+        for index, (start, stop) in enumerate(pairwise(cuts))
+    ]
+    totals = [0] * (len(depths) + 1)
+    for seam, outline in zip(seams, outlines, strict=True):
+        if seam.index:
+            earlier, previous = seams[seam.index - 1], outlines[seam.index - 1]
+            differing = (d for d in depths if previous.last_path[d] != outline.first_path[d])
+            earlier.right = seam.left = next(differing, len(depths))
+            for d in depths[: seam.left + 1]:
+                further = earlier.before[d] if previous.nodes[d] == 1 else 0
+                seam.before[d] = further + previous.last_node_children[d] - (d < seam.left)
+        seam.offsets = [total - (d <= seam.left) for d, total in enumerate(totals)]
+        totals = [offset + count for offset, count in zip(seam.offsets, outline.nodes, strict=True)]
+    for seam, later in reversed(list(pairwise(seams))):
+        following = outlines[later.index]
+        for d in depths[: seam.right + 1]:
+            further = later.after[d] if following.nodes[d] == 1 else 0
+            seam.after[d] = further + following.first_node_children[d] - (d < seam.right)
+    for seam in seams:
+        seam.totals = totals
+    return seams
+
+
+def cuts_between(depth: int, seams: Sequence[Seam], outlines: Sequence[Outline]) -> list[int]:
+    """The seams' cuts, each moved on to the end of the node at `depth` that it splits."""
+    cuts = {0, seams[-1].stop}
+    for seam, outline in zip(seams, outlines, strict=True):
+        if seam.left < depth:
+            cuts.add(seam.start)
+        elif outline.nodes[depth] > 1:
+            cuts.add(seam.start + outline.first_node_rows[depth])
+    return sorted(cuts)

@@ -1,0 +1,78 @@
+"""The tree over one batch of rows, as arrays: a depth at a time, never an object for a node.
+
+Depth 0 is the root. A branch that ends early is carried down by only children, so every row lies
+under one node at every depth and the walk needs no special case for an unbalanced tree.
+"""
+
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import polars as pl
+
+from endorder.runtime.arrays import Bools, Ints, owners
+from endorder.runtime.tree.keys import RowKeys
+
+
+class Shape:
+    """`starts[d]` has the first row of each node at depth d, and then the number of rows.
+
+    `breaks[d]` marks the rows after the first that start such a node. The arrays mean nothing
+    unless the rows are `ordered`.
+    """
+
+    def __init__(self, keys: RowKeys) -> None:
+        self.height, self.depth = keys.rows.height, keys.depth
+        self.ordered = True
+        self.breaks: list[Bools] = [np.zeros(self.height - 1, bool)]
+        self.first_path: list[tuple[object, ...]] = []
+        self.last_path: list[tuple[object, ...]] = []
+        for depth in range(self.depth):
+            columns, broken = keys.sort_columns(depth), self.breaks[-1]
+            for column in columns:
+                differs, falls = _steps(column)
+                self.ordered = self.ordered and not (falls > broken).any()
+                broken = broken | differs
+            self.breaks.append(broken)
+            self.first_path.append(tuple(column[0] for column in columns))
+            self.last_path.append(tuple(column[-1] for column in columns))
+        self.starts: list[Ints] = [
+            np.flatnonzero(np.concatenate(([True], broken, [True]))) for broken in self.breaks
+        ]
+
+    def count(self, depth: int) -> int:
+        return len(self.starts[depth]) - 1
+
+    @cached_property
+    def children(self) -> list[Ints]:
+        """For each depth, where each node's children start at the next."""
+        return [np.searchsorted(below, above) for above, below in pairwise(self.starts)]
+
+    @cached_property
+    def parents(self) -> list[Ints]:
+        """`parents[d]` has, for each node at depth d + 1, its parent."""
+        return [owners(offsets) for offsets in self.children]
+
+    @cached_property
+    def leaves(self) -> Ints:
+        """Each row's node at the last depth."""
+        return np.concatenate(([0], np.cumsum(self.breaks[-1])))
+
+    def nodes_of_rows(self, depth: int) -> Ints:
+        return self.leaves if depth == self.depth else owners(self.starts[depth])
+
+
+def _steps(column: pl.Series) -> tuple[Bools, Bools]:
+    """Where a value differs from the one before, and where it is lower."""
+    if column.dtype != pl.String:
+        values = column.to_numpy()
+        return values[1:] != values[:-1], values[1:] < values[:-1]
+    later, earlier = column.slice(1), column.slice(0, len(column) - 1)
+    return (later != earlier).to_numpy(), (later < earlier).to_numpy()
+
+
+def tree_order(keys: RowKeys) -> Ints:
+    """The rows' positions, sorted by path. Rows with one path keep the file's order."""
+    columns = [column for depth in range(keys.depth) for column in keys.sort_columns(depth)]
+    frame = pl.DataFrame({f"key{index}": column for index, column in enumerate(columns)})
+    return frame.select(pl.arg_sort_by(frame.columns, maintain_order=True)).to_series().to_numpy()

@@ -1,0 +1,190 @@
+"""What a sampling method sees: the parents that one level samples from, and their units."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from endorder.dsl.errors import counted, fault
+from endorder.dsl.expressions import Expression, Name, names_in
+from endorder.dsl.phrases import phrase
+from endorder.dsl.plan import Bound
+from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, owners, ranges
+from endorder.runtime.tables.matching import label_codes, shown
+from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tree.keys import Place, RowKeys
+from endorder.runtime.tree.seams import NeedsWhole, Seam
+from endorder.runtime.tree.shape import Shape
+
+# For a value that must be constant in the nodes at some depth: that of a batch's first and last row.
+Edges = dict[tuple[int, int, str], tuple[object, object]]
+
+
+@dataclass(frozen=True)
+class Ground:
+    """One batch's rows and structure. `side_tables` has the frame or joint table of each place."""
+
+    keys: RowKeys
+    shape: Shape
+    seam: Seam
+    side_tables: Mapping[int, Rows]
+    edges: Edges = field(default_factory=dict)
+
+
+class Site:
+    """Arrays here are over this level's parents or units, in tree order.
+
+    `parents` and `units` give their numbers among all nodes of their depths. `counts` has each
+    parent's sample size, which for an open parent includes the units in other batches.
+    """
+
+    def __init__(self, place: Place, ground: Ground) -> None:
+        self.place, self.ground, self.depth = place, ground, place.depth
+        self.rows, shape = ground.keys.rows, ground.shape
+        self.members = ground.keys.members[place.number]
+        children = shape.children[self.depth]
+        if self.members is None:
+            self.parents: Ints = np.arange(len(children) - 1)
+            self.units: Ints = np.arange(children[-1])
+            self.offsets, self.owner = children, shape.parents[self.depth]
+        else:
+            self.parents = np.flatnonzero(self.members[shape.starts[self.depth][:-1]])
+            self.offsets = offsets_of(np.diff(children)[self.parents])
+            self.units = ranges(children[self.parents], np.diff(self.offsets))
+            self.owner = owners(self.offsets)
+        counts = np.diff(children)
+        counts[0] += ground.seam.before[self.depth]
+        counts[-1] += ground.seam.after[self.depth]
+        self.counts: Ints = counts[self.parents]
+
+    @property
+    def slots(self) -> Ints | slice:
+        """`units` as an index, which needs no gathering when the level has them all."""
+        return slice(None) if self.members is None else self.units
+
+    @cached_property
+    def parent_rows(self) -> Ints:
+        return self.ground.shape.starts[self.depth][self.parents]
+
+    @cached_property
+    def unit_rows(self) -> Ints:
+        return self.ground.shape.starts[self.depth + 1][self.units]
+
+    @property
+    def side_table(self) -> Rows:
+        return self.ground.side_tables[self.place.number]
+
+    def parent_keys(self, rows: Ints) -> list[pl.Series]:
+        """The key columns of the levels above, at some rows."""
+        keys = self.ground.keys.keys
+        return [key.gather(rows) for place in self.place.above for key in keys[place.number]]
+
+    def unit_keys(self) -> list[pl.Series]:
+        """The units' own keys. Rows are numbered from 1 within their parent."""
+        own = [key.gather(self.unit_rows) for key in self.ground.keys.keys[self.place.number]]
+        return own or [pl.Series(np.arange(len(self.units)) - self.offsets[self.owner] + 1)]
+
+    def parent_path(self, parent: int) -> str:
+        return self.ground.keys.path(self.place.above, self.parent_rows[parent])
+
+    def unit_path(self, unit: int) -> str:
+        return self.ground.keys.path((*self.place.above, self.place), self.unit_rows[unit])
+
+    def require_whole(self, levels_up: int = 0) -> None:
+        """For a method that needs all of a parent's units together."""
+        depth, seam = self.depth - levels_up, self.ground.seam
+        if depth <= max(seam.left, seam.right):
+            raise NeedsWhole(depth)
+
+    def refuse(
+        self, bad: Bools, call: Bound, parameter: str, cause: Callable[[int], str], cure: str
+    ) -> None:
+        """Raise for the first parent or unit that is `bad`, if any is."""
+        if bad.any():
+            others = int(bad.sum()) - 1
+            more = f" (and {others:,} more like it)" if others else ""
+            raise fault(cause(int(bad.argmax())) + more, call.span_of(parameter), cure)
+
+    def per_parent(self, call: Bound, parameter: str) -> Floats:
+        if not isinstance(value := call[parameter], dict):
+            return self._per_node(call, parameter, self.depth, self.parents)
+        codes = label_codes(list(value), self.parent_keys(self.parent_rows)[-1])
+        self.refuse(
+            codes < 0,
+            call,
+            parameter,
+            lambda parent: f"{parameter} has no entry for {self.parent_path(parent)}",
+            "add it to the map",
+        )
+        return np.asarray(np.array(list(value.values()))[codes])
+
+    def per_unit(self, call: Bound, parameter: str) -> Floats:
+        return self._per_node(call, parameter, self.depth + 1, self.units)
+
+    def listed(self, call: Bound, parameter: str, depth: int, nodes: Ints) -> Ints:
+        """The nodes' places in a list that has one entry for each, in tree order."""
+        seam, entries = self.ground.seam, len(call[parameter])
+        if self.members is None:
+            wanted, places = seam.totals[depth], nodes + seam.offsets[depth]
+        else:
+            self.require_whole(self.depth)
+            wanted, places = len(nodes), np.arange(len(nodes))
+        if entries != wanted:
+            noun = "parent" if depth == self.depth else "unit"
+            cause = f"{parameter} has {counted(entries, 'entry', 'entries')} for {counted(wanted, noun)}"
+            raise fault(cause, call.span_of(parameter), f"give one for each {noun}, in tree order")
+        return places
+
+    def constant(self, expression: Expression, values: Floats | Ints, depth: int) -> None:
+        """Insist that the rows' values, missing ones too, agree within each node at `depth`."""
+        self.ground.edges[self.place.number, depth, phrase(expression)] = self._ends(expression)
+        varies = (values[1:] != values[:-1]) > self.ground.shape.breaks[depth]
+        if not varies.any():
+            return
+        varies &= (values[1:] == values[1:]) | (values[:-1] == values[:-1])
+        if (varies := varies if self.members is None else varies & self.members[1:]).any():
+            row, seen = int(varies.argmax()), self.rows.values(expression)
+            places = (*self.place.above, self.place)[:depth]
+            raise fault(
+                f"{phrase(expression)} varies within {self.ground.keys.path(places, row)}: it is "
+                f"{shown(seen[row])} at {self.rows.locate(row)} and "
+                f"{shown(seen[row + 1])} at {self.rows.locate(row + 1)}",
+                expression.span,
+                "it must have one value for each "
+                + (f"{places[-1].level.name}" if places else "design, as nothing is above it")
+                + "; check the column, and the levels above",
+            )
+
+    def _ends(self, expression: Expression) -> tuple[object, object]:
+        if not names_in(expression) or self.ground.seam.left == self.ground.seam.right == -1:
+            return None, None
+        values, members = self.rows.values(expression), self.members
+        first, last = (values[end] if members is None or members[end] else None for end in (0, -1))
+        return first, last
+
+    def _per_node(self, call: Bound, parameter: str, depth: int, nodes: Ints) -> Floats:
+        value = call[parameter]
+        if isinstance(value, tuple):
+            return np.asarray(np.array(value)[self.listed(call, parameter, depth, nodes)])
+        numbers = self.rows.numbers(value)
+        self.constant(value, numbers, depth)
+        found = numbers[self.ground.shape.starts[depth][nodes]]
+        path = self.parent_path if depth == self.depth else self.unit_path
+        self.refuse(
+            np.isnan(found),
+            call,
+            parameter,
+            lambda node: f"{argument(call, parameter)} is missing for {path(node)}",
+            "fill it in",
+        )
+        return found
+
+
+def argument(call: Bound, parameter: str) -> str:
+    """An argument as a message names it: `population`, or `population (fpc)`."""
+    value = call[parameter]
+    named = isinstance(value, Expression) and names_in(value)
+    same = isinstance(value, Name) and value.text == parameter
+    return f"{parameter} ({phrase(value)})" if named and not same else parameter
