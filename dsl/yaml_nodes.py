@@ -106,6 +106,12 @@ class YamlReader:
             self._check_commas(node.value)
         return list(node.value)
 
+    def filled(self, node: Node) -> list[Node]:
+        """Items where a blank is more likely a slip than a wish for none, as after `weight:`."""
+        if isinstance(node, ScalarNode) and not node.value:
+            raise fault("this key has no value", self.span(node), "give it one, or remove the key")
+        return self.items(node)
+
     def text(self, node: Node) -> str:
         if not isinstance(node, ScalarNode):
             raise fault("expected a single value here", self.span(node), QUOTE_IT)

@@ -62,7 +62,7 @@ class SpecReader(YamlReader):
     def names(self, node: Node) -> tuple[e.Name, ...]:
         if isinstance(node, ScalarNode) and "," in node.value:
             return tuple(self.phrase(node, "names"))
-        return tuple(map(self.name, self.items(node)))
+        return tuple(map(self.name, self.filled(node)))
 
     def include(self, node: Node) -> syntax.Include:
         return syntax.Include(self.path(node), span=self.span(node))
@@ -127,7 +127,8 @@ class SpecReader(YamlReader):
         table = self.name(fields.pop("on"))
         body = list(self.levels(fields.pop("levels", None)))
         for setting, value in fields.items():
-            body += self.each(partial(self.design_setting, setting), self.items(value))
+            values = self.items(value) if setting == "adjust" else self.filled(value)
+            body += self.each(partial(self.design_setting, setting), values)
         return syntax.Design(self.name(key), table, tuple(body), span=self.span(key))
 
     def design_setting(self, key: str, node: Node) -> syntax.DesignStatement:

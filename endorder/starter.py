@@ -9,13 +9,13 @@ import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from endorder.dsl.compiler import compile_spec
-from endorder.dsl.errors import EndorderError, counted, fault, listing, printable
+from endorder.dsl.errors import EndorderError, Problem, counted, fault, listing, printable
 from endorder.dsl.loading import YAML_SUFFIXES, parse_source
 from endorder.dsl.phrases import name_phrase, text_phrase
 from endorder.dsl.printing.rewriting import convert_spec
@@ -76,8 +76,15 @@ def _read(data: Path) -> tuple[Sequence[str], pl.DataFrame]:
         source = files.load(chosen, (), Threads())
         return files.columns, source.read(0, source.height, chosen)
     except EndorderError as error:
-        # The place would be in a spec that the user has never seen.
-        raise EndorderError([replace(each, span=None) for each in error.problems]) from None
+        raise EndorderError([_without_spec(each) for each in error.problems]) from None
+
+
+def _without_spec(problem: Problem) -> Problem:
+    """The reader's place, and any setting that it suggests, are in a spec that is not there yet."""
+    cure = problem.cure
+    if cure and " = " in cure:
+        cure = f"init takes no settings, so write the data block by hand and in it {cure}"
+    return Problem(problem.cause, cure=cure)
 
 
 def _candidates(role: str, columns: Sequence[str]) -> list[str]:

@@ -79,6 +79,8 @@ def test_a_tab_in_quotes_is_kept():
     [
         (SURVEY + "    on: t\n", "on", "key on is repeated"),
         (RESULTS + "    m: count()\n    m: mean(y)\n", "m", "key m is repeated"),
+        (SURVEY + "    weight:\n", "", "has no value"),
+        (RESULTS + "    m: count()\n  by:\n", "", "has no value"),
         (SURVEY + "    lonly: adjust\n", "lonly", "did you mean lonely?"),
         (SURVEY.replace("population", "populaton"), "populaton", "did you mean population?"),
         (SURVEY.replace("    on: t", "\ton: t"), "\t", "plain spaces"),

@@ -133,3 +133,11 @@ def test_init_names_a_file_that_is_not_there(command):
     assert finished.status == 1
     assert finished.err.startswith("error: ")
     assert "absent.csv" in finished.err
+
+
+def test_init_says_where_a_setting_that_the_file_needs_would_go(command, survey):
+    (survey / "bare.csv").write_text("1,2.5\n3,4.5\n5,6.5\n")
+    finished = command("init bare.csv")
+    assert finished.status == 1
+    assert "data block" in finished.err
+    assert "header = none" in finished.err
