@@ -15,6 +15,11 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage. `cli.inputs` turns the collector back on.
     gc.disable()
+    # Python has no stream at all for a descriptor that the caller closed, as with 2>&-.
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+    sys.unraisablehook = _keep_ctrl_c
     status = 1
     # Registered first, so it runs last: libraries clean up, but no object is freed one by one.
     atexit.register(lambda: os._exit(status))
@@ -23,6 +28,17 @@ def main() -> None:
 
     status = execute(sys.argv[1:])
     sys.exit(status)
+
+
+def _keep_ctrl_c(event: "sys.UnraisableHookArgs") -> None:
+    """Python prints and drops a Ctrl-C that lands in a destructor, so it is sent again."""
+    if event.exc_type is not KeyboardInterrupt:
+        sys.__unraisablehook__(event)
+        return
+    from _thread import interrupt_main
+    from threading import Timer
+
+    Timer(0.01, interrupt_main).start()
 
 
 if __name__ == "__main__":

@@ -167,7 +167,9 @@ def _hashes(record: object) -> list[str]:
 
 def _verdict(comparison: Comparison, past: int, tolerance: float) -> str:
     moved, compared = len(comparison.changes), counted(comparison.figures, "figure")
-    if not moved:
+    if not comparison.figures:
+        verdict = "The two have no figure in common."
+    elif not moved:
         verdict = f"None of {compared} moved."
     else:
         beyond = f"{past:,} (marked !)" if past else "none"

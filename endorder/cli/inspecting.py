@@ -58,5 +58,5 @@ def trace(spec: Path, only: Sequence[str], data: Sequence[str]) -> None:
     # Never shortened here: the root comes last, and it is the point of the walk.
     width = output.terminal_width()
     blocks = [display_lines(display_of(table), width) for table in outcome.results.values()]
-    output.show(spaced(blocks or [note_lines(["There is no estimate here, so no walk to trace."])]))
+    output.show(spaced(blocks or [note_lines(["There is nothing to trace."])]))
     output.warn(outcome.warnings)

@@ -6,7 +6,6 @@ each format loads only its own renderer.
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
 
@@ -16,7 +15,6 @@ from endorder.dsl.plan import Plan
 
 if TYPE_CHECKING:
     from endorder.runtime.results import Outcome
-    from endorder.runtime.workers import Workers
 
 Format = Literal["table", "json", "csv", "markdown", "html"]
 FORMATS: tuple[str, ...] = get_args(Format)
@@ -73,10 +71,11 @@ def _format_of(destination: Path | None) -> str:
 
 
 def _compute(plan: Plan, request: RunRequest, data: Mapping[str, str], form: str) -> "Outcome":
+    from endorder.cli.workers import chosen_workers
     from endorder.runtime.runner import run_plan
 
     with (
-        _workers(request) as workers,
+        chosen_workers(request.scheduler, request.workers) as workers,
         inputs.run_options(
             data=data,
             only=request.only,
@@ -87,16 +86,6 @@ def _compute(plan: Plan, request: RunRequest, data: Mapping[str, str], form: str
         ) as options,
     ):
         return run_plan(plan, options)
-
-
-def _workers(request: RunRequest) -> AbstractContextManager["Workers"]:
-    if request.scheduler is None and request.workers is None:
-        from endorder.runtime.workers import Threads
-
-        return nullcontext(Threads())
-    from endorder.runtime.cluster import cluster_workers
-
-    return cluster_workers(request.scheduler, request.workers)
 
 
 def _rendered(form: str, plan: Plan, outcome: "Outcome", request: RunRequest) -> Iterable[bytes]:

@@ -1,7 +1,7 @@
 """`endorder weights`: each row's weights, written a batch at a time so that memory stays flat."""
 
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -22,16 +22,26 @@ def write_weights(spec: Path, path: Path, design: str | None, data: Sequence[str
         cause = f"{suffix} is not the suffix of a format for weights"
         raise inputs.CommandLineError(cause, "use .csv or .parquet")
 
-    from endorder.render.csv_table import batch_chunks
     from endorder.runtime.runner import weight_batches
 
-    with inputs.run_options(data=paths) as options:
+    warnings: dict[str, None] = {}
+    with inputs.run_options(data=paths, warn=warnings.setdefault) as options:
         batches = weight_batches(plan, options, design)
         if suffix in _PARQUET:
             with output.whole_file(path) as file:
                 _write_parquet(batches, file, path.parent)
         else:
-            output.deliver(batch_chunks(batches), destination)
+            output.deliver(_csv_chunks(batches), destination)
+    output.warn(warnings)
+
+
+def _csv_chunks(batches: Iterable["pl.DataFrame"]) -> Iterator[bytes]:
+    from endorder.render.csv_table import csv_lines
+
+    for position, batch in enumerate(batches):
+        if not position:
+            yield batch.clear().write_csv().encode()
+        yield from csv_lines(batch)
 
 
 def _write_parquet(batches: Iterable["pl.DataFrame"], file: BinaryIO, folder: Path) -> None:

@@ -159,8 +159,7 @@ def _by_type(kind: str, name: str, heading: str, fields: Fields) -> list[Column]
     if isinstance(sample, list):
         return [Column(heading, [_listed(value or ()) for value in values])]
     if kind == "trace":
-        # A trace is for checking against a hand calculation, so it keeps more digits, plainly.
-        cells = ["" if value is None else numbers.significant(value, 8) for value in values]
+        cells = list(map(numbers.plain_digits, values))
     elif name == "frequency" and len(values) > 1:
         # Neighbours must differ, however long the series.
         decimals = numbers.decimals_for(values[1] - values[0], 2)

@@ -5,7 +5,7 @@ apostrophe, the spreadsheets' own mark for text. Numbers are never touched.
 """
 
 import io
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import polars as pl
 
@@ -14,7 +14,7 @@ from endorder.runtime.results import Outcome, ResultTable
 
 _FORMULA = r"^(?:\s*[=+\-@\x{ff1d}\x{ff0b}\x{ff0d}\x{ff20}]|[\t\r])"
 _NUMBER = r"^[+-]?[0-9]+(?:\.[0-9]+)?$"
-_CHUNK_ROWS = 100_000
+_CHUNK_ROWS = 20_000
 
 
 def csv_chunks(outcome: Outcome) -> Iterator[bytes]:
@@ -27,25 +27,13 @@ def csv_chunks(outcome: Outcome) -> Iterator[bytes]:
         (name for table in tables for name in table.groups or ()), {"result", *fields}
     )
     headings = ["result", *groups.values(), *fields]
-    yield _header(headings)
+    yield from csv_lines(pl.DataFrame([list(_inert(pl.Series(headings)))], orient="row"))
     for table in tables:
         if len(table):
-            yield from _body(_frame(table, groups, headings))
+            yield from csv_lines(_frame(table, groups, headings))
 
 
-def batch_chunks(batches: Iterable[pl.DataFrame]) -> Iterator[bytes]:
-    """Frames with the same columns, as one CSV table."""
-    for position, batch in enumerate(batches):
-        if not position:
-            yield _header(batch.columns)
-        yield from _body(pl.DataFrame([_inert(column) for column in batch]))
-
-
-def _header(headings: list[str]) -> bytes:
-    return b"".join(_body(pl.DataFrame([list(_inert(pl.Series(headings)))], orient="row")))
-
-
-def _body(frame: pl.DataFrame) -> Iterator[bytes]:
+def csv_lines(frame: pl.DataFrame) -> Iterator[bytes]:
     for part in frame.iter_slices(_CHUNK_ROWS):
         part.write_csv(buffer := io.BytesIO(), include_header=False)
         yield buffer.getvalue()

@@ -135,10 +135,8 @@ def _covariance(table: ResultTable, most_rows: int | None) -> Display:
     shown = _first_rows(table, most_rows)
     matrix = np.asarray(table.covariance)[: len(shown), : len(shown)]
     names = [f"{row}  {name}" for row, name in enumerate(row_names(shown), 1)]
-    columns = [
-        Column(str(row), [numbers.significant(value) for value in plain(values)], numeric=True)
-        for row, values in enumerate(matrix.T, 1)
-    ]
+    cells = numbers.covariance_cells([plain(row) for row in matrix])
+    columns = [Column(str(row), each, numeric=True) for row, each in enumerate(cells, 1)]
     notes = [_shortened(len(shown), len(table))] if len(shown) < len(table) else []
     return Display(
         table.name, "covariance between the rows", [Column("Row", names), *columns], notes

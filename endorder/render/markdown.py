@@ -10,7 +10,7 @@ from endorder.render.text import padded
 from endorder.runtime.results import Outcome
 
 # Inline markup, the starts of bare links and of emoji codes, and underscores that can emphasise.
-_INLINE = re.compile(r"[\\`*\[\]<>&|~$#@^]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.", re.I)
+_INLINE = re.compile(r"[\\`*\[<>&|~$#@^]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.", re.I)
 _BLOCK_START = re.compile(r"^([0-9]+(?=[.)](?:\s|$))|(?=[-+=]))")
 
 

@@ -80,6 +80,13 @@ def significant(value: Number, digits: int = 4, grouped: bool = False) -> str:
     return written(value, exact_decimals(value, digits), grouped)
 
 
+def plain_digits(value: Number) -> str:
+    """For checking a hand calculation: eight digits, with an exponent only as a last resort."""
+    if value and 1e-9 < abs(value) < 1:
+        return f"{value:.{exact_decimals(value, 8)}f}"
+    return significant(value, 8)
+
+
 def alike(values: Sequence[Number], digits: int = 4) -> list[str]:
     """A column at one decimal place, set by its largest value. Small ones keep two digits."""
     sizes = [abs(value) for value in values if value]
@@ -99,6 +106,22 @@ def with_two_digits(value: Number, decimals: int) -> str:
     """For limits that lie orders of magnitude from the figure that set the decimals."""
     own = decimals_for(value, 2) if value else decimals
     return written(value, own if abs(value or 0) >= _LARGEST_FIXED else max(decimals, own))
+
+
+def covariance_cells(matrix: Sequence[Sequence[Number]]) -> list[list[str]]:
+    """Four significant digits, in one notation throughout."""
+    errors = [math.sqrt(abs(row[at] or 0)) for at, row in enumerate(matrix)]
+    exponents = any(error and not 1e-3 <= error**2 < 1e9 for error in errors)
+
+    def cell(value: Number, scale: float) -> str:
+        if value and abs(value) <= _ROUNDING * scale:
+            return "0"
+        return f"{value:.3e}" if value and exponents else significant(value)
+
+    return [
+        [cell(value, own * other) for value, other in zip(row, errors, strict=True)]
+        for row, own in zip(matrix, errors, strict=True)
+    ]
 
 
 def p_value(value: Number) -> str:

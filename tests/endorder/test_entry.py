@@ -2,9 +2,11 @@
 
 import io
 import os
+import signal
 import subprocess
 import sys
 import threading
+from contextlib import contextmanager
 
 import pytest
 from hypothesis import given, settings
@@ -14,6 +16,7 @@ from typer.main import get_command
 from endorder.cli import app, output, progress
 from endorder.cli.entry import execute
 from endorder.cli.shortcut import read_plainly
+from endorder.cli.workers import chosen_workers
 from endorder.dsl.errors import EndorderError
 
 COMMAND = [sys.executable, "-m", "endorder"]
@@ -134,6 +137,43 @@ def test_a_crash_is_a_short_message_and_ctrl_c_is_quiet(command, monkeypatch, li
     assert "Traceback" in command(line).err
     failure = KeyboardInterrupt()
     assert command(line) == (130, "", "")
+
+
+INTERRUPTED_IN_A_DESTRUCTOR = """
+import signal, time
+import endorder.cli.inputs
+from endorder.__main__ import main
+
+class Unlucky:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+def load_slowly(spec):
+    Unlucky()
+    for _ in range(3000):
+        time.sleep(0.01)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+endorder.cli.inputs.load_plan = load_slowly
+main()
+"""
+
+
+def test_ctrl_c_stops_the_process_wherever_it_lands(survey):
+    line = [sys.executable, "-c", INTERRUPTED_IN_A_DESTRUCTOR, "run", "homes.eo"]
+    finished = subprocess.run(line, capture_output=True)
+    assert (finished.returncode, finished.stdout, finished.stderr) == (130, b"", b"")
+
+
+def test_local_workers_start_deaf_to_ctrl_c_and_the_run_is_not(monkeypatch):
+    @contextmanager
+    def cluster(scheduler, count):
+        yield signal.getsignal(signal.SIGINT)
+
+    monkeypatch.setattr("endorder.runtime.cluster.cluster_workers", cluster)
+    usual = signal.getsignal(signal.SIGINT)
+    with chosen_workers(None, 2) as at_the_start:
+        assert (at_the_start, signal.getsignal(signal.SIGINT)) == (signal.SIG_IGN, usual)
 
 
 @pytest.mark.parametrize("line", ["run homes.eo", "check homes.eo --no-data", "--help"])

@@ -89,6 +89,15 @@ def test_an_odds_ratio_near_one_keeps_the_digits_that_matter():
     assert row.split()[3:6] == ["1.00041", "1.00021", "1.00061"]
 
 
+def test_a_covariance_matrix_has_one_notation_and_no_rounding_noise():
+    matrix = np.array([[0.25, 1e-20], [1e-20, 7.11234e-6]])
+    lines = text_of(estimates([1, 2], [1, 1], {"g": [7, 8]}, covariance=matrix))
+    assert [line.split() for line in lines[-2:]] == [
+        ["1", "g=7", "2.500e-01", "0"],
+        ["2", "g=8", "0", "7.112e-06"],
+    ]
+
+
 def test_lags_outside_the_band_are_marked():
     fields = {"lag": [1, 2], "estimate": [0.57, 0.05], "se": [0.071, 0.071]}
     extras = {"band": np.array([0.139, 0.139]), "outside": np.array([True, False])}
