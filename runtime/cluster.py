@@ -108,7 +108,10 @@ def cluster_workers(scheduler: str | None, workers: int | None) -> Iterator[Work
         try:
             client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            cure = "check that it runs there, at an address such as tcp://HOST:8786; or use --workers N"
+            cure = (
+                "check that it runs there, at an address such as tcp://HOST:8786; or "
+                "use --workers N"
+            )
             raise fault(f"no Dask scheduler answers at {scheduler}", None, cure) from error
         yield Cluster(stack.enter_context(client))
 

@@ -15,6 +15,7 @@ class RunOptions:
     """`data` maps a table's name to a path, or a polars or pandas frame, to use in its place.
 
     `covariance` is "small" for results of up to 200 rows. `trees` draws each design's tree.
+    `warn` hears the warnings of work that streams its output and so has no outcome to hold them.
     """
 
     data: Mapping[str, object] = field(default_factory=dict)
@@ -24,4 +25,5 @@ class RunOptions:
     trees: bool = False
     workers: Workers = field(default_factory=Threads)
     progress: Progress | None = None
+    warn: Callable[[str], None] | None = None
     batch_rows: int = 1 << 17

@@ -1,9 +1,16 @@
-"""Run a plan: its estimates design by design, and its series."""
+"""Run a plan: its estimates design by design, and its series. Also explain, trace and check it.
 
-from endorder.dsl.errors import did_you_mean, fault
+The survey and series packages are imported when first needed, since start-up is most of a run.
+"""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from endorder.dsl.errors import counted, did_you_mean, fault, listing
 from endorder.dsl.plan import EstimatePlan, Plan, SeriesPlan
 from endorder.runtime.options import RunOptions
-from endorder.runtime.results import DesignSummary, Outcome, ResultTable
+from endorder.runtime.results import DesignSummary, Inspection, Outcome, ResultTable
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.schema import Needs
 
@@ -30,6 +37,74 @@ def run_plan(plan: Plan, options: RunOptions) -> Outcome:
     return Outcome({name: results[name] for name in shown}, tuple(warnings), designs, hashes)
 
 
+def explain_plan(plan: Plan, options: RunOptions) -> list[DesignSummary]:
+    from endorder.runtime.survey.estimation import explain_design
+
+    catalog = Catalog(plan, options, lambda _: None)
+    return [explain_design(design, catalog) for design in plan.designs.values()]
+
+
+def trace_plan(plan: Plan, options: RunOptions) -> Outcome:
+    """The results named in `only`, or else each design's first, preferring one without groups."""
+    from endorder.runtime.survey.estimation import trace_estimate
+    from endorder.runtime.survey.tracing import traceable
+
+    warnings: dict[str, None] = {}
+    catalog, chosen = Catalog(plan, options, warnings.setdefault), _chosen(plan, options)
+    traces: dict[str, ResultTable] = {}
+    for design in plan.designs.values():
+        estimates = [each for each in _estimates(plan, design.name) if each.name in chosen]
+        if not options.only and (design.adjustments or design.replicates):
+            catalog.warn(f"design {design.name} has adjustments or replicates, so it has no trace")
+            continue
+        if not options.only:
+            estimates = sorted(filter(traceable, estimates), key=lambda e: bool(e.by or e.within))[
+                :1
+            ]
+        traces |= {each.name: trace_estimate(design, each, catalog) for each in estimates}
+    if not traces and not warnings:
+        raise fault("there is no survey estimate to trace", None, "add one, such as total(y)")
+    return Outcome(traces, tuple(warnings))
+
+
+def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
+    from endorder.runtime.survey.inspection import inspect_design
+    from endorder.runtime.tables.profile import Profile
+
+    warnings: dict[str, None] = {}
+    catalog, sections = Catalog(plan, options, warnings.setdefault), {}
+
+    def report(title: str, table: str, lines: list[str], profile: Profile) -> None:
+        sections[title] = (*lines, profile.missing_values())
+        warnings.update(dict.fromkeys(profile.likely_codes(table)))
+
+    for design in plan.designs.values():
+        found = inspect_design(design, _estimates(plan, design.name), catalog)
+        report(f"design {design.name}", design.table, *found)
+    for series in plan.analyses:
+        if isinstance(series, SeriesPlan) and series.source and not series.on_result:
+            rows = catalog.whole(table := series.source.text, _series_needs(series))
+            lines = [f"{counted(rows.height, 'row')} of {table}."]
+            report(f"series {series.name}", table, lines, Profile.of(rows))
+    tables = {f"table {name}": catalog.readings(name) for name in plan.tables}
+    catalog.warn_of_undefined()
+    return Inspection(tables | sections, tuple(warnings))
+
+
+def weight_batches(plan: Plan, options: RunOptions, design: str | None) -> Iterator[pl.DataFrame]:
+    from endorder.runtime.survey.weighting import final_weights
+
+    if design is None and len(plan.designs) != 1:
+        cause = f"the spec has {counted(len(plan.designs), 'design')}"
+        cure = f"choose one of {listing(plan.designs)} with --design"
+        raise fault(cause, None, cure if plan.designs else "add one")
+    if design is not None and design not in plan.designs:
+        cure = did_you_mean(design, plan.designs, "designs") or "add one"
+        raise fault(f"the spec has no design {design}", None, cure)
+    catalog = Catalog(plan, options, options.warn or (lambda _: None))
+    return final_weights(plan.designs[design or next(iter(plan.designs))], catalog)
+
+
 def _chosen(plan: Plan, options: RunOptions) -> list[str]:
     names = plan.result_names
     for name in options.only:
@@ -43,9 +118,8 @@ def _chosen(plan: Plan, options: RunOptions) -> list[str]:
 def _with_sources(plan: Plan, names: list[str]) -> set[str]:
     """The results, and the earlier results that their series are taken from."""
     needed = set(names)
-    for series in reversed(plan.analyses):
-        fed = isinstance(series, SeriesPlan) and series.on_result
-        if fed and series.source and any(step.name in needed for step in series.steps):
+    for series in (each for each in reversed(plan.analyses) if isinstance(each, SeriesPlan)):
+        if series.on_result and series.source and any(s.name in needed for s in series.steps):
             needed.add(series.source.text)
     return needed
 

@@ -44,4 +44,5 @@ class Threads:
             while running:
                 yield running.popleft().result()
         finally:
-            pool.shutdown(cancel_futures=True)
+            # No waiting: the collector may close an abandoned pass from one of these very threads.
+            pool.shutdown(wait=False, cancel_futures=True)

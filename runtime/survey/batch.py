@@ -49,11 +49,11 @@ class Survey:
         return self.__dict__ | {"kept": None}
 
     def batch(self, seam: Seam) -> "Batch":
-        if self.kept is None:
-            return Batch(self, seam)
-        if seam.index not in self.kept:
-            self.kept[seam.index] = Batch(self, seam)
-        return self.kept[seam.index]
+        # Held in a local, so that a thread which outlives a fresh cut cannot add to the new store.
+        kept = {} if self.kept is None else self.kept
+        if seam.index not in kept or kept[seam.index].seam is not seam:
+            kept[seam.index] = Batch(self, seam)
+        return kept[seam.index]
 
     def replicate_chunks(self, height: int) -> Iterator[slice]:
         count = len(self.replicates.scales) if self.replicates else 0

@@ -72,8 +72,13 @@ def _check_classes(call: Bound, controls: Controls, sizes: Floats, replicates: i
     """`sizes` is 0 for a control that no row with a weight bears on."""
     if (empty := sizes == 0).any():
         index = int(empty.any(1).argmax())
-        names = listing(f"({controls.spell(control)})" for control in np.flatnonzero(empty[index]))
-        cause = f"there is a total for {names}, but no row with a weight has it{_where(replicates, index)}"
+        names = listing(
+            f"({controls.spell(int(control))})" for control in np.flatnonzero(empty[index])
+        )
+        cause = (
+            f"there is a total for {names}, but no row with a weight has "
+            f"it{_where(replicates, index)}"
+        )
         raise fault(cause, call.span, "merge an empty class with a neighbour, using let")
 
 
@@ -142,8 +147,9 @@ def _measure(
         sizes = [len(margin.totals) for margin in controls.margins]
         return np.vstack(totals), np.vstack(curvature), np.repeat(largest, sizes)
 
-    found: tuple[Floats, Floats, Floats]
-    found = yield Request(work, lambda a, b: (a[0] + b[0], a[1] + b[1], np.maximum(a[2], b[2])))
+    found: tuple[Floats, Floats, Floats] = yield Request(
+        work, lambda a, b: (a[0] + b[0], a[1] + b[1], np.maximum(a[2], b[2]))
+    )
     return found
 
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Margin:
-    """A classification, given by `labels` or a table's `keys`; a number column; or the constant 1."""
+    """A classification, by `labels` or a table's `keys`; a number column; or the constant 1."""
 
     columns: tuple[Name, ...]
     totals: Floats
@@ -49,7 +49,10 @@ class Margin:
         keys = [rows.keys(column) for column in self.columns]
         for column, key in zip(self.columns, keys, strict=True):
             if key.has_nulls():
-                cause = f"the control {column.text} is missing at {rows.locate(key.is_null().arg_true()[0])}"
+                cause = (
+                    f"the control {column.text} is missing at "
+                    f"{rows.locate(key.is_null().arg_true()[0])}"
+                )
                 raise fault(
                     cause,
                     column.span,

@@ -63,7 +63,10 @@ def _level_in_words(survey: Survey, place: Place) -> str:
     using = f", using {_short(level.using)}" if level.using else ""
     if level.method is None:
         return f"Strata by {level.name}{size}{using}."
-    return f"Stage {place.stages_above + 1} samples {level.name}{size} by {_short(level.method)}{using}."
+    return (
+        f"Stage {place.stages_above + 1} samples {level.name}{size} by "
+        f"{_short(level.method)}{using}."
+    )
 
 
 @dataclass(frozen=True)

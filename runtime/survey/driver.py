@@ -66,7 +66,8 @@ class Driver:
     def each(self, work: Callable[[Batch], Any]) -> Iterator[Any]:
         """One pass, batch by batch."""
         self.passes += 1
-        seams, audits = self.survey.seams, []
+        seams = self.survey.seams
+        audits: list[_Audit] = []
         task = partial(_summarise, self.survey, work)
         for seam, (summary, audit) in zip(
             seams, self._map(f"pass {self.passes}", task, seams), strict=True
@@ -128,7 +129,8 @@ class Driver:
             for label in (label for case in place.level.branches for label in case.labels or ()):
                 if (place.number, label.text) not in met:
                     self.warn(
-                        f"design {design.name}: no row has {place.level.name} = {label.text}, which a case names"
+                        f"design {design.name}: no row has {place.level.name} = {label.text}, "
+                        "which a case names"
                     )
         given, implied = (sum(audit.weight_sums[side] for audit in audits) for side in (0, 1))
         methods = [place.level.method for place in places if place.level.method]

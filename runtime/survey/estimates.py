@@ -68,7 +68,8 @@ def measure_estimate(
             )
     if free and (uneven := measured.usages[-1].skipped):
         domain.warn(
-            f"its estimators rest on different rows: some skip {counted(uneven, 'row')} with missing values that others use"
+            f"its estimators rest on different rows: some skip {counted(uneven, 'row')} with "
+            "missing values that others use"
         )
     return statistics, measured, full
 

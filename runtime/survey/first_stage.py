@@ -107,5 +107,6 @@ def _check(
         )
     if (0, "poisson") in methods:
         warn(
-            "made replicates hold the sample size fixed, so they understate poisson's variance of a total"
+            "made replicates hold the sample size fixed, so they understate poisson's "
+            "variance of a total"
         )

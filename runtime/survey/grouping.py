@@ -98,7 +98,8 @@ def find_grouping(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None
     if missing:
         columns = " or ".join(name.text for name in plan.by)
         warn(
-            f"{counted(missing, 'row')} with {columns} missing {'is' if missing == 1 else 'are'} in no group"
+            f"{counted(missing, 'row')} with {columns} missing "
+            f"{'is' if missing == 1 else 'are'} in no group"
         )
     keys = {name.text: classes.values(index) for index, name in enumerate(plan.by)}
     scope = Scope(first_stage_only=survey.design.replicates is not None)
@@ -162,7 +163,7 @@ def _paths(site: Site) -> pl.DataFrame:
 
 def _top_nodes(batch: Batch, places: frozenset[int]) -> tuple[Ints, Ints, Floats]:
     """The nodes' first rows, their numbers of rows, and the product of the weights above them."""
-    parts = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
+    parts: list[tuple[Ints, Ints, Floats]] = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
     for site in _sites(batch, places):
         sizes = np.diff(batch.tree.shape.starts[site.depth + 1])[site.units]
         parts.append((site.unit_rows, sizes, batch.tree.above[site.depth + 1][site.units]))

@@ -15,7 +15,7 @@ def degrees_of_freedom(domain: Domain, usage: Usage, lost: int = 0) -> Floats:
         return np.full_like(degrees, domain.options["df"])
     if call and replicates and (call["df"] or domain.survey.design.supplied_replicates):
         degrees = np.full_like(degrees, call["df"] or len(replicates.scales) - 1)
-    return np.maximum(degrees - lost, 0)
+    return np.where(degrees > lost, degrees - lost, 0.0)
 
 
 def standard_errors(variances: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""What `endorder check` says of a design: its shape, lonely nodes and weights. It estimates nothing."""
+"""What `endorder check` says of a design: its shape, lonely nodes and weights."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -78,7 +78,8 @@ def _shape(
         lines.append(f"{counted(count, 'lonely node')} at {where}: {listing(named, _NAMED + 1)}.")
         if where.endswith("= fail"):
             catalog.warn(
-                f"design {survey.design.name}: a run will stop at its lonely nodes; use collapse, or set lonely"
+                f"design {survey.design.name}: a run will stop at its lonely nodes; use "
+                "collapse, or set lonely"
             )
     return lines + ([] if counts or not survey.places else ["No lonely nodes."]), profile
 

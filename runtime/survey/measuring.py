@@ -71,9 +71,10 @@ def measure(
     if (replicates := domain.survey.replicates) and (call := domain.survey.design.replicates):
         joint, gaps = joint.from_replicates(replicates.scales, call["center"] == "mean", full)
         if gaps.any():
-            among = domain.grouping.among(gaps.any(1))
+            among = domain.grouping.among(np.any(gaps, axis=1))
             domain.warn(
-                f"some replicates give no estimate{among}; they are left out, so the standard error may be too small"
+                f"some replicates give no estimate{among}; they are left out, so the standard "
+                "error may be too small"
             )
     return Measured(joint.without_rounding(), usages, scatters)
 
@@ -186,5 +187,8 @@ class _Layout:
         width = len(survey.replicates.scales) if survey.replicates else width
         width += sum(len(each.multipliers) for each in survey.adjustments)
         if self.groups * self.size * width > _MOST_CELLS:
-            cause = f"the variances of {terms:,} rows would need more than the limit of {_MOST_CELLS:,} numbers"
+            cause = (
+                f"the variances of {terms:,} rows would need more than the limit of "
+                f"{_MOST_CELLS:,} numbers"
+            )
             raise fault(cause, span, "ask for fewer groups or terms at a time")

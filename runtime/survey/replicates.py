@@ -145,7 +145,7 @@ def _half_samples(draws: Draws, call: Bound) -> tuple[Floats, Factors]:
 
     def make(replicates: Ints, units: Ints) -> Floats:
         odd = np.bitwise_count(replicates & columns[draws.pools[units]]) & 1
-        return 1 + np.where(odd, -swing[units], swing[units])
+        return np.asarray(1 + swing[units] * (1.0 - 2 * odd))
 
     return np.full(count, 1 / (count * (1 - call["fay"]) ** 2)), make
 
@@ -154,7 +154,10 @@ def _bootstrap(draws: Draws, call: Bound) -> tuple[Floats, Factors]:
     """Rao and Wu (1988), drawing n - 1 units in each stratum."""
     count, units = call["count"], len(draws.pools)
     if count * units > _MOST_BOOTSTRAP_COUNTS:
-        cause = f"{count:,} replicates of {units:,} units are past the limit of {_MOST_BOOTSTRAP_COUNTS:,} in all"
+        cause = (
+            f"{count:,} replicates of {units:,} units are past the limit of "
+            f"{_MOST_BOOTSTRAP_COUNTS:,} in all"
+        )
         raise fault(cause, call.span, "lower count, or use no replicates")
     sizes = np.where(draws.sizes > 1, draws.sizes, 0)
     by_pool = np.flatnonzero(draws.varies)[np.argsort(draws.pools[draws.varies], kind="stable")]

@@ -70,7 +70,8 @@ def _regress(survey: Survey, question: Question) -> Job[tuple[Floats, list[Float
         products, overlaps = [], []
         for index, x in enumerate(xs):
             before = batch.weights(index)
-            weights, product = before * _product(batch, index + 1), 0.0
+            weights = before * _product(batch, index + 1)
+            product = np.zeros((x.size, groups * question.size))
             for entry in entries:
                 codes = None if entry.groups is None else np.maximum(entry.groups, 0)
                 kept = weights if entry.groups is None else weights * (entry.groups >= 0)

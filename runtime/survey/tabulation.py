@@ -68,7 +68,8 @@ def _with_intervals(
         :, owner
     ]
     reach = critical_values(df, confidence) * se
-    lower, upper = values - reach, values + reach
+    lower: Floats = values - reach
+    upper: Floats = values + reach
     if not free and statistics[0].is_proportion:
         kind = domain.options["interval"]
         lower, upper = inference.proportion_limits(values, se, df, rows * 1.0, confidence, kind)
@@ -95,8 +96,8 @@ def _with_intervals(
     }
     extras = {}
     if table.kind in ("regression", "logistic"):
-        figures["t"] = divide(values, se)
-        figures["p_value"] = two_sided_p(figures["t"], df)
+        t = divide(values, se)
+        figures |= {"t": t, "p_value": two_sided_p(t, df)}
     if table.kind == "logistic":
         with np.errstate(over="ignore"):
             odds = np.exp([values.ravel(), lower.ravel(), upper.ravel()])

@@ -50,7 +50,8 @@ def usage_of(
 
     skipped = [_skipped(sample) for sample in samples]
     for statistic, sample, own, lost in zip(statistics, samples, variables, skipped, strict=True):
-        domain, products = statistic.domain, np.zeros(0)
+        domain = statistic.domain
+        products: Floats = np.zeros(0)
         if own.products:
             weights = domain.grouping.weights(batch)
             products = domain.totals(sample, [a * b for a, b in own.products], weights)

@@ -34,7 +34,7 @@ def design_warner(design: DesignPlan, warn: Callable[[str], None]) -> Callable[[
 
 
 def weight_figures() -> Job[tuple[Floats, Floats, Floats]]:
-    """Sums (rows, weights, their squares, negative ones); the least and the greatest weight and g."""
+    """Sums (rows, weights, squares, negative weights), then the least and greatest weight and g."""
 
     def work(batch: Batch) -> tuple[Floats, Floats, Floats]:
         kept = slice(None) if batch.weighted is None else batch.weighted
@@ -44,8 +44,7 @@ def weight_figures() -> Job[tuple[Floats, Floats, Floats]]:
         least = np.array([each.min(initial=np.inf) for each in both])
         return sums, least, np.array([each.max(initial=-np.inf) for each in both])
 
-    figures: tuple[Floats, Floats, Floats]
-    figures = yield Request(
+    figures: tuple[Floats, Floats, Floats] = yield Request(
         work, lambda a, b: (a[0] + b[0], np.minimum(a[1], b[1]), np.maximum(a[2], b[2]))
     )
     return figures

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from endorder.dsl.errors import did_you_mean, fault
+from endorder.dsl.errors import counted, did_you_mean, fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Bound, FilePlan, Join, Plan, TablePlan
 from endorder.dsl.signatures.tables import FILE_SETTINGS
@@ -35,6 +35,14 @@ class Catalog:
 
     def hashes(self) -> Mapping[str, Mapping[str, str]]:
         return {name: self._files[name].hashes() for name in self.plans if name in self._files}
+
+    def readings(self, name: str) -> tuple[str, ...]:
+        """How each of a table's files was read."""
+        source = self.sources.get(name) or self.open(name, Needs()).source
+        return tuple(
+            f"{each.name}: {', '.join([each.format, *each.details, counted(each.rows, 'row')])}"
+            for each in source.readings
+        )
 
     def schema(self, name: str, positions: Sequence[str] = ()) -> Schema:
         return self._schema(self.plans[name], self._open_files(name), positions)

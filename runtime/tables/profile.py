@@ -89,8 +89,10 @@ class Profile:
                 spelled = [f'"{code}"' if isinstance(code, str) else shown(code) for code in codes]
                 rows = counted(sum(column.counts[code] for code in codes), "row")
                 warnings.append(
-                    f"{name} in {table} has {listing(spelled)} in {rows}, which looks like a missing "
-                    f"code; if it is, declare it: missing {name_phrase(name)} = [{', '.join(spelled)}]"
+                    f"{name} in {table} has {listing(spelled)} in {rows}, which looks "
+                    "like a missing "
+                    f"code; if it is, declare it: missing {name_phrase(name)} = "
+                    f"[{', '.join(spelled)}]"
                 )
         return warnings
 

@@ -32,7 +32,10 @@ class Lookup:
         try:
             found = match_rows(keys, known)
         except RepeatedKey as repeat:
-            cause = f"{other} has {self._spell(known, repeat.row)} again at {self.rows.locate(repeat.row)}"
+            cause = (
+                f"{other} has {self._spell(known, repeat.row)} again at "
+                f"{self.rows.locate(repeat.row)}"
+            )
             cure = "a join is many to one: keep one row for each key, or join by more columns"
             raise fault(cause, self.join.span, cure) from None
         if (found < 0).any():

@@ -92,7 +92,8 @@ class Tree:
             "total",
             lambda parent: (
                 f"the known total for {site.parent_path(parent)} is "
-                f"{shown(known[parent])}, and the sample's estimate of it is {shown(estimated[parent])}"
+                f"{shown(known[parent])}, and the sample's estimate of it is "
+                f"{shown(estimated[parent])}"
             ),
             "a ratio needs both to be of one sign, and neither to be zero",
         )

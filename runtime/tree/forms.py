@@ -14,7 +14,7 @@ from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
 class Spread:
     """The sum over units of coefficient * (z - target * centre)^2.
 
-    Each pool of units has its own centre, the sum of share * z over the pool. `target` is 1 if None.
+    Each pool of units has its own centre: its sum of share * z. `target` is 1 if None.
     """
 
     units: Ints

@@ -60,7 +60,7 @@ def adjusted_spread(tree: Tree, layer: Layer, lonely: Bools) -> Spread:
     site, shape = layer.site, tree.shape
     sampled, coefficient = np.zeros((2, shape.count(site.depth + 1)))
     for each in tree.layers[site.depth]:
-        # A stratum taken whole still has sampled units; units taken for certain among others do not.
+        # The units of a stratum taken whole count; a certain unit among random ones does not.
         complete = (each.sampling.drawn == 0)[each.site.owner]
         sampled[each.site.units] = (each.site.place.level.kind == "stage") & (
             each.sampling.random | complete

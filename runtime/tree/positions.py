@@ -86,7 +86,8 @@ def _expand(levels: tuple[Level, ...], parents: int) -> _Units:
 
 
 def _branches(level: Level, numbers: Ints) -> list[tuple[Ints, tuple[Level, ...]]]:
-    left, blocks = np.ones(len(numbers), bool), []
+    left = np.ones(len(numbers), bool)
+    blocks: list[tuple[Ints, tuple[Level, ...]]] = []
     for case in level.branches:
         taken = left if case.labels is None else label_codes(case.labels, pl.Series(numbers)) >= 0
         blocks.append((np.flatnonzero(taken & left), case.levels))

@@ -21,7 +21,8 @@ class Scope:
 
     `tops` numbers the places whose units each stand as a root of their own; without any, the root
     does. `from_stage` leaves out that many stages at the top, for the components of the variance.
-    `first_stage_only` is what replicates see. With `lenient`, a lonely node's variance is NaN and not an error.
+    `first_stage_only` is what replicates see. With `lenient`, a lonely node's variance is NaN and
+    not an error.
     """
 
     tops: frozenset[int] = frozenset()
@@ -106,7 +107,8 @@ class Scaling:
         self.terms[site.depth] += [term.scaled(scales) for term in terms]
         first = needed & (nodes.stages[site.parents] == 0)
         if first.any() and (layer.collapsed or site.place.level.kind == "stage"):
-            units, pools = np.arange(len(site.units)), site.parents[site.owner]
+            units: Ints = np.arange(len(site.units))
+            pools = site.parents[site.owner]
             if layer.collapsed:
                 units, pools = layer.collapsed.units, layer.collapsed.pools
             kept = first[site.owner[units]]

@@ -18,7 +18,7 @@ from endorder.runtime.tree.keys import Place, RowKeys
 from endorder.runtime.tree.seams import NeedsWhole, Seam
 from endorder.runtime.tree.shape import Shape
 
-# For a value that must be constant in the nodes at some depth: that of a batch's first and last row.
+# For each value that must be constant within nodes: that of a batch's first and last row.
 Edges = dict[tuple[int, int, str], tuple[object, object]]
 
 
@@ -133,7 +133,10 @@ class Site:
             wanted, places = len(nodes), np.arange(len(nodes))
         if entries != wanted:
             noun = "parent" if depth == self.depth else "unit"
-            cause = f"{parameter} has {counted(entries, 'entry', 'entries')} for {counted(wanted, noun)}"
+            cause = (
+                f"{parameter} has {counted(entries, 'entry', 'entries')} for "
+                f"{counted(wanted, noun)}"
+            )
             raise fault(cause, call.span_of(parameter), f"give one for each {noun}, in tree order")
         return places
 

@@ -73,10 +73,10 @@ class Summary:
 
 
 def walk(scaling: Scaling, leaves: Cells, linked: Ints | None, copies: Ints) -> Summary:
-    """`leaves` has the weighted totals of the distinct variables; `copies` says which is which."""
+    """`leaves` has the weighted totals of the distinct variables, which `copies` indexes."""
     shape, size = scaling.tree.shape, len(leaves.values)
     summary = Summary(leaves.totals(), Covariance(leaves.group_count, size, linked))
-    # Beneath a ratio estimator the variance is that of its residuals, so the walk goes in stretches.
+    # Beneath a ratio estimator the variable is its residual, so the walk goes in stretches.
     tops = sorted({0, *scaling.ratio_nodes})
     for top, bottom in zip(tops, [*tops[1:], shape.depth], strict=True):
         if top in scaling.ratio_nodes:

@@ -24,7 +24,7 @@ _COLLINEAR = 1e-7
 
 @dataclass(frozen=True)
 class Basis:
-    """For each group: `centres` of the columns and the response, then a `rotation` of the columns."""
+    """For each group: the columns' and the response's `centres`, then the columns' `rotation`."""
 
     model: ModelMatrix
     centres: Floats | None = None
@@ -61,10 +61,10 @@ class Basis:
 
 
 def find_basis(model: ModelMatrix, call: Bound) -> Job[tuple[Basis, Floats, Bools]]:
-    """The basis, each group's weighted cross-products in it, and the groups that cannot be fitted."""
+    """The basis, each group's weighted cross-products in it, and the groups with no fit."""
     basis = Basis(model)
     sums = yield from basis.gather()
-    empty = ~sums[:, :-1, :-1].any((1, 2))
+    empty = np.count_nonzero(sums[:, :-1, :-1], axis=(1, 2)) == 0
     if model.formula.intercept and (_eigen(sums)[1][~empty, 0] < _ILL_CONDITIONED).any():
         centres = np.nan_to_num(divide(sums[:, 0], sums[:, 0, :1]))
         centres[:, [0, -1] if call.name == "logistic" else 0] = 0
@@ -83,8 +83,8 @@ def find_basis(model: ModelMatrix, call: Bound) -> Job[tuple[Basis, Floats, Bool
     _, singular, directions = np.linalg.svd(factor)
     flat = (singular < _COLLINEAR) & ~empty[:, None]
     if flat.any():
-        _report_collinear(basis, call, directions * flat[..., None], scale, flat.any(1))
-    return basis, sums, empty | flat.any(1)
+        _report_collinear(basis, call, directions * flat[..., None], scale, np.any(flat, axis=1))
+    return basis, sums, empty | np.any(flat, axis=1)
 
 
 def inverse(matrices: Floats, failed: Bools) -> Floats:

@@ -21,11 +21,14 @@ def components(call: Bound, domain: Domain) -> Job[dict[str, Column]]:
     parts = -np.diff(below, append=0.0)
     if (parts < 0).any():
         domain.warn(
-            f"a stage's part is negative{domain.grouping.among((parts < 0).any(1))}; the parts are "
+            f"a stage's part is negative{domain.grouping.among(np.any(parts < 0, axis=1))}; "
+            "the parts are "
             "unbiased estimates, so a small one can be"
         )
     if np.isnan(parts).any():
-        domain.warn(f"there are no components{domain.grouping.among(np.isnan(parts).any(1))}")
+        domain.warn(
+            f"there are no components{domain.grouping.among(np.any(np.isnan(parts), axis=1))}"
+        )
     shares = divide(parts, below[:, :1])
     return {"term": names * len(parts), "estimate": parts.ravel(), "share": shares.ravel()}
 

@@ -69,7 +69,10 @@ def _levels(domain: Domain, part: Expression) -> Job[Classes]:
         yield from _refuse_stray_text(domain, part)
     classes = yield from domain.classes(factor_of(part) or part)
     if len(classes) < 2:
-        cause = f"{phrase(part)} has {len(classes)} of the two levels that a factor needs, in the rows used"
+        cause = (
+            f"{phrase(part)} has {len(classes)} of the two levels that a factor needs, in "
+            "the rows used"
+        )
         raise fault(cause, part.span, "remove the term, or widen the where")
     return classes
 

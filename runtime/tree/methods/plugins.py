@@ -1,4 +1,4 @@
-"""A user's own pps design, registered by another package under the entry point `endorder.designs`."""
+"""A user's own pps design, which a package registers under the entry point `endorder.designs`."""
 
 from functools import cache
 from typing import Protocol

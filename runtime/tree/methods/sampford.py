@@ -38,7 +38,7 @@ def sampford_pairs(chances: Floats, chosen: Ints) -> Floats:
     after.reverse()
     # before[:, i] is the product over the chosen units before j, without i.
     before = np.zeros((2, count, frames, drawn - 1))
-    running = np.zeros((2, frames, drawn - 1))
+    running: Floats = np.zeros((2, frames, drawn - 1))
     running[0, :, 0] = 1
     joint = np.zeros((count, count, frames))
     for j in range(count):

@@ -20,7 +20,8 @@ def random_systematic(site: Site, call: Bound) -> Sampling:
     def within_limit(chances: Floats, chosen: Ints) -> Floats:
         if chances.shape[1] > LARGEST_EXACT_FRAME:
             raise fault(
-                f"a frame has {chances.shape[1]:,} units, and exact joint probabilities, whose cost "
+                f"a frame has {chances.shape[1]:,} units, and exact joint "
+                "probabilities, whose cost "
                 f"doubles with each, are limited to {LARGEST_EXACT_FRAME}",
                 call.span_of("frame"),
                 "add joint = hartley_rao, which is close for a large frame",
