@@ -27,3 +27,26 @@ def refusal(text, options=None, **tables):
     with pytest.raises(EndorderError) as caught:
         run(text, options, **tables)
     return "\n".join(f"{each.cause} | {each.cure}" for each in caught.value.problems)
+
+
+def rows_of(text, name, **tables):
+    return list(run(text, **tables).results[name].rows())
+
+
+def assert_same_results(found, expected, tolerance=1e-10):
+    import numpy as np
+
+    assert list(found.results) == list(expected.results)
+    assert found.warnings == expected.warnings
+    for name, want in expected.results.items():
+        got = found.results[name]
+        assert got.groups == want.groups
+        assert list(got.fields["term"]) == list(want.fields["term"])
+        for field in want.fields.keys() - {"term"}:
+            near = {"rtol": tolerance * 100 ** (field == "p_value"), "atol": tolerance}
+            np.testing.assert_allclose(
+                got.fields[field], want.fields[field], err_msg=f"{name}.{field}", **near
+            )
+        if want.covariance is not None:
+            scale = np.nan_to_num(np.abs(want.covariance)).max() + 1e-9
+            np.testing.assert_allclose(got.covariance, want.covariance, atol=tolerance * scale)
