@@ -8,7 +8,8 @@ from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Argument, Expression, Name
 from endorder.dsl.plan import Bound, DesignPlan, all_levels
 from endorder.dsl.signatures import kinds as k
-from endorder.dsl.signatures.designs import ADJUSTMENTS, DESIGN_SETTINGS, REPLICATES
+from endorder.dsl.signatures.designs import DESIGN_SETTINGS
+from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
 
 
 def check_design(design: syntax.Design, scope: Scope) -> None:

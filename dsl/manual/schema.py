@@ -8,17 +8,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from endorder.dsl.manual.topics import STATEMENTS
-from endorder.dsl.signatures.designs import (
-    ADJUSTMENTS,
-    DESIGN_SETTINGS,
-    METHODS,
-    NODE_ESTIMATORS,
-    REPLICATES,
-)
+from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIMATORS
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Parameter, Signature
 from endorder.dsl.signatures.series import REPORTS, TRANSFORMS
 from endorder.dsl.signatures.tables import FILE_SETTINGS, FORMAT_ALIASES
+from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
 
 Schema = dict[str, Any]
 

@@ -5,18 +5,13 @@ Calls come straight from their signatures. Statements and clauses have none, so 
 
 from dataclasses import dataclass
 
-from endorder.dsl.signatures.designs import (
-    ADJUSTMENTS,
-    DESIGN_SETTINGS,
-    METHODS,
-    NODE_ESTIMATORS,
-    REPLICATES,
-)
+from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIMATORS
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Signature
 from endorder.dsl.signatures.rows import ROW_FUNCTIONS
 from endorder.dsl.signatures.series import REPORTS, TRANSFORMS
 from endorder.dsl.signatures.tables import FILE_SETTINGS
+from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
 
 
 @dataclass(frozen=True)
