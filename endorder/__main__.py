@@ -15,6 +15,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage. `cli.inputs` turns the collector back on.
     gc.disable()
+    _keep_freed_memory()
     # Python has no stream at all for a descriptor that the caller closed, as with 2>&-.
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:
@@ -28,6 +29,19 @@ def main() -> None:
 
     status = execute(sys.argv[1:])
     sys.exit(status)
+
+
+def _keep_freed_memory() -> None:
+    """glibc gives each freed array back to the system, and the next batch faults it in again."""
+    if sys.platform != "linux":
+        return
+    import ctypes
+
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        trim_threshold, top_pad, mmap_threshold = -1, -2, -3
+        mallopt(mmap_threshold, 32 << 20)
+        mallopt(trim_threshold, 256 << 20)
+        mallopt(top_pad, 16 << 20)
 
 
 def _keep_ctrl_c(event: "sys.UnraisableHookArgs") -> None:

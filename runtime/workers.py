@@ -23,12 +23,15 @@ class Workers(Protocol):
 
 
 class Threads:
-    """This machine's cores. numpy and polars release the interpreter lock while they work."""
+    """This machine's cores. numpy and polars release the interpreter lock while they work.
+
+    There is one thread more than cores, since at any moment one is waiting for that lock.
+    """
 
     remote = False
 
     def __init__(self, count: int | None = None) -> None:
-        self.count = count or min(os.cpu_count() or 1, MOST_THREADS)
+        self.count = count or min((os.cpu_count() or 1) + 1, MOST_THREADS)
 
     def map(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[Answer]:
         if len(items) == 1 or self.count == 1:

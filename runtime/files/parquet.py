@@ -3,7 +3,9 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, pairwise
+from pathlib import Path
 
 import polars as pl
 
@@ -69,7 +71,16 @@ def open_parquet(content: Content) -> Part:
 
 
 def _scan(content: Content) -> pl.LazyFrame:
-    return pl.scan_parquet(content.path, glob=False, hive_partitioning=False)
+    status = content.path.stat()
+    return _resolved_scan(content.path, status.st_mtime_ns, status.st_size)
+
+
+@lru_cache(maxsize=8)
+def _resolved_scan(path: Path, *_version: int) -> pl.LazyFrame:
+    """A scan that has found its schema keeps the footer, which each batch would else parse anew."""
+    scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
+    scan.collect_schema()
+    return scan
 
 
 def _row_group_sizes(content: Content) -> list[int]:

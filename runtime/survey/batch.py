@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
 from endorder.dsl.plan import DesignPlan
 from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.lazy import cached_property
 from endorder.runtime.survey.controls import Adjustment
 from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table
 from endorder.runtime.tree.evaluation import Tree
 from endorder.runtime.tree.freedom import FirstStageUnits
@@ -48,9 +49,10 @@ class Survey:
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"kept": None}
 
-    def batch(self, seam: Seam) -> "Batch":
-        # Held in a local, so that a thread which outlives a fresh cut cannot add to the new store.
-        kept = {} if self.kept is None else self.kept
+    def batch(self, seam: Seam, only: frozenset[Origin] | None = None) -> "Batch":
+        if (kept := self.kept) is None:
+            return Batch(self, seam, only)
+        # A thread that outlives a fresh cut may have left a batch of the old one.
         if seam.index not in kept or kept[seam.index].seam is not seam:
             kept[seam.index] = Batch(self, seam)
         return kept[seam.index]
@@ -64,18 +66,23 @@ class Survey:
 class Batch:
     """`memo` keeps what several estimates would otherwise each work out, such as group codes."""
 
-    def __init__(self, survey: Survey, seam: Seam) -> None:
+    def __init__(self, survey: Survey, seam: Seam, only: frozenset[Origin] | None = None) -> None:
         self.survey, self.seam = survey, seam
-        self.rows = survey.table.read(seam.start, seam.stop)
-        keys = RowKeys(survey.places, self.rows)
-        self.tree = Tree(survey.design, Ground(keys, Shape(keys), seam, survey.side_tables))
+        self.rows = survey.table.read(seam.start, seam.stop, only)
         self.memo: dict[object, Any] = {}
-        self._weights = [self.tree.weights]
+        self._weights: list[Floats] = []
         self._factors: list[Floats] = []
 
     @property
     def height(self) -> int:
         return self.rows.height
+
+    @cached_property
+    def tree(self) -> Tree:
+        keys = RowKeys(self.survey.places, self.rows)
+        return Tree(
+            self.survey.design, Ground(keys, Shape(keys), self.seam, self.survey.side_tables)
+        )
 
     @cached_property
     def ones(self) -> Floats:
@@ -89,6 +96,7 @@ class Batch:
     @property
     def factors(self) -> list[Floats]:
         """Each adjustment's g."""
+        self._weights = self._weights or [self.tree.weights]
         for adjustment in self.survey.adjustments[len(self._factors) :]:
             self._factors.append(adjustment.factors(self, adjustment.multipliers))
             self._weights.append(self._weights[-1] * self._factors[-1])

@@ -69,8 +69,8 @@ def _where(replicates: int, index: int) -> str:
 
 
 def _check_classes(call: Bound, controls: Controls, sizes: Floats, replicates: int) -> None:
-    """`sizes` is 0 for a control that no row with a weight bears on."""
-    if (empty := sizes == 0).any():
+    """`sizes` is 0 for a class that has no row with a weight."""
+    if (empty := (sizes == 0) & controls.classes).any():
         index = int(empty.any(1).argmax())
         names = listing(
             f"({controls.spell(int(control))})" for control in np.flatnonzero(empty[index])
@@ -106,7 +106,7 @@ def _calibrate(
     sizes = np.abs(np.diagonal(curvature, axis1=1, axis2=2))
     _check_classes(call, controls, sizes, replicates)
     solve = partial(np.matmul, _inverse(curvature[0]))
-    scale = np.abs(targets) + sizes / largest
+    scale = np.abs(targets) + np.nan_to_num(divide(sizes, largest)) + np.finfo(float).tiny ** 0.5
     length = np.ones((len(multipliers), 1))
     for _ in range(_MOST_PASSES):
         gap = np.linalg.norm((targets - totals) / scale, axis=1)
@@ -165,8 +165,8 @@ def _failure(
 ) -> EndorderError:
     index, control = np.unravel_index(misses.argmax(), misses.shape)
     worst = (
-        f"{_where(replicates, int(index))}: {controls.spell(int(control))} reaches "
-        f"{totals[index, control]:,.8g} of its total {controls.totals[control]:,.8g}"
+        f"{_where(replicates, int(index))}: {controls.spell(int(control))} misses its total by "
+        f"{totals[index, control] - controls.totals[control]:,.6g}"
     )
     if call.values.get("bounds"):
         cause = f"the totals cannot be met within the bounds {list(call['bounds'])}{worst}"

@@ -13,6 +13,7 @@ from endorder.runtime.results import Key
 from endorder.runtime.survey.batch import Batch
 from endorder.runtime.survey.passes import Job, Request
 from endorder.runtime.tables.matching import match_rows, plain_keys, sortable
+from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table
 
 
@@ -38,6 +39,7 @@ def find_classes(
     expressions: Sequence[Expression],
     chosen: Callable[[Batch], Bools | None],
     most: int,
+    only: frozenset[Origin] | None = None,
 ) -> Job[tuple[Classes, int]]:
     """The classes among the chosen rows, and how many of those rows miss a value."""
 
@@ -59,7 +61,7 @@ def find_classes(
         return limited(complete), keys.height - complete.height
 
     keys, missing = yield Request(
-        work, lambda a, b: (limited(pl.concat([a[0], b[0]])), a[1] + b[1])
+        work, lambda a, b: (limited(pl.concat([a[0], b[0]])), a[1] + b[1]), only
     )
     order = [
         pl.lit(sortable(column, table.holds_digits(expression)))

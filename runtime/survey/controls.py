@@ -13,7 +13,7 @@ import polars as pl
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Label, Name
 from endorder.dsl.plan import Bound
-from endorder.runtime.arrays import Floats, Ints, sum_by
+from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
 from endorder.runtime.tables.matching import label_codes, match_rows, shown
 from endorder.runtime.tables.rows import Rows
 
@@ -23,12 +23,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Margin:
-    """A classification, by `labels` or a table's `keys`; a number column; or the constant 1."""
+    """A classification, by `labels` or a table's `keys`; a number column; or the constant 1.
+
+    A number column is taken about `centre`, and its total is that of the differences.
+    """
 
     columns: tuple[Name, ...]
     totals: Floats
     labels: tuple[Label, ...] = ()
     keys: tuple[pl.Series, ...] = ()
+    centre: float = 0.0
 
     @property
     def classifies(self) -> bool:
@@ -60,7 +64,7 @@ class Margin:
                 )
         if not self.classifies:
             values = rows.numbers(self.columns[0]) if self.columns else np.ones(rows.height)
-            return np.zeros(rows.height, int), values
+            return np.zeros(rows.height, int), values - self.centre
         codes = label_codes(self.labels, keys[0]) if self.labels else match_rows(keys, self.keys)
         if (codes < 0).any():
             row = int(codes.argmin())
@@ -108,6 +112,11 @@ class Controls:
     @property
     def totals(self) -> Floats:
         return np.concatenate([margin.totals for margin in self.margins])
+
+    @property
+    def classes(self) -> Bools:
+        """The controls that count a class."""
+        return np.concatenate([np.full(len(each.totals), each.classifies) for each in self.margins])
 
     def spell(self, control: int) -> str:
         for margin in self.margins:

@@ -146,7 +146,7 @@ def _detail(layer: Layer, parent: int) -> str:
     if level.method is None:
         using = f" using {level.using.name}" if level.using else ""
         return f"{counted(count, 'stratum', 'strata')} by {level.name}{using}"
-    sizes = f"{count:,}"
+    sizes = f"{count:,}" if level.method.name == "srs" else counted(count, "unit")
     if level.method.name == "srs":
         sizes += (
             f" of {shown(round(count * float(layer.sampling.weights[site.offsets[parent]]), 2))}"

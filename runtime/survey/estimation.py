@@ -7,7 +7,8 @@ from endorder.dsl.plan import DesignPlan, EstimatePlan
 from endorder.runtime.results import DesignSummary, ResultTable
 from endorder.runtime.survey.description import describe, draw_tree
 from endorder.runtime.survey.driver import Driver
-from endorder.runtime.survey.needs import open_survey
+from endorder.runtime.survey.estimators.registry import ONE_PASS
+from endorder.runtime.survey.needs import estimators_in, open_survey
 from endorder.runtime.survey.passes import Job, done, together
 from endorder.runtime.survey.tabulation import tabulate
 from endorder.runtime.survey.tracing import trace
@@ -33,7 +34,9 @@ def run_estimates(
             jobs.append(tabulate(survey, estimate, options.covariance, own.append))
         return (yield from together(jobs))
 
-    weights, tree, *tables = Driver(survey, options, catalog.warn).run(job)
+    names = {each.call.name for estimate in estimates for each in estimators_in(estimate.value)}
+    keep = bool(design.adjustments) or not names <= ONE_PASS
+    weights, tree, *tables = Driver(survey, options, catalog.warn, keep).run(job)
     for estimate, own in zip(estimates, warnings, strict=True):
         for message in own:
             catalog.warn(f"{estimate.name}: {message}")

@@ -9,7 +9,7 @@ import polars as pl
 
 from endorder.dsl import limits
 from endorder.dsl.errors import counted, fault, listing
-from endorder.dsl.expressions import Expression, Name
+from endorder.dsl.expressions import Expression, Name, names_in
 from endorder.dsl.plan import EstimatePlan
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges
 from endorder.runtime.results import Key
@@ -17,6 +17,7 @@ from endorder.runtime.survey.batch import Batch, Survey
 from endorder.runtime.survey.classes import Classes, find_classes
 from endorder.runtime.survey.passes import Job, Request
 from endorder.runtime.tables.matching import plain_keys, shown
+from endorder.runtime.tables.schema import Needs
 from endorder.runtime.tree.scaling import Scope
 from endorder.runtime.tree.site import Site
 
@@ -90,10 +91,16 @@ class Subtrees(Grouping):
 def find_grouping(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Job[Grouping]:
     if plan.within:
         return (yield from find_subtrees(Scope(places_named(survey, plan.within)), plan.within))
+    scope = Scope(first_stage_only=survey.design.replicates is not None)
     if not plan.by:
-        return Grouping(scope=Scope(first_stage_only=survey.design.replicates is not None))
+        return Grouping(scope=scope)
+    only = frozenset(survey.table.schema.trace(Needs(names_in(*plan.by, *plan.conditions)))[0])
     classes, missing = yield from find_classes(
-        survey.table, plan.by, lambda batch: passing(batch, plan.conditions), limits.RESULT_ROWS
+        survey.table,
+        plan.by,
+        lambda batch: passing(batch, plan.conditions),
+        limits.RESULT_ROWS,
+        only,
     )
     if missing:
         columns = " or ".join(name.text for name in plan.by)
@@ -102,7 +109,6 @@ def find_grouping(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None
             f"{'is' if missing == 1 else 'are'} in no group"
         )
     keys = {name.text: classes.values(index) for index, name in enumerate(plan.by)}
-    scope = Scope(first_stage_only=survey.design.replicates is not None)
     return Domains(len(classes), keys, scope, classes=classes)
 
 

@@ -43,7 +43,8 @@ def inspect_design(
     lines = [*describe(survey), *lines]
     if rows:
         lines.append(
-            f"Weights run from {least[0]:,.6g} to {greatest[0]:,.6g} and add up to {total:,.10g}; "
+            f"Weights run from {least[0]:,.6g} to {greatest[0]:,.6g} and add up to "
+            f"{round(total, 2 * (abs(total) < 1e5)):,.15g}; "
             f"Kish's effective sample size is {total**2 / squares:,.1f}."
         )
     if zero := survey.table.height - int(rows):

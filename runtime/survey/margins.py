@@ -94,4 +94,13 @@ def _margins(call: Bound) -> list[Margin]:
         sums = listing((f"{name} {shown(size)}" for name, size in sizes.items()), 10)
         cause = f"the margins disagree on the size of the population: {sums}"
         raise fault(cause, call.span_of("totals"), "make each margin add up to the same number")
-    return margins
+    if not sizes:
+        return margins
+    # With the size fixed, a total is a mean; about that mean, a column of dates loses no digits.
+    size = max(sizes.values())
+    return [
+        each
+        if each.name in sizes
+        else Margin(each.columns, np.zeros(1), centre=each.totals[0] / size)
+        for each in margins
+    ]

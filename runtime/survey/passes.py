@@ -8,6 +8,8 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from endorder.runtime.tables.schema import Origin
+
 if TYPE_CHECKING:
     from endorder.runtime.survey.batch import Batch
 
@@ -25,10 +27,14 @@ def added(earlier: Any, later: Any) -> Any:
 
 @dataclass(frozen=True)
 class Request:
-    """`work` summarises one batch, perhaps on another machine. `fold` merges, in row order."""
+    """`work` summarises one batch, perhaps on another machine. `fold` merges, in row order.
+
+    Work that needs no tree, and few columns, names them in `only`.
+    """
 
     work: Callable[["Batch"], Any]
     fold: Callable[[Any, Any], Any] = added
+    only: frozenset[Origin] | None = None
 
 
 Job = Generator[Request, Any, Answer]
@@ -59,4 +65,6 @@ def _as_one(requests: list[Request]) -> Request:
     def fold(earlier: list[Any], later: list[Any]) -> list[Any]:
         return [each.fold(*pair) for each, *pair in zip(requests, earlier, later, strict=True)]
 
-    return Request(lambda batch: [each.work(batch) for each in requests], fold)
+    parts = [each.only for each in requests if each.only is not None]
+    only = frozenset().union(*parts) if len(parts) == len(requests) else None
+    return Request(lambda batch: [each.work(batch) for each in requests], fold, only)

@@ -54,7 +54,7 @@ def usage_of(
         products: Floats = np.zeros(0)
         if own.products:
             weights = domain.grouping.weights(batch)
-            products = domain.totals(sample, [a * b for a, b in own.products], weights)
+            products = np.hstack([domain.totals(sample, [a], weights * b) for a, b in own.products])
         found = count(sample.groups, domain.grouping.count, sample.used)
         usages.append(Usage(*found, int(np.count_nonzero(lost)), products))
     if combined:

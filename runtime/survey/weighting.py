@@ -80,5 +80,5 @@ def final_weights(design: DesignPlan, catalog: Catalog) -> Iterator[pl.DataFrame
         return pl.DataFrame(columns)
 
     driver.run(prepare)
-    frames = driver.each(work)
+    frames = driver.each(Request(work))
     yield from frames if survey.table.order is None else [pl.concat(frames).sort("row")]

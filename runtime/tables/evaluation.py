@@ -54,7 +54,8 @@ class Evaluator:
             case e.Name():
                 return self.rows.columns[self.rows.table.schema.resolve(node, self.before)]
             case e.Number(value=number):
-                return pl.Series([number if abs(number) < 2**63 else float(number)])
+                long_id = isinstance(number, int) and abs(number) >= 2**63
+                return pl.Series([number], dtype=pl.Int128 if long_id else None)
             case e.Text(value=constant) | e.Truth(value=constant):
                 return pl.Series([constant])
             case e.Unary(operator="not"):
@@ -149,6 +150,13 @@ class Evaluator:
             return [values for _, values in sides]
         if present and all(kind == pl.String for kind in present) and len(present) < len(sides):
             return [values.cast(pl.String) for _, values in sides]
+        if any(values.dtype == pl.Int128 for _, values in sides):
+            # An id too long for a float to keep apart from its neighbours.
+            exact = [
+                (v, v.cast(pl.Int128, strict=False)) for _, v in sides if v.dtype != pl.Float64
+            ]
+            if [whole.null_count() for _, whole in exact] == [v.null_count() for _, v in sides]:
+                return [whole for _, whole in exact]
         numbers = [self._numeric(*side) for side in sides]
         if len({values.dtype for values in numbers}) == 1:
             return numbers
@@ -161,8 +169,12 @@ class Evaluator:
         values = self.value(node)
         if not items:
             return pl.select(pl.when(values.is_not_null()).then(False)).to_series()
-        values, *members = self._alike((node, values), *[(x, self.value(x)) for x in items])
-        return values.is_in(pl.concat(members).implode())
+        by_type: dict[pl.DataType, list[tuple[e.Expression, pl.Series]]] = {}
+        for item in items:
+            by_type.setdefault((member := self.value(item)).dtype, []).append((item, member))
+        alike = (self._alike((node, values), *members) for members in by_type.values())
+        found = [own.is_in(pl.concat(members).implode()) for own, *members in alike]
+        return reduce(operator.or_, found)
 
     def _choose(self, node: e.Conditional) -> pl.Series:
         condition = self.truth(node.condition)

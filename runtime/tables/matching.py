@@ -58,7 +58,21 @@ def _comparable(left: pl.Series, right: pl.Series) -> tuple[pl.Series, pl.Series
     if left.dtype == right.dtype:
         return left, right
     common = pl.Float64 if pl.Float64 in (left.dtype, right.dtype) else pl.Int64
-    return left.cast(common, strict=False), right.cast(common, strict=False)
+    return _as_numbers(left, common), _as_numbers(right, common)
+
+
+def _as_numbers(keys: pl.Series, kind: type[pl.DataType]) -> pl.Series:
+    """The code 007 matches the number 7, unless 7 is a key in its own right."""
+    numbers = keys.cast(kind, strict=False)
+    if (
+        keys.dtype != pl.String
+        or numbers.drop_nulls().n_unique() == keys.filter(numbers.is_not_null()).n_unique()
+    ):
+        return numbers
+    plain = pl.col("number").cast(pl.String).str.strip_suffix(".0") == pl.col("key")
+    alone = pl.col("key").n_unique().over("number") == 1
+    frame = pl.DataFrame({"key": keys, "number": numbers})
+    return frame.select(pl.when(plain | alone).then("number")).to_series()
 
 
 def match_labels(labels: Sequence[Label], keys: Sequence[Key]) -> list[int]:

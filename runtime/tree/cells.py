@@ -5,12 +5,12 @@ about what one does. Without groups there is a cell for every node, and the inde
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from endorder.runtime.arrays import Floats, Ints, offsets_of, ranges, sum_by
+from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges, sum_by
 
 # Up to this many possible keys for each cell, a table of them all is quicker than sorting.
 _TABLE_SLOTS = 8
@@ -85,6 +85,15 @@ class Cells:
         renumbered = np.repeat(np.arange(len(nodes)), counts)
         return Cells(
             self.values[:, cells], len(nodes), self.group_count, renumbered, self.groups[cells]
+        )
+
+    def only(self, nodes: Bools) -> "Cells":
+        """Without the cells of other nodes, where cells can be left out."""
+        if self.nodes is None or self.groups is None:
+            return self
+        kept = nodes[self.nodes]
+        return replace(
+            self, values=self.values[:, kept], nodes=self.nodes[kept], groups=self.groups[kept]
         )
 
     def minus(self, other: "Cells") -> "Cells":

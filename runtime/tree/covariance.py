@@ -6,6 +6,9 @@ from endorder.runtime.arrays import Floats, Ints, sum_by
 from endorder.runtime.tree.cells import Cells
 from endorder.runtime.tree.forms import Pairs, Spread
 
+# BLAS multiplies a matrix this thin by vectors faster than by its own transpose.
+_FEW_VARIABLES = 8
+
 
 class Covariance:
     """`blocks` has each group's covariance among the variables.
@@ -81,10 +84,15 @@ class Covariance:
 
 def gram(values: Floats, weights: Floats, groups: Ints | None, count: int) -> Floats:
     """For each group, the weighted sum of the outer products of its columns."""
-    weighted, size = values * weights, len(values)
+    size = len(values)
+    sums = np.empty((count, size, size))
+    if groups is None and size <= _FEW_VARIABLES:
+        for row in range(size):
+            sums[0, row, row:] = sums[0, row:, row] = values[row:] @ (values[row] * weights)
+        return sums
+    weighted = values * weights
     if groups is None:
         return np.asarray((weighted @ values.T)[None])
-    sums = np.empty((count, size, size))
     if size > 4 and count * 64 < size * size * len(groups) // 64:
         # With many variables, one product for each group beats one sweep for each pair.
         order = np.argsort(groups, kind="stable")

@@ -23,7 +23,7 @@ def apply_ratios(scaling: Scaling, depth: int, leaves: Cells, covariance: Covari
     totals = leaves.gathered(owner, count)[0]
     residuals = np.diff(offsets)[totals.indexes()[0]].sum()
     if residuals <= max(MOST_RESIDUALS, 2 * len(owner)) or depth < max(scaling.ratio_nodes):
-        fitted = totals.taken(owner)
+        fitted = totals.only(chosen).taken(owner)
         return leaves.minus(fitted.with_values(fitted.values * fitted.at_nodes(share)))
     # (y - R x)' Q (y - R x) is y' Q y, which the walk adds, less terms with one cell for each node.
     pulled = _form_applied(scaling, depth, share)

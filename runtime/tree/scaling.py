@@ -80,7 +80,8 @@ class Scaling:
         for depth, layers in enumerate(self.tree.layers):
             self.terms.append([])
             if ratios := self.tree.ratios.get(depth):
-                self.ratio_nodes[depth] = ratios.nodes & nodes.inside
+                if (inside := ratios.nodes & nodes.inside).any():
+                    self.ratio_nodes[depth] = inside
                 nodes.scale *= ratios.unscaled
             adjusted = self._settle_lonely(depth, nodes)
             parents = self.tree.shape.parents[depth]

@@ -4,13 +4,13 @@ Depth 0 is the root. A branch that ends early is carried down by only children, 
 under one node at every depth and the walk needs no special case for an unbalanced tree.
 """
 
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 import polars as pl
 
 from endorder.runtime.arrays import Bools, Ints, owners
+from endorder.runtime.lazy import cached_property
 from endorder.runtime.tree.keys import RowKeys
 
 
@@ -74,5 +74,19 @@ def _steps(column: pl.Series) -> tuple[Bools, Bools]:
 def tree_order(keys: RowKeys) -> Ints:
     """The rows' positions, sorted by path. Rows with one path keep the file's order."""
     columns = [column for depth in range(keys.depth) for column in keys.sort_columns(depth)]
+    if all(column.dtype == pl.Int64 for column in columns):
+        columns = _packed(columns)
     frame = pl.DataFrame({f"key{index}": column for index, column in enumerate(columns)})
     return frame.select(pl.arg_sort_by(frame.columns, maintain_order=True)).to_series().to_numpy()
+
+
+def _packed(columns: list[pl.Series]) -> list[pl.Series]:
+    """Whole-number keys as one, if they fit in 63 bits: one column sorts several times faster."""
+    packed, room = np.zeros(len(columns[0]), np.int64), 2**63 - 1
+    for values in (column.to_numpy() for column in columns):
+        low = int(values.min())
+        if not (room := room // (span := int(values.max()) - low + 1)):
+            return columns
+        packed *= span
+        packed += values - low
+    return [pl.Series(packed)]

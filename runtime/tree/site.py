@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -12,6 +11,7 @@ from endorder.dsl.expressions import Expression, Name, names_in
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, owners, ranges
+from endorder.runtime.lazy import cached_property
 from endorder.runtime.tables.matching import label_codes, shown
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tree.keys import Place, RowKeys

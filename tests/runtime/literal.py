@@ -5,7 +5,7 @@ It shares no code with the runtime. Joint probabilities come from listing every 
 
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 from math import prod
 
 import numpy as np
@@ -54,7 +54,7 @@ def samples_of(method, sizes, n):
         for order in permutations(rest):
             ends = np.cumsum(chances[list(order)])
             cuts = np.unique(np.concatenate([[0, 1], ends % 1]).round(13))
-            for low, high in zip(cuts, cuts[1:], strict=False):
+            for low, high in pairwise(cuts):
                 hits = np.searchsorted(ends, (low + high) / 2 + np.arange(drawn))
                 sample = tuple(sorted(order[hit] for hit in hits))
                 found[sample] = found.get(sample, 0) + high - low

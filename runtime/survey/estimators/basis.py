@@ -19,7 +19,7 @@ from endorder.runtime.tree.covariance import gram
 
 _ILL_CONDITIONED = 1e-5
 # The smallest singular value, of columns scaled to length 1, that still counts as independent.
-_COLLINEAR = 1e-7
+_COLLINEAR = 1e-9
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ def components(call: Bound, domain: Domain) -> Job[dict[str, Column]]:
     names = _stage_names(domain)
     found = yield from together([measure(statistics, from_stage=k) for k in range(len(names))])
     below = np.hstack([each.joint.variances for each in found])
-    parts = -np.diff(below, append=0.0)
+    parts = np.diff(-below, append=0.0) + 0.0
     if (parts < 0).any():
         domain.warn(
             f"a stage's part is negative{domain.grouping.among(np.any(parts < 0, axis=1))}; "

@@ -35,12 +35,16 @@ class ModelMatrix:
         """A row for each column and a last one for the response; 0 outside the rows used."""
         codes = {part: classes.codes(sample.batch) for part, classes in self.factors.items()}
         matrix = np.empty((len(self.columns) + 1, sample.batch.height))
-        matrix[:] = sample.indicator
+        indicator = sample.indicator
         for row, pieces in zip(
             matrix, [*self.columns, ((self.formula.response, None),)], strict=True
         ):
-            for part, level in pieces:
-                row *= sample.numbers(part) if level is None else codes[part] == level
+            values = [
+                sample.numbers(p) if level is None else codes[p] == level for p, level in pieces
+            ]
+            np.multiply(indicator, values[0] if values else 1.0, out=row)
+            for value in values[1:]:
+                row *= value
         return matrix
 
 
@@ -98,15 +102,16 @@ def _refuse_stray_text(domain: Domain, part: Expression) -> Job[None]:
 
 
 def _columns(formula: Formula, factors: dict[Expression, Classes]) -> list[tuple[Piece, ...]]:
-    """A factor drops its first level when the term without it is in the model, as in R."""
-    present = {frozenset(term) for term in formula.terms}
+    """A factor drops its first level when the rest of its term lies in an earlier one, as in R."""
+    by_degree = sorted(formula.terms, key=len)
     columns: list[tuple[Piece, ...]] = [()] * formula.intercept
     spans_one = formula.intercept
     for term in formula.terms:
         choices: list[list[Piece]] = []
         for part in term:
             rest = frozenset(term) - {part}
-            first = int(rest in present or (not rest and spans_one))
+            earlier = by_degree[: by_degree.index(term)]
+            first = int(any(rest <= set(other) for other in earlier) if rest else spans_one)
             levels = range(first, len(factors[part])) if part in factors else [None]
             choices.append([(part, level) for level in levels])
             spans_one = spans_one or (part in factors and not rest)

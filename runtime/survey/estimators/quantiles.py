@@ -50,9 +50,10 @@ def quantile(call: Bound, domain: Domain) -> Job[list[Statistic]]:
 
     def formula(totals: Dual) -> Dual:
         moved = distribution(totals) - reached
-        if moved.slope is not None:
-            return Dual(quantiles, moved.slope * slope[..., None])
-        return Dual(quantiles + moved.value * slope if moved.value.ndim > 2 else quantiles)
+        if moved.value.ndim > 2:
+            return Dual(quantiles + moved.value * slope)
+        values = np.broadcast_to(quantiles, moved.value.shape)
+        return Dual(values, None if moved.slope is None else moved.slope * slope[..., None])
 
     return [replace(shares, formula=formula, limits=(lower, upper))]
 

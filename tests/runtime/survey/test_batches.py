@@ -1,5 +1,7 @@
 """However the rows are cut, stored or ordered, the answer is that of one batch in memory."""
 
+import itertools
+
 import numpy as np
 import polars as pl
 import pytest
@@ -46,7 +48,7 @@ def test_any_batch_size_and_any_split_into_files(
     survey = RandomSurvey(rng, levels + random_levels(rng, SIMPLE, False, depth=2), rows=(2, 5))
     people, folder = survey.tables()["people"], tmp_path_factory.mktemp("parts")
     cuts = sorted({0, len(people), *rng.integers(1, len(people), 3).tolist()})
-    for number, (start, stop) in enumerate(zip(cuts, cuts[1:], strict=False)):
+    for number, (start, stop) in enumerate(itertools.pairwise(cuts)):
         getattr(people[start:stop], f"write_{suffix}")(folder / f"part{number}.{suffix}")
     text = survey.design("lonely = certainty", setting) + ESTIMATES
     with pytest.MonkeyPatch.context() as patch:

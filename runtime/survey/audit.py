@@ -1,0 +1,75 @@
+"""Checks and warnings that need a view across all the batches of a pass."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from endorder.runtime.survey.batch import Batch, Survey
+from endorder.runtime.tables.table import undefined_warning
+from endorder.runtime.tree.seams import NeedsWhole, Seam
+from endorder.runtime.tree.site import Edges
+
+_WEIGHT_TOLERANCE = 0.1
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What one batch's rows and tree showed."""
+
+    edges: Edges
+    undefined: dict[str, int]
+    labels_met: set[tuple[int, str]]
+    given_weight: float
+    implied_weight: float
+
+    @staticmethod
+    def of(batch: Batch) -> "Findings":
+        tree = batch.tree
+        met, sums = tree.ground.keys.labels_met, (tree.given_sum, tree.implied_sum)
+        return Findings(tree.ground.edges, batch.rows.undefined, met, *sums)
+
+
+class Audit:
+    """The findings of each batch. A later pass adds the expressions that it evaluates."""
+
+    def __init__(self) -> None:
+        self._findings: dict[int, Findings] = {}
+        self._undefined: Counter[tuple[str, int]] = Counter()
+
+    def note(self, seam: Seam, findings: Findings) -> None:
+        self._findings[seam.index] = findings
+        self._undefined |= Counter(
+            {(text, seam.index): n for text, n in findings.undefined.items()}
+        )
+        earlier = self._findings[seam.index - 1].edges if seam.index else {}
+        for key in earlier.keys() & findings.edges.keys():
+            # A value that differs across a seam is found again, with its place, in a whole node.
+            if (depth := key[1]) <= seam.left and earlier[key][1] != findings.edges[key][0]:
+                raise NeedsWhole(depth)
+
+    def warnings(self, survey: Survey) -> Iterator[str]:
+        design, findings = survey.design, self._findings.values()
+        counts: Counter[str] = Counter()
+        for (text, _), count in self._undefined.items():
+            counts[text] += count
+        for text, count in sorted(counts.items()):
+            yield undefined_warning(design.table, text, count)
+        met = set().union(*(each.labels_met for each in findings))
+        for place in survey.places if findings else ():
+            for label in (label for case in place.level.branches for label in case.labels or ()):
+                if (place.number, label.text) not in met:
+                    key = f"{place.level.name} = {label.text}"
+                    yield f"design {design.name}: no row has {key}, which a case names"
+        given = sum(each.given_weight for each in findings)
+        implied = sum(each.implied_weight for each in findings)
+        if _stages_imply_weights(survey) and abs(implied - given) > _WEIGHT_TOLERANCE * given:
+            yield (
+                f"design {design.name}: the given weights add up to {given:,.6g}, but the stages "
+                f"imply {implied:,.6g}; the given ones are used, so check the weight and the stages"
+            )
+
+
+def _stages_imply_weights(survey: Survey) -> bool:
+    methods = [place.level.method for place in survey.places if place.level.method]
+    bare = (m.name == "with_replacement" and not m.given("probability") for m in methods)
+    return bool(methods) and not any(bare)

@@ -1,0 +1,142 @@
+"""Put several statistics' variables to a design as one question, and read the answer back."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from endorder.dsl import limits
+from endorder.dsl.errors import fault
+from endorder.runtime.arrays import Floats, offsets_of
+from endorder.runtime.survey.batch import Batch
+from endorder.runtime.survey.duals import Dual
+from endorder.runtime.survey.joint import Joint
+from endorder.runtime.survey.moments import (
+    Entries,
+    Question,
+    linearized_moments,
+    replicated_moments,
+)
+from endorder.runtime.survey.passes import Job
+from endorder.runtime.survey.residuals import adjusted_moments
+from endorder.runtime.survey.statistic import Statistic
+from endorder.runtime.survey.usage import Usage, usage_of
+
+_MOST_CELLS = 400_000_000
+
+
+class Layout:
+    """Where each statistic's variables stand among the totals. The first sets the groups.
+
+    A statistic that is not grouped, beside others that are, has one further group to itself.
+    A categorical one is walked with each class as a group, when that leaves few enough.
+    """
+
+    def __init__(
+        self, statistics: Sequence[Statistic], full: bool, combined: bool, from_stage: int
+    ) -> None:
+        self.statistics, self.combined = statistics, combined
+        self.domain, self.grouping = statistics[0].domain, statistics[0].domain.grouping
+        self.shared = [each.domain.grouping is not self.grouping for each in statistics]
+        self.groups = self.grouping.count + any(self.shared)
+        edges = offsets_of(np.array([each.size for each in statistics])).tolist()
+        self.spans, self.size = [slice(*pair) for pair in pairwise(edges)], int(edges[-1])
+        subtrees = bool(self.grouping.scope.tops)
+        few = self.groups * self.size <= limits.COVARIANCE_ROWS
+        self.sparse = statistics[0].categorical and few and not subtrees
+        self.full = (full and not subtrees) or any(self.shared)
+        self.scope = replace(self.grouping.scope, from_stage=from_stage)
+
+    def totals(self) -> Job[tuple[Joint, tuple[Usage, ...]]]:
+        """For each group, the totals of all the variables, the shared ones too."""
+        self._check_size()
+        groups, size, full = self.groups, self.size, self.full
+        if self.sparse:
+            groups, size, full = groups * size, 1, True
+        joint, usages = yield from self._ask(
+            Question(self._entries, groups, size, full, self.grouping, self.scope)
+        )
+        if self.sparse or any(self.shared):
+            shared = np.repeat(self.shared, [each.size for each in self.statistics])
+            group = np.where(shared, self.groups - 1, np.arange(self.grouping.count)[:, None])
+            joint = joint.picked(group * self.size + np.arange(self.size))
+        return joint, usages
+
+    def own(self, totals: Floats, index: int) -> Floats:
+        """One statistic's totals."""
+        return totals[: 1 if self.shared[index] else None, self.spans[index]]
+
+    def formulas(self, totals: Dual) -> Dual:
+        pairs = zip(self.statistics, self.spans, strict=True)
+        return Dual.side_by_side([each.formula(totals[span]) for each, span in pairs])
+
+    def written_out(self, slopes: Floats) -> Job[Joint]:
+        """The covariance of one linearized variable for each group, formed row by row."""
+
+        def entries(batch: Batch, _: bool) -> tuple[list[Entries], None]:
+            own, *shared = self._entries(batch, False)[0]
+            at_rows = slopes.T if own.groups is None else slopes.T[:, own.groups]
+            linear = (at_rows * np.stack(own.values)).sum(0)
+            found = [Entries([linear], own.groups)]
+            # What is shared reaches every row from every group.
+            for group, slope in enumerate(slopes if shared else ()):
+                values = slope @ np.stack(shared[0].values)
+                found.append(Entries([values], np.full(batch.height, group)))
+            return found, None
+
+        question = Question(entries, len(slopes), 1, self.full, self.grouping, self.scope)
+        return (yield from self._ask(question))[0]
+
+    def _ask(self, question: Question) -> Job[tuple[Joint, Any]]:
+        survey = self.domain.survey
+        if survey.replicates:
+            moments = yield from replicated_moments(question)
+        elif survey.adjustments:
+            moments = yield from adjusted_moments(survey, question)
+        else:
+            moments = yield from linearized_moments(question)
+        full = moments.full
+        if question.groups == 1 and question.full and moments.blocks is not None:
+            full = moments.blocks[0]
+        return Joint(moments.totals, moments.blocks, full, moments.replicates), moments.rider
+
+    def _entries(self, batch: Batch, with_usage: bool) -> tuple[list[Entries], Any]:
+        samples = [each.domain.sample(batch) for each in self.statistics]
+        variables = [each.variables(x) for each, x in zip(self.statistics, samples, strict=True)]
+        usages = None
+        if with_usage:
+            usages = usage_of(self.statistics, samples, variables, self.combined)
+        groups, first = samples[0].groups, variables[0]
+        if first.classes is not None and self.sparse:
+            cells = first.classes + (0 if groups is None else groups * self.size)
+            return [Entries(first.values, np.where(first.values[0] != 0, cells, -1))], usages
+        if first.classes is not None:
+            indicators = [first.values[0] * (first.classes == each) for each in range(self.size)]
+            return [Entries(indicators, groups)], usages
+        pairs = zip(variables, self.shared, strict=True)
+        marked = [(value, shared) for each, shared in pairs for value in each.values]
+        if not any(self.shared):
+            return [Entries([value for value, _ in marked], groups)], usages
+        nothing, last = np.zeros(batch.height), np.full(batch.height, self.groups - 1)
+        return [
+            Entries([nothing if shared else value for value, shared in marked], groups),
+            Entries([value if shared else nothing for value, shared in marked], last),
+        ], usages
+
+    def _check_size(self) -> None:
+        survey, span = self.domain.survey, self.domain.options.span
+        rows = self.grouping.count * sum(len(each.terms) for each in self.statistics)
+        if rows > limits.RESULT_ROWS:
+            cause = f"this has {rows:,} rows, past the limit of {limits.RESULT_ROWS:,} for a result"
+            raise fault(cause, span, "ask for fewer groups or terms")
+        width = self.groups * self.size if self.full else self.size
+        width = len(survey.replicates.scales) if survey.replicates else width
+        width += sum(len(each.multipliers) for each in survey.adjustments)
+        if self.groups * self.size * width > _MOST_CELLS:
+            cause = (
+                f"the variances of {rows:,} rows need more than the limit of "
+                f"{_MOST_CELLS:,} numbers"
+            )
+            raise fault(cause, span, "ask for fewer groups or terms at a time")

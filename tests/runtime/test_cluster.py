@@ -1,0 +1,83 @@
+"""Real Dask worker processes on loopback."""
+
+import os
+import signal
+import socket
+
+import numpy as np
+import pytest
+
+from endorder.dsl.errors import EndorderError
+from endorder.runtime import cluster
+from tests.helpers import assert_same_results, refusal, run
+from tests.runtime.random_surveys import LevelRecipe, RandomSurvey
+
+LEVELS = [LevelRecipe("0", "strata"), LevelRecipe("1", "srs"), LevelRecipe("2", "srs")]
+SURVEY = RandomSurvey(np.random.default_rng(5), LEVELS, 4, 5, rows=(2, 5))
+ESTIMATES = "estimate on d { m = mean(y, z) by g; fit = regression(y ~ x + h); q = median(y) }"
+
+
+@pytest.fixture(scope="module")
+def workers():
+    with cluster.cluster_workers(None, 2) as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def parts(tmp_path_factory):
+    """Files that end in the middle of units."""
+    folder = tmp_path_factory.mktemp("parts")
+    for number, part in enumerate(SURVEY.tables()["people"].iter_slices(41)):
+        part.write_parquet(folder / f"part{number:02}.parquet")
+    return folder / "part*.parquet"
+
+
+@pytest.mark.parametrize(
+    "setting", ["", 'rake(totals = {h = {"p" = 500, "q" = 600}}); replicates jackknife()']
+)
+def test_the_same_answers_as_in_memory(workers, parts, setting):
+    text = SURVEY.design(setting) + ESTIMATES
+    found = run(text, {"workers": workers, "batch_rows": 40}, people=parts)
+    assert_same_results(found, run(text, **SURVEY.tables()))
+
+
+def test_a_table_out_of_order_through_a_schedulers_address(workers):
+    text = SURVEY.design() + "estimate on d { m = mean(y) by g }"
+    with cluster.cluster_workers(workers.client.scheduler.address, None) as joined:
+        found = run(text, {"workers": joined, "batch_rows": 90}, **SURVEY.tables(shuffle=True))
+    assert_same_results(found, run(text, **SURVEY.tables()))
+
+
+def test_a_fault_found_on_a_worker_keeps_its_words(workers, parts):
+    text = (
+        "design d on people { strata k0; stage k1: srs(population = 2) }\nestimate on d "
+        "{ n = count() }"
+    )
+    assert "population is 2 for k0 = 1" in refusal(
+        text, {"workers": workers, "batch_rows": 40}, people=parts
+    )
+
+
+def test_a_worker_killed_in_mid_run(workers, parts):
+    victims = list(workers.client.run(os.getpid).values())[:1]
+
+    def kill(doing, finished, _):
+        if doing.endswith("pass 2") and finished == 1:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    text = SURVEY.design() + ESTIMATES
+    found = run(text, {"workers": workers, "batch_rows": 40, "progress": kill}, people=parts)
+    assert not victims
+    assert_same_results(found, run(text, **SURVEY.tables()))
+
+
+def test_a_scheduler_that_is_not_there(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        with (
+            pytest.raises(EndorderError, match="no Dask scheduler answers at"),
+            cluster.cluster_workers(address, None),
+        ):
+            pass
