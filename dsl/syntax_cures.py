@@ -27,6 +27,8 @@ _HABITS = (
     _Habit(r"^(data|designs|estimates|include)", ":", None, "a spec in YAML is named .yaml"),
     _Habit(r"\d,\d{3}", ".*", "EQUAL", "write numbers without thousands separators"),
     _Habit("", ":|<", "EQUAL", "write ="),
+    _Habit(r"[-+*/^<>=] *if", ".*", "PLUS", "put the whole if ... then ... else in brackets"),
+    _Habit(r"[<>=].*", "is|in", None, "put the comparison in brackets"),
     _Habit(r"\*", r"\*", None, "write ^ for a power"),
     _Habit("/", "/", None, "a comment starts with #"),
     _Habit(r"\bin *\([^()]*", ",", None, "write a list in [ ]"),

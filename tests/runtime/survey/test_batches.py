@@ -97,7 +97,8 @@ def test_one_huge_stratum_is_still_walked_in_small_batches(tmp_path, monkeypatch
 def test_estimates_share_their_passes():
     told = []
     lines = "\n".join(f"m{k} = mean(y + {k}); v{k} = variance(y + {k})" for k in range(10))
-    text = f'data t from "t"\ndesign d on t {{ stage rows: srs(fraction = 0.1) }}\nestimate on d {{ {lines} }}'
+    text = 'data t from "t"\ndesign d on t { stage rows: srs(fraction = 0.1) }\n'
+    text += f"estimate on d {{ {lines} }}"
     frame = pl.DataFrame({"y": np.arange(40.0)})
     run_plan(
         plan_of(text), RunOptions({"t": frame}, batch_rows=10, progress=lambda *a: told.append(a))

@@ -152,7 +152,8 @@ def test_replicates_of_collapsed_strata_treat_each_group_as_a_stratum():
     table = {"h": [1, 2, 3, 4], "y": [3.0, 5, 4, 9]}
     text = (
         "design d on t "
-        "{ strata h using collapse(size = 2); stage rows: srs(population = 10); replicates brr() }\n"
+        "{ strata h using collapse(size = 2); stage rows: srs(population = 10)\n"
+        "replicates brr() }\n"
     )
     (row,) = rows_of(text + "estimate on d { r = total(y) }", "r", t=table)
     assert (row["se"] ** 2, row["df"]) == pytest.approx((20**2 + 50**2, 2))

@@ -71,7 +71,8 @@ def test_ids_compare_exactly(ids, condition):
 
 
 def test_lets_see_earlier_ones_and_may_replace_a_column():
-    text = f'data t from "t" {{ let x = x + 1; let y = 2 * x }}\n{CENSUS}estimate on d {{ r = total(y) }}'
+    text = 'data t from "t" { let x = x + 1; let y = 2 * x }\n'
+    text += CENSUS + "estimate on d { r = total(y) }"
     assert rows_of(text, "r", t=TABLE)[0]["estimate"] == 12
 
 
@@ -84,7 +85,8 @@ def test_groups_sort_by_number_or_else_by_code_point():
     assert results["b"].groups == {"word": ["10", "9", "B", "b"]}
 
 
-JOINED = f'data other from "o"\ndata t from "t" {{ join other by k }}\n{CENSUS}estimate on d {{ r = total(n) }}'
+JOINED = 'data other from "o"\ndata t from "t" { join other by k }\n'
+JOINED += CENSUS + "estimate on d { r = total(n) }"
 
 
 def test_a_join_is_many_to_one_and_reads_padded_codes_as_numbers():

@@ -33,7 +33,8 @@ def spec(levels, line="total(y)"):
         "strata h "
         "{ case 2 { stage u: srs(population = [20]) } else { stage rows: srs(population = 10) } }",
         "strata 2 "
-        "{ case 1 { stage 3: srs(population = 10) } case 2 { stage 3: srs(population = 20); stage 1: census() } }",
+        "{ case 1 { stage 3: srs(population = 10) }\n"
+        "case 2 { stage 3: srs(population = 20); stage 1: census() } }",
     ],
 )
 @pytest.mark.parametrize("batch_rows", [2, 100])
