@@ -56,7 +56,7 @@ def main() -> int:
     table("Sampford, 50 of 10,000", "Relative error of the sum of pi_ij")
     for first, error in errors.items():
         row(f"pi_i = {first}", f"{error:.0e}")
-    return max(errors.values()) > 1e-9
+    return int(max(errors.values()) > 1e-9)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ class RowGroups(Piece):
             return Cells([], len(chosen))
         with reading(self.content.name, "Parquet", self.content.span):
             query = _scan(self.content).select(pl.nth(list(wanted)))
-            frame = query.slice(chosen.start, len(chosen)).collect()
+            frame = query.slice(chosen.start, len(chosen)).collect(engine="in-memory")
         return Cells(frame.get_columns(), frame.height)
 
     def locate(self, row: int) -> str:
@@ -78,7 +78,8 @@ def _scan(content: Content) -> pl.LazyFrame:
 @lru_cache(maxsize=8)
 def _resolved_scan(path: Path, *_version: int) -> pl.LazyFrame:
     """A scan that has found its schema keeps the footer, which each batch would else parse anew."""
-    scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
+    # Batches are already read side by side, and sharing one out among threads only adds work.
+    scan = pl.scan_parquet(path, glob=False, hive_partitioning=False, parallel="none")
     scan.collect_schema()
     return scan
 

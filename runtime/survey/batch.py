@@ -21,7 +21,7 @@ from endorder.runtime.tree.seams import Seam
 from endorder.runtime.tree.shape import Shape
 from endorder.runtime.tree.site import Ground
 
-_WEIGHTS_AT_ONCE = 1 << 21
+_WEIGHTS_AT_ONCE = 1 << 20
 
 
 class Replicates(Protocol):

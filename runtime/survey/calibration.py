@@ -143,7 +143,7 @@ def _measure(
             g = distance.ratio(x.times(multipliers[chosen]))
             totals.append(x.totals(weights * g))
             curvature.append(x.gram(weights * distance.slope(g), x))
-        largest = [np.abs(values).max() for _, values in x.parts]
+        largest = [1.0 if values is None else np.abs(values).max() for _, values in x.parts]
         sizes = [len(margin.totals) for margin in controls.margins]
         return np.vstack(totals), np.vstack(curvature), np.repeat(largest, sizes)
 

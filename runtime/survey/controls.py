@@ -21,6 +21,11 @@ if TYPE_CHECKING:
     from endorder.runtime.survey.batch import Batch
 
 
+def times(values: Floats, factor: Floats | None) -> Floats:
+    """None stands for a factor of 1, which costs no sweep over the rows."""
+    return values if factor is None else values * factor
+
+
 @dataclass(frozen=True)
 class Margin:
     """A classification, by `labels` or a table's `keys`; a number column; or the constant 1.
@@ -48,8 +53,8 @@ class Margin:
             return ", ".join(f"{name.text} = {shown(key[control])}" for name, key in pairs)
         return f"{self.name} = {self.labels[control].text}" if self.labels else self.name
 
-    def of_rows(self, rows: Rows) -> tuple[Ints, Floats]:
-        """Each row's control, and its value there."""
+    def of_rows(self, rows: Rows) -> tuple[Ints, Floats | None]:
+        """Each row's control, and its value there: None for a class, where it is 1."""
         keys = [rows.keys(column) for column in self.columns]
         for column, key in zip(self.columns, keys, strict=True):
             if key.has_nulls():
@@ -72,19 +77,21 @@ class Margin:
             spelled = ", ".join(f"{name.text} = {shown(key[row])}" for name, key in pairs)
             cause = f"the class {spelled} has rows, as at {rows.locate(row)}, but no total"
             raise fault(cause, self.columns[0].span, "add its total, or merge classes with let")
-        return codes, np.ones(rows.height)
+        return codes, None
 
 
 @dataclass(frozen=True)
 class ControlRows:
     """The matrix X over one batch. Each part gives every row one of its `size` columns."""
 
-    parts: list[tuple[Ints, Floats]]
+    parts: list[tuple[Ints, Floats | None]]
     size: int
 
     def times(self, coefficients: Floats) -> Floats:
         """X b, for each row b of `coefficients`."""
-        products = [np.take(coefficients, codes, axis=-1) * values for codes, values in self.parts]
+        products = [
+            times(np.take(coefficients, codes, axis=-1), values) for codes, values in self.parts
+        ]
         return sum(products[1:], products[0])
 
     def totals(self, weights: Floats, groups: Ints | None = None, count: int = 1) -> Floats:
@@ -92,7 +99,7 @@ class ControlRows:
         sums = [
             sum_by(
                 codes if groups is None else codes * count + groups,
-                weights * values,
+                times(weights, values),
                 self.size * count,
             )
             for codes, values in self.parts
@@ -101,7 +108,9 @@ class ControlRows:
 
     def gram(self, weights: Floats, other: "ControlRows") -> Floats:
         """X' W Z, for each row of `weights`."""
-        sums = [self.totals(weights * values, codes, other.size) for codes, values in other.parts]
+        sums = [
+            self.totals(times(weights, values), codes, other.size) for codes, values in other.parts
+        ]
         return sum(sums[1:], sums[0]).reshape(*weights.shape[:-1], self.size, other.size)
 
 
@@ -130,7 +139,7 @@ class Controls:
             parts, size = [], 0
             for margin in self.margins:
                 codes, values = margin.of_rows(batch.rows)
-                parts.append((codes + size, values))
+                parts.append((codes + size if size else codes, values))
                 size += len(margin.totals)
             batch.memo[self] = ControlRows(parts, size)
         rows: ControlRows = batch.memo[self]

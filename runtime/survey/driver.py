@@ -6,6 +6,7 @@ its units could come back later.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -44,7 +45,7 @@ class Driver:
         if not in_order(self._outlines):
             table = table.in_memory()
             order = tree_order(RowKeys(survey.places, table.read(0, table.height, self._keys)))
-            survey.table = table.in_memory(order)
+            survey.table = replace(table, order=order)
             self._cut(even_cuts(survey.table, size))
 
     def run(self, start: Callable[[], Job[Answer]]) -> Answer:

@@ -26,6 +26,13 @@ class Entries:
     values: list[Floats]
     groups: Ints | None
 
+    def distinct(self) -> tuple["Entries", Ints]:
+        """Each variable once, and each one's place among those. Several means share one count."""
+        unique = {id(variable): variable for variable in self.values}
+        places = {name: place for place, name in enumerate(unique)}
+        copies = np.array([places[id(variable)] for variable in self.values])
+        return Entries(list(unique.values()), self.groups), copies
+
     def grouped_rows(self) -> tuple[Ints | slice, Ints]:
         """The rows that have a group, and those groups."""
         groups = np.zeros(len(self.values[0]), int) if self.groups is None else self.groups
@@ -101,11 +108,8 @@ def walk_entries(
 ) -> Summary:
     copies = np.arange(len(entries[0].values))
     if len(entries) == 1 and linked is None:
-        # Means of complete variables all divide by the same count, which is walked once.
-        unique = {id(variable): variable for variable in entries[0].values}
-        places = {name: place for place, name in enumerate(unique)}
-        copies = np.array([places[id(variable)] for variable in entries[0].values])
-        entries = [Entries(list(unique.values()), entries[0].groups)]
+        only, copies = entries[0].distinct()
+        entries = [only]
     shape = batch.tree.shape
     leaves = cells_of(entries, weights, shape.leaves, shape.count(shape.depth), groups)
     return walk(batch.scaling(scope), leaves, linked, copies)
@@ -152,10 +156,11 @@ def _replicate_totals(batch: Batch, entries: list[Entries], groups: int) -> Floa
         matrix = cells_of(entries, batch.weights(), of_rows, len(units), groups).matrix()
         chunks = batch.survey.replicate_chunks(len(units))
         return np.vstack([made.factors(chosen, units) @ matrix for chosen in chunks])
-    if groups == 1 and entries[0].groups is None:
-        matrix = np.stack(entries[0].values).T
-    else:
-        matrix = cells_of(
-            entries, batch.ones, np.arange(batch.height), batch.height, groups
-        ).matrix()
+    if groups == 1 and len(entries) == 1 and entries[0].groups is None:
+        only, copies = entries[0].distinct()
+        rows = np.stack(only.values)
+        return np.hstack([rows @ weights.T for _, weights in batch.replicate_weights()]).T[
+            :, copies
+        ]
+    matrix = cells_of(entries, batch.ones, np.arange(batch.height), batch.height, groups).matrix()
     return np.vstack([weights @ matrix for _, weights in batch.replicate_weights()])

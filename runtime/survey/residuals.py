@@ -6,12 +6,14 @@ variables and B is applied to the covariance. Where that subtracts nearly equal 
 group's residuals are written out after all.
 """
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from endorder.runtime.arrays import Floats, Ints, offsets_of
 from endorder.runtime.survey.batch import Batch, Survey
+from endorder.runtime.survey.controls import times
 from endorder.runtime.survey.moments import (
     Entries,
     Moments,
@@ -54,10 +56,8 @@ def _blocks(full: Floats, size: int) -> Floats:
 def _product(batch: Batch, start: int, stop: int | None = None) -> Floats:
     """The product of some adjustments' g, leaving out those with the classical variance."""
     pairs = list(zip(batch.survey.adjustments, batch.factors, strict=True))[start:stop]
-    product = batch.ones
-    for adjustment, factor in pairs:
-        product = product if adjustment.classical else product * factor
-    return product
+    factors = [factor for adjustment, factor in pairs if not adjustment.classical]
+    return reduce(np.multiply, factors) if factors else batch.ones
 
 
 def _regress(survey: Survey, question: Question) -> Job[tuple[Floats, list[Floats], Any]]:
@@ -75,8 +75,9 @@ def _regress(survey: Survey, question: Question) -> Job[tuple[Floats, list[Float
             for entry in entries:
                 codes = None if entry.groups is None else np.maximum(entry.groups, 0)
                 kept = weights if entry.groups is None else weights * (entry.groups >= 0)
-                sums = [x.totals(kept * variable, codes, groups) for variable in entry.values]
-                product += np.stack(sums, -1).reshape(x.size, -1)
+                only, copies = entry.distinct()
+                sums = [x.totals(kept * variable, codes, groups) for variable in only.values]
+                product += np.stack(sums, -1)[:, copies].reshape(x.size, -1)
             products.append(product)
             later = range(index + 1, len(xs))
             overlaps.append(
@@ -107,11 +108,13 @@ def _written_out(question: Question, slopes: list[Floats], groups: Ints) -> Job[
                 everything if e.groups is None else everything * (e.groups == group)
                 for e in entries
             ]
-            for variable in range(question.size):
-                parts = [mask * e.values[variable] for mask, e in zip(masks, entries, strict=True)]
-                residuals.append(sum(parts[1:], parts[0]))
-                for x, factor, slope in zip(xs, factors, slopes, strict=True):
-                    residuals[-1] -= factor * x.times(slope[:, group * question.size + variable])
+            made: dict[tuple[int, ...], Floats] = {}
+            for index, own in enumerate(zip(*(e.values for e in entries), strict=True)):
+                if (name := tuple(map(id, own))) not in made:
+                    made[name] = reduce(np.add, map(np.multiply, masks, own))
+                    for x, factor, slope in zip(xs, factors, slopes, strict=True):
+                        made[name] -= factor * x.times(slope[:, group * question.size + index])
+                residuals.append(made[name])
         return walk_entries(
             batch, [Entries(residuals, None)], batch.weights(0), 1, None, question.scope
         )
@@ -139,7 +142,7 @@ def _beside_controls(
         for index, x in enumerate(xs):
             factor = _product(batch, 0, index + 1)
             entries += [
-                Entries([factor * v, *nothing], codes + starts[index]) for codes, v in x.parts
+                Entries([times(factor, v), *nothing], codes + starts[index]) for codes, v in x.parts
             ]
         return walk_entries(
             batch, entries, batch.weights(0), int(starts[-1]), linked, question.scope

@@ -52,7 +52,7 @@ class Catalog:
 
     def whole(self, name: str, needs: Needs) -> Rows:
         """All of a table that is small enough to hold, such as a frame."""
-        self._small.append(self.open(name, needs).in_memory().whole())
+        self._small.append(self.open(name, needs).whole())
         return self._small[-1]
 
     def from_result(self, result: ResultTable, named: Name, needs: Needs) -> Rows:

@@ -88,7 +88,8 @@ class Evaluator:
                 return self._finite(node, _ARITHMETIC[node.operator], *sides)
             case e.Call():
                 return self._call(node, self.floats(node.arguments[0].value))
-        return self._numeric(node, self.value(node)).cast(pl.Float64).to_numpy()
+        values = self._numeric(node, self.value(node))
+        return (values if values.dtype == pl.Float64 else values.cast(pl.Float64)).to_numpy()
 
     def truth(self, node: e.Expression) -> pl.Series:
         values = self.value(node)

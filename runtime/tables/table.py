@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -15,6 +16,7 @@ from endorder.runtime.results import Key
 from endorder.runtime.tables.matching import RepeatedKey, match_labels, match_rows, shown
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import POSITION, STORED, Origin, Schema
+from endorder.runtime.workers import Threads
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Lookup:
 
 @dataclass(frozen=True)
 class Table:
-    """`held` has the stored columns once they are in memory, in `order` if they were sorted.
+    """`held` has the stored columns once they are in memory; they are then read in `order`, if any.
 
     `positions` gives a positional design's unit numbers, by level name, for a range of rows.
     """
@@ -73,11 +75,15 @@ class Table:
     def stored(self) -> list[str]:
         return _stored(self.wanted)
 
-    def in_memory(self, order: Ints | None = None) -> "Table":
-        frame = self.held
-        if frame is None:
-            frame = self.source.read(0, self.height, self.stored) if self.stored else pl.DataFrame()
-        return replace(self, held=frame if order is None else frame[order], order=order)
+    def in_memory(self) -> "Table":
+        cuts = list(pairwise(self.source.cuts))
+        parts = list(Threads().map(lambda cut: self.source.read(*cut, self.stored), cuts))
+        # A column at a time, so that no more than one is ever held twice.
+        held = [
+            pl.concat([part.drop_in_place(name) for part in parts]).rechunk()
+            for name in self.stored
+        ]
+        return replace(self, held=pl.DataFrame(held))
 
     def whole(self) -> Rows:
         return self.read(0, self.height)
@@ -86,11 +92,7 @@ class Table:
         wanted = self.wanted if only is None else frozenset(only)
         rows = Rows(self, start, stop - start, {})
         if stored := _stored(wanted):
-            frame = (
-                self.source.read(start, stop, stored)
-                if self.held is None
-                else self.held.slice(start, stop - start)
-            )
+            frame = self._stored_rows(start, stop, stored)
             rows.columns = {Origin(STORED, name): frame.get_column(name) for name in stored}
         for origin in wanted:
             if origin.step == POSITION and self.positions:
@@ -126,6 +128,12 @@ class Table:
             found = match_labels([label for label, _ in labels], distinct)
             words |= {key: labels[i][1] for key, i in zip(distinct, found, strict=True) if i >= 0}
         return words
+
+    def _stored_rows(self, start: int, stop: int, columns: list[str]) -> pl.DataFrame:
+        if self.held is None:
+            return self.source.read(start, stop, columns)
+        frame = pl.DataFrame([self.held.get_column(name) for name in columns])
+        return frame[start:stop] if self.order is None else frame[self.order[start:stop]]
 
     def _join(self, rows: Rows, step: int, origins: list[Origin]) -> None:
         lookup = self.lookups[step]

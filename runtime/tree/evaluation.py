@@ -113,7 +113,7 @@ class Tree:
 
 def given_weights(rows: Rows, weight: Expression, signed: bool = False) -> Floats:
     weights = rows.numbers(weight)
-    if not weights.min() >= (-np.inf if signed else 0):
+    if rows.values(weight).has_nulls() or not (signed or weights.min() >= 0):
         row = int((np.isnan(weights) if signed else ~(weights >= 0)).argmax())
         value = "missing" if np.isnan(weights[row]) else f"negative, {shown(weights[row])},"
         cause = f"the weight {phrase(weight)} is {value} at {rows.locate(row)}"
