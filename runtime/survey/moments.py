@@ -106,7 +106,7 @@ def walk_entries(
     linked: Ints | None,
     scope: Scope,
 ) -> Summary:
-    copies = np.arange(len(entries[0].values))
+    copies: Ints = np.arange(len(entries[0].values))
     if len(entries) == 1 and linked is None:
         only, copies = entries[0].distinct()
         entries = [only]

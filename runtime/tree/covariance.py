@@ -1,5 +1,7 @@
 """Add up quadratic forms of cells into a covariance."""
 
+from itertools import combinations_with_replacement
+
 import numpy as np
 
 from endorder.runtime.arrays import Floats, Ints, sum_by
@@ -101,7 +103,7 @@ def gram(values: Floats, weights: Floats, groups: Ints | None, count: int) -> Fl
         ):
             sums[group] = weighted[:, cells] @ values[:, cells].T
         return sums
-    for row, column in zip(*np.triu_indices(size), strict=True):
+    for row, column in combinations_with_replacement(range(size), 2):
         sums[:, row, column] = sum_by(groups, weighted[row] * values[column], count)
         sums[:, column, row] = sums[:, row, column]
     return sums
