@@ -24,7 +24,7 @@ def run_plan(plan: Plan, options: RunOptions) -> Outcome:
     designs: dict[str, DesignSummary] = {}
     for design in plan.designs.values():
         if estimates := [each for each in _estimates(plan, design.name) if each.name in needed]:
-            from endorder.runtime.survey.estimation import run_estimates
+            from endorder.runtime.survey.running import run_estimates
 
             tables, designs[design.name] = run_estimates(design, estimates, catalog)
             results |= {table.name: table for table in tables}
@@ -38,7 +38,7 @@ def run_plan(plan: Plan, options: RunOptions) -> Outcome:
 
 
 def explain_plan(plan: Plan, options: RunOptions) -> list[DesignSummary]:
-    from endorder.runtime.survey.estimation import explain_design
+    from endorder.runtime.survey.running import explain_design
 
     catalog = Catalog(plan, options, lambda _: None)
     return [explain_design(design, catalog) for design in plan.designs.values()]
@@ -46,7 +46,7 @@ def explain_plan(plan: Plan, options: RunOptions) -> list[DesignSummary]:
 
 def trace_plan(plan: Plan, options: RunOptions) -> Outcome:
     """The results named in `only`, or else each design's first, preferring one without groups."""
-    from endorder.runtime.survey.estimation import trace_estimate
+    from endorder.runtime.survey.running import trace_estimate
     from endorder.runtime.survey.tracing import traceable
 
     warnings: dict[str, None] = {}
@@ -92,7 +92,7 @@ def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
 
 
 def weight_batches(plan: Plan, options: RunOptions, design: str | None) -> Iterator[pl.DataFrame]:
-    from endorder.runtime.survey.weighting import final_weights
+    from endorder.runtime.survey.weights.weighting import final_weights
 
     if design is None and len(plan.designs) != 1:
         cause = f"the spec has {counted(len(plan.designs), 'design')}"

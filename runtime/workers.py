@@ -22,6 +22,11 @@ class Workers(Protocol):
         """Answers in the order of `items`, with only a few held at a time."""
 
 
+def _cores() -> int:
+    """Those that this process may use, which in a container or a batch job is not all."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 class Threads:
     """This machine's cores. numpy and polars release the interpreter lock while they work.
 
@@ -31,7 +36,7 @@ class Threads:
     remote = False
 
     def __init__(self, count: int | None = None) -> None:
-        self.count = count or min((os.cpu_count() or 1) + 1, MOST_THREADS)
+        self.count = count or min(_cores() + 1, MOST_THREADS)
 
     def map(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[Answer]:
         if len(items) == 1 or self.count == 1:

@@ -9,7 +9,7 @@ import numpy as np
 from endorder.dsl.plan import DesignPlan
 from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.lazy import cached_property
-from endorder.runtime.survey.controls import Adjustment
+from endorder.runtime.survey.weights.controls import Adjustment
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table

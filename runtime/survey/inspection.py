@@ -15,7 +15,11 @@ from endorder.runtime.survey.description import describe
 from endorder.runtime.survey.driver import Driver
 from endorder.runtime.survey.needs import estimators_in, open_survey
 from endorder.runtime.survey.passes import Job, Request, together
-from endorder.runtime.survey.weighting import prepare_weights, summarise_adjustments, weight_figures
+from endorder.runtime.survey.weights.weighting import (
+    prepare_weights,
+    summarise_adjustments,
+    weight_figures,
+)
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.profile import Profile
 from endorder.runtime.tree.freedom import Freedom

@@ -17,10 +17,10 @@ from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.survey.batch import Batch, Survey
 from endorder.runtime.survey.classes import Classes, find_classes
-from endorder.runtime.survey.duals import Dual
 from endorder.runtime.survey.grouping import Grouping, passing
-from endorder.runtime.survey.moments import Entries, totals_of
 from endorder.runtime.survey.passes import Job, Request
+from endorder.runtime.survey.variance.duals import Dual
+from endorder.runtime.survey.variance.moments import Entries, totals_of
 
 
 def both(*masks: Bools | None) -> Bools | None:

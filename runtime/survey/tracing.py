@@ -12,8 +12,8 @@ from endorder.dsl.plan import EstimatePlan, Estimator
 from endorder.runtime.arrays import Ints
 from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batch import Batch, Survey
+from endorder.runtime.survey.combining import measure_estimate
 from endorder.runtime.survey.description import method_in_brief
-from endorder.runtime.survey.estimates import measure_estimate
 from endorder.runtime.survey.estimators.registry import REPORTS
 from endorder.runtime.survey.grouping import Grouping, find_subtrees
 from endorder.runtime.survey.passes import Job, Request, together

@@ -11,6 +11,9 @@ from endorder.dsl.plan import DesignPlan, Level
 from endorder.runtime.arrays import Ints, offsets_of, owners, ranges, sum_by
 from endorder.runtime.tables.matching import label_codes
 
+# Counts this small are worked out in full even if they cannot fit, to say how far off they are.
+_FEW_UNITS = 100_000
+
 
 @dataclass(frozen=True)
 class _Units:
@@ -31,7 +34,7 @@ class Positions:
     """Callable with a level's name and a range of rows, giving their unit numbers."""
 
     def __init__(self, design: DesignPlan, height: int) -> None:
-        top = _expand(design.levels, 1)
+        top = _expand(design.levels, 1, height)
         if (expected := int(top.rows_of_parents()[0])) != height:
             cause = f"the counts account for {expected} rows, but {design.table} has {height}"
             cure = "a unit of the last level is one row, and the counts must use up the file"
@@ -66,7 +69,7 @@ def _numbers(counts: Ints) -> Ints:
     return ranges(np.ones_like(counts), counts)
 
 
-def _expand(levels: tuple[Level, ...], parents: int) -> _Units:
+def _expand(levels: tuple[Level, ...], parents: int, height: int) -> _Units:
     level, rest = levels[0], levels[1:]
     if isinstance(level.counts, tuple) and len(level.counts) != parents:
         cause = f"this lists {counted(len(level.counts), 'count')} for {counted(parents, 'parent')}"
@@ -77,8 +80,11 @@ def _expand(levels: tuple[Level, ...], parents: int) -> _Units:
     if (units := int(counts.sum())) > limits.POSITIONAL_UNITS:
         cause = f"this makes {units:,} units, past the limit of {limits.POSITIONAL_UNITS:,}"
         raise fault(cause, level.span, "check the counts, or give the file key columns")
+    if units > max(height, _FEW_UNITS):
+        cause = f"this makes {units:,} units, but there are only {height:,} rows"
+        raise fault(cause, level.span, "every unit needs a row; check the counts")
     blocks = [(np.arange(units), rest)] if rest else _branches(level, _numbers(counts))
-    below = [(chosen, _expand(block, len(chosen))) for chosen, block in blocks if block]
+    below = [(chosen, _expand(block, len(chosen), height)) for chosen, block in blocks if block]
     rows = np.ones(units, int)
     for chosen, lower in below:
         rows[chosen] = lower.rows_of_parents()

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from endorder.runtime.survey import residuals
+from endorder.runtime.survey.variance import residuals
 from tests.helpers import run
 from tests.runtime.literal import evaluate
 from tests.runtime.random_surveys import LevelRecipe as L

@@ -99,6 +99,7 @@ def test_a_joint_table_and_joint_columns_agree_with_the_formula():
         ("strata 2; stage [3, 2]: census()", "account for 5 rows, but t has 6"),
         ("strata 2; stage [6]: census()", "1 count for 2 parents"),
         ("strata 9000; strata 9000; stage 1: census()", "past the limit"),
+        ("strata 40000000; stage 1: census()", "only 6 rows"),
         ("strata h, u; stage rows: srs(population = 4)", "in 6 nodes: (h = 1, u = 1)"),
         ("strata h, u; stage rows: srs(population = 4); lonely = average", "nothing to average"),
         (

@@ -9,7 +9,7 @@ from endorder.dsl.errors import fault, listing
 from endorder.dsl.expressions import Label, Name
 from endorder.dsl.plan import Bound
 from endorder.runtime.files.naming import require_column
-from endorder.runtime.survey.controls import Controls, Margin
+from endorder.runtime.survey.weights.controls import Controls, Margin
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.matching import RepeatedKey, match_rows, shown
 from endorder.runtime.tables.schema import Needs

@@ -13,7 +13,7 @@ from endorder.runtime.arrays import Floats, Ints, sum_by
 from endorder.runtime.survey.batch import Batch
 from endorder.runtime.survey.grouping import Grouping
 from endorder.runtime.survey.passes import Job, Request
-from endorder.runtime.survey.replicates import Made
+from endorder.runtime.survey.weights.replicates import Made
 from endorder.runtime.tree.cells import Cells, distinct
 from endorder.runtime.tree.scaling import Scope
 from endorder.runtime.tree.walk import Summary, walk

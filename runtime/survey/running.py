@@ -12,7 +12,7 @@ from endorder.runtime.survey.needs import estimators_in, open_survey
 from endorder.runtime.survey.passes import Job, done, together
 from endorder.runtime.survey.tabulation import tabulate
 from endorder.runtime.survey.tracing import trace
-from endorder.runtime.survey.weighting import prepare_weights, summarise_adjustments
+from endorder.runtime.survey.weights.weighting import prepare_weights, summarise_adjustments
 from endorder.runtime.tables.catalog import Catalog
 
 

@@ -11,20 +11,21 @@ from endorder.dsl import limits
 from endorder.dsl.errors import fault
 from endorder.runtime.arrays import Floats, offsets_of
 from endorder.runtime.survey.batch import Batch
-from endorder.runtime.survey.duals import Dual
-from endorder.runtime.survey.joint import Joint
-from endorder.runtime.survey.moments import (
+from endorder.runtime.survey.passes import Job
+from endorder.runtime.survey.statistic import Statistic
+from endorder.runtime.survey.variance.duals import Dual
+from endorder.runtime.survey.variance.joint import Joint
+from endorder.runtime.survey.variance.moments import (
     Entries,
     Question,
     linearized_moments,
     replicated_moments,
 )
-from endorder.runtime.survey.passes import Job
-from endorder.runtime.survey.residuals import adjusted_moments
-from endorder.runtime.survey.statistic import Statistic
-from endorder.runtime.survey.usage import Usage, usage_of
+from endorder.runtime.survey.variance.residuals import adjusted_moments
+from endorder.runtime.survey.variance.usage import Usage, usage_of
 
 _MOST_CELLS = 400_000_000
+_ROWS_IN_A_BATCH = 100_000
 
 
 class Layout:
@@ -44,7 +45,9 @@ class Layout:
         edges = offsets_of(np.array([each.size for each in statistics])).tolist()
         self.spans, self.size = [slice(*pair) for pair in pairwise(edges)], int(edges[-1])
         subtrees = bool(self.grouping.scope.tops)
-        few = self.groups * self.size <= limits.COVARIANCE_ROWS
+        # As groups, classes cost (groups x classes)^2 in each batch; as variables, classes x rows.
+        few = self.groups**2 * self.size <= _ROWS_IN_A_BATCH
+        few &= self.groups * self.size <= limits.COVARIANCE_ROWS
         self.sparse = statistics[0].categorical and few and not subtrees
         self.full = (full and not subtrees) or any(self.shared)
         self.scope = replace(self.grouping.scope, from_stage=from_stage)

@@ -14,8 +14,8 @@ from endorder.dsl.errors import EndorderError, fault, listing
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats, divide
 from endorder.runtime.survey.batch import Batch, Survey
-from endorder.runtime.survey.controls import Adjustment, Controls
 from endorder.runtime.survey.passes import Job, Request, together
+from endorder.runtime.survey.weights.controls import Adjustment, Controls
 
 _MOST_PASSES = 80
 _MET = 1e-12

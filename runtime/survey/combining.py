@@ -1,4 +1,4 @@
-"""From one line of an `estimate` block to its measured statistics."""
+"""Measure the estimators of one result together, and combine them if it is a free expression."""
 
 import operator
 from collections.abc import Callable
@@ -9,13 +9,13 @@ from endorder.dsl import expressions as e
 from endorder.dsl import limits
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.plan import EstimatePlan, Estimator
-from endorder.runtime.survey.duals import Dual, lifted
 from endorder.runtime.survey.estimators.registry import ESTIMATORS
 from endorder.runtime.survey.grouping import Grouping
-from endorder.runtime.survey.measuring import Measured, measure
 from endorder.runtime.survey.needs import estimators_in
 from endorder.runtime.survey.passes import Job, together
 from endorder.runtime.survey.statistic import Domain, Statistic
+from endorder.runtime.survey.variance.duals import Dual, lifted
+from endorder.runtime.survey.variance.measuring import Measured, measure
 
 SMALL_RESULT = 200
 

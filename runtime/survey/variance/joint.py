@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats, Ints
-from endorder.runtime.survey.duals import Dual
+from endorder.runtime.survey.variance.duals import Dual
 
 # A variance this far below the terms that it is a difference of, or a standard error this far
 # below its estimate, is rounding: the true value is 0.

@@ -11,9 +11,9 @@ from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints, divide, offsets_of, sum_by
 from endorder.runtime.survey.batch import Batch, Replicates, Survey
-from endorder.runtime.survey.first_stage import SEEN, Draws, find_draws
 from endorder.runtime.survey.needs import replicate_columns
 from endorder.runtime.survey.passes import Job
+from endorder.runtime.survey.weights.first_stage import SEEN, Draws, find_draws
 from endorder.runtime.tree.evaluation import given_weights
 
 _MOST_BOOTSTRAP_COUNTS = 500_000_000

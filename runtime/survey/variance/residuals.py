@@ -13,8 +13,8 @@ import numpy as np
 
 from endorder.runtime.arrays import Floats, Ints, offsets_of
 from endorder.runtime.survey.batch import Batch, Survey
-from endorder.runtime.survey.controls import times
-from endorder.runtime.survey.moments import (
+from endorder.runtime.survey.passes import Job, Request, together
+from endorder.runtime.survey.variance.moments import (
     Entries,
     Moments,
     Question,
@@ -22,7 +22,7 @@ from endorder.runtime.survey.moments import (
     walk_entries,
     with_blocks,
 )
-from endorder.runtime.survey.passes import Job, Request, together
+from endorder.runtime.survey.weights.controls import times
 from endorder.runtime.tree.walk import Summary
 
 MOST_WRITTEN_OUT = 24

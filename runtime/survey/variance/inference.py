@@ -4,8 +4,8 @@ import numpy as np
 
 from endorder.runtime.arrays import Floats, divide
 from endorder.runtime.survey.statistic import Domain, Scatter
-from endorder.runtime.survey.student import critical_values
-from endorder.runtime.survey.usage import Usage
+from endorder.runtime.survey.variance.student import critical_values
+from endorder.runtime.survey.variance.usage import Usage
 
 
 def degrees_of_freedom(domain: Domain, usage: Usage, lost: int = 0) -> Floats:

@@ -1,0 +1,1 @@
+"""From the totals of some variables to estimates with their uncertainty."""

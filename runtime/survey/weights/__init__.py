@@ -1,0 +1,1 @@
+"""Final weights: adjustments and replicates."""
