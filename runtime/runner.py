@@ -32,7 +32,7 @@ def run_plan(plan: Plan, options: RunOptions) -> Outcome:
         if isinstance(series, SeriesPlan) and any(step.name in needed for step in series.steps):
             tables = _run_series(series, catalog, results, needed)
             results |= {table.name: table for table in tables}
-    catalog.warn_of_undefined()
+    catalog.warn_of_remarks()
     hashes = catalog.hashes() if options.hashes else {}
     return Outcome({name: results[name] for name in shown}, tuple(warnings), designs, hashes)
 
@@ -87,7 +87,7 @@ def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
             lines = [f"{counted(rows.height, 'row')} of {table}."]
             report(f"series {series.name}", table, lines, Profile.of(rows))
     tables = {f"table {name}": catalog.readings(name) for name in plan.tables}
-    catalog.warn_of_undefined()
+    catalog.warn_of_remarks()
     return Inspection(tables | sections, tuple(warnings))
 
 

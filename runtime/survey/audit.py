@@ -1,11 +1,11 @@
 """Checks and warnings that need a view across all the batches of a pass."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from endorder.runtime.survey.batch import Batch, Survey
-from endorder.runtime.tables.table import undefined_warning
+from endorder.runtime.tables.remarks import Remarks, warnings_of
 from endorder.runtime.tree.seams import NeedsWhole, Seam
 from endorder.runtime.tree.site import Edges
 
@@ -17,7 +17,7 @@ class Findings:
     """What one batch's rows and tree showed."""
 
     edges: Edges
-    undefined: dict[str, int]
+    remarks: Remarks
     labels_met: set[tuple[int, str]]
     given_weight: float
     implied_weight: float
@@ -26,7 +26,7 @@ class Findings:
     def of(batch: Batch) -> "Findings":
         tree = batch.tree
         met, sums = tree.ground.keys.labels_met, (tree.given_sum, tree.implied_sum)
-        return Findings(tree.ground.edges, batch.rows.undefined, met, *sums)
+        return Findings(tree.ground.edges, batch.rows.remarks, met, *sums)
 
 
 class Audit:
@@ -34,13 +34,11 @@ class Audit:
 
     def __init__(self) -> None:
         self._findings: dict[int, Findings] = {}
-        self._undefined: Counter[tuple[str, int]] = Counter()
+        self._remarks: dict[int, Remarks] = defaultdict(Remarks)
 
     def note(self, seam: Seam, findings: Findings) -> None:
         self._findings[seam.index] = findings
-        self._undefined |= Counter(
-            {(text, seam.index): n for text, n in findings.undefined.items()}
-        )
+        self._remarks[seam.index].add_pass(findings.remarks)
         earlier = self._findings[seam.index - 1].edges if seam.index else {}
         for key in earlier.keys() & findings.edges.keys():
             # A value that differs across a seam is found again, with its place, in a whole node.
@@ -49,11 +47,7 @@ class Audit:
 
     def warnings(self, survey: Survey) -> Iterator[str]:
         design, findings = survey.design, self._findings.values()
-        counts: Counter[str] = Counter()
-        for (text, _), count in self._undefined.items():
-            counts[text] += count
-        for text, count in sorted(counts.items()):
-            yield undefined_warning(design.table, text, count)
+        yield from warnings_of(design.table, self._remarks.values())
         met = set().union(*(each.labels_met for each in findings))
         for place in survey.places if findings else ():
             for label in (label for case in place.level.branches for label in case.labels or ()):

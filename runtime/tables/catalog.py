@@ -16,9 +16,10 @@ from endorder.runtime.files.opening import open_files, open_frame
 from endorder.runtime.files.source import Files, Source
 from endorder.runtime.options import RunOptions
 from endorder.runtime.results import ResultTable, plain
+from endorder.runtime.tables.remarks import warnings_of
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import STORED, Needs, Schema
-from endorder.runtime.tables.table import Lookup, Table, undefined_warning
+from endorder.runtime.tables.table import Lookup, Table
 
 
 class Catalog:
@@ -67,10 +68,10 @@ class Catalog:
         self._small.append(self._table(plan, open_frame(frame, file), needs, ()).whole())
         return self._small[-1]
 
-    def warn_of_undefined(self) -> None:
+    def warn_of_remarks(self) -> None:
         for rows in self._small:
-            for expression, count in rows.undefined.items():
-                self.warn(undefined_warning(rows.table.schema.name, expression, count))
+            for warning in warnings_of(rows.table.schema.name, [rows.remarks]):
+                self.warn(warning)
 
     def _open_files(self, name: str) -> Files:
         if name not in self._files:

@@ -5,6 +5,7 @@ precision, so that whole numbers cannot overflow. A constant is a column of one 
 """
 
 import operator
+from collections import Counter
 from collections.abc import Callable
 from functools import reduce
 from itertools import pairwise
@@ -17,6 +18,8 @@ from endorder.dsl import expressions as e
 from endorder.dsl.errors import fault
 from endorder.dsl.phrases import phrase
 from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.tables.matching import composed
+from endorder.runtime.tables.texts import check_texts
 
 if TYPE_CHECKING:
     from endorder.runtime.tables.rows import Rows
@@ -56,8 +59,10 @@ class Evaluator:
             case e.Number(value=number):
                 long_id = isinstance(number, int) and abs(number) >= 2**63
                 return pl.Series([number], dtype=pl.Int128 if long_id else None)
-            case e.Text(value=constant) | e.Truth(value=constant):
-                return pl.Series([constant])
+            case e.Text(value=text):
+                return pl.Series([composed(text)])
+            case e.Truth(value=truth):
+                return pl.Series([truth])
             case e.Unary(operator="not"):
                 return ~self.truth(node.operand)
             case e.Unary(operator="is missing"):
@@ -128,8 +133,7 @@ class Evaluator:
         undefined = ~np.isfinite(result) & ~missing
         seen = undefined if self.active is None else undefined & self.active
         if count := int(np.broadcast_to(seen, self.rows.height).sum()):
-            text = phrase(node)
-            self.rows.undefined[text] = max(count, self.rows.undefined.get(text, 0))
+            self.rows.remarks.undefined |= Counter({phrase(node): count})
         return np.where(undefined | missing, np.nan, result)
 
     def _numeric(self, node: e.Expression, values: pl.Series) -> pl.Series:
@@ -164,10 +168,13 @@ class Evaluator:
         return [values.cast(pl.Float64) for values in numbers]
 
     def _compare(self, sign: str, *sides: tuple[e.Expression, pl.Series]) -> pl.Series:
+        for side, (other, _) in zip(sides, sides[::-1], strict=True):
+            check_texts(self.rows, *side, [other], ordered=sign not in ("==", "!="))
         return pl.Series(_COMPARISONS[sign](*self._alike(*sides)))
 
     def _membership(self, node: e.Expression, items: tuple[e.Expression, ...]) -> pl.Series:
         values = self.value(node)
+        check_texts(self.rows, node, values, items, ordered=False)
         if not items:
             return pl.select(pl.when(values.is_not_null()).then(False)).to_series()
         by_type: dict[pl.DataType, list[tuple[e.Expression, pl.Series]]] = {}

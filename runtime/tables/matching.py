@@ -1,5 +1,6 @@
 """Match keys across tables, and the labels in a spec to a column's values."""
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -75,9 +76,14 @@ def _as_numbers(keys: pl.Series, kind: type[pl.DataType]) -> pl.Series:
     return frame.select(pl.when(plain | alone).then("number")).to_series()
 
 
+def composed(text: str) -> str:
+    """An accent may be saved joined to its letter or apart. Cells are read with it joined."""
+    return unicodedata.normalize("NFC", text)
+
+
 def match_labels(labels: Sequence[Label], keys: Sequence[Key]) -> list[int]:
     """For each distinct key, the label that names it, or -1. Labels take the keys' type."""
-    by_text = {label.text: index for index, label in enumerate(labels)}
+    by_text = {composed(label.text): index for index, label in enumerate(labels)}
     by_number = {label.number: index for index, label in enumerate(labels)}
     by_number.pop(None, None)
     spelled = set(keys)

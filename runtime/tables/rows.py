@@ -12,6 +12,7 @@ from endorder.dsl.phrases import phrase
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.tables.evaluation import Evaluator
 from endorder.runtime.tables.matching import sortable
+from endorder.runtime.tables.remarks import Remarks
 from endorder.runtime.tables.schema import STORED, Origin
 
 if TYPE_CHECKING:
@@ -20,13 +21,11 @@ if TYPE_CHECKING:
 
 @dataclass
 class Rows:
-    """`undefined` counts, for each expression, the rows where its result was not finite."""
-
     table: "Table"
     start: int
     height: int
     columns: dict[Origin, pl.Series]
-    undefined: dict[str, int] = field(default_factory=dict)
+    remarks: Remarks = field(default_factory=Remarks)
     _numbers: dict[str, Floats] = field(default_factory=dict)
 
     def values(self, expression: Expression, before: int | None = None) -> pl.Series:

@@ -1,7 +1,8 @@
 """Which column a name means: one of the file's, a `let`, or one that a `join` brought."""
 
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
@@ -50,6 +51,15 @@ def _meets_text(node: e.Expression) -> bool:
     return isinstance(node, e.Comparison) and any(isinstance(x, e.Text) for x in node.operands)
 
 
+def _with_hint(name: e.Name, problem: Problem) -> Problem:
+    """A word that is no column may have been meant as a value."""
+    if name.text.casefold() in ("na", "nan", "null", "none", "missing"):
+        return replace(problem, cure="write x is missing, or x is not missing")
+    if problem.cure and problem.cure.startswith("the columns"):
+        return replace(problem, cure=f"{problem.cure}; a value goes in quotes")
+    return problem
+
+
 class Schema:
     """`positions` are the level names of a positional design, usable where no column has them."""
 
@@ -91,7 +101,7 @@ class Schema:
             try:
                 self.resolve(name)
             except EndorderError as error:
-                problems += error.problems
+                problems += [_with_hint(name, problem) for problem in error.problems]
         if problems:
             raise EndorderError(list(dict.fromkeys(problems)))
 
@@ -103,7 +113,9 @@ class Schema:
             if fnmatchcase(column.strip().casefold(), pattern.casefold())
         ]
         if not found:
-            cure = did_you_mean(pattern, self._makers, "columns")
+            stem = re.split(r"[^A-Za-z_]", pattern)[0]
+            alike = stem and any(column.startswith(stem) for column in self._makers)
+            cure = f'write "{stem}*"' if alike else did_you_mean(pattern, self._makers, "columns")
             raise fault(f'no column of {self.name} matches "{pattern}"', span, cure)
         return [e.Name(column, span=span) for column in found]
 

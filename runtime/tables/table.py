@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from endorder.dsl.errors import counted, fault
+from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Expression, Label, Name
 from endorder.dsl.plan import Join, Let
 from endorder.runtime.arrays import Ints
@@ -141,12 +141,6 @@ class Table:
         for origin in origins:
             column = lookup.rows.values(Name(origin.column, span=lookup.join.span))
             rows.columns[origin] = column.gather(found)
-
-
-def undefined_warning(table: str, expression: str, rows: int) -> str:
-    return (
-        f"{expression} is not finite in {counted(rows, 'row')} of {table}, so it is missing there"
-    )
 
 
 def _stored(origins: Iterable[Origin]) -> list[str]:

@@ -117,5 +117,8 @@ def given_weights(rows: Rows, weight: Expression, signed: bool = False) -> Float
         row = int((np.isnan(weights) if signed else ~(weights >= 0)).argmax())
         value = "missing" if np.isnan(weights[row]) else f"negative, {shown(weights[row])},"
         cause = f"the weight {phrase(weight)} is {value} at {rows.locate(row)}"
-        raise fault(cause, weight.span, "give 0 to a row that should not count")
+        cure = (
+            "give 0 to a row that should not count, and check that no missing code hides a weight"
+        )
+        raise fault(cause, weight.span, cure)
     return weights

@@ -59,6 +59,11 @@ def summarise_adjustments(survey: Survey, warn: Callable[[str], None]) -> Job[We
             f"calibration gives {counted(int(negative), 'row')} a negative weight; "
             "method = raking, or logit with bounds, keeps weights positive"
         )
+    if total < rows * (1 - 1e-9):
+        design_warner(survey.design, warn)(
+            f"the adjusted weights add up to {total:,.6g}, less than the {rows:,.0f} rows; "
+            "totals are counts, so for shares write shares = and population ="
+        )
     return WeightSummary(int(rows), float(least[1]), float(greatest[1]), float(total**2 / squares))
 
 

@@ -282,6 +282,10 @@ def test_adjustments_and_replicates_that_cannot_be_made(setting, words):
             "50%",
         ),
         ("stage rows: srs(fraction = 0.1); weight x", "the stages imply 80"),
+        (
+            "stage rows: srs(fraction = 0.1); poststratify(b, totals = {0 = 0.6, 1 = 0.4})",
+            "shares =",
+        ),
         ("strata b { case 7 { stage rows: census() } else { stage rows: census() } }", "b = 7"),
     ],
 )

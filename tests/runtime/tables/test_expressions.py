@@ -16,7 +16,7 @@ def evaluated(expression, table=TABLE):
     catalog = Catalog(plan, RunOptions({"t": pl.DataFrame(table)}), warnings.append)
     name = Name("v", span=plan.tables["t"].span)
     values = catalog.whole("t", Needs([name])).values(name).to_list()
-    catalog.warn_of_undefined()
+    catalog.warn_of_remarks()
     return values, warnings
 
 
@@ -68,6 +68,44 @@ def test_such_rows_are_counted_once_across_batches_and_passes():
 )
 def test_ids_compare_exactly(ids, condition):
     assert evaluated(condition, {"id": ids})[0] == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("condition", "warnings"),
+    [
+        ('g == "A"', ['no row of t has g == "A"; did you mean "a"?']),
+        ('g in ["b", "c"]', ['no row of t has g == "c"']),
+        ('"b" != g', []),
+    ],
+)
+def test_text_that_no_row_has_gets_a_warning(condition, warnings):
+    outcome = run(
+        CENSUS + f"estimate on d {{ r = proportion({condition}) }}", {"batch_rows": 1}, t=TABLE
+    )
+    assert [warning for warning in outcome.warnings if "no row of" in warning] == warnings
+
+
+def test_accents_match_however_they_were_saved():
+    apart = "Zu\u0308rich"
+    assert evaluated(f'g == "{apart}"', {"g": [apart, "Z\u00fcrich", "Bern"]})[0] == [
+        True,
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("condition", "words"),
+    [
+        ('day >= "2024-01-01"', "does not sort as a date"),
+        ('x == "Four"', "| write 4"),
+        ("x != NA", "is not missing"),
+    ],
+)
+def test_comparisons_that_cannot_mean_what_they_say(condition, words):
+    text = 'data t from "t" { labels x = {4 = "four"} }\n' + CENSUS
+    table = TABLE | {"day": ["1/5/2024"] * 4}
+    assert words in refusal(text + f"estimate on d {{ r = count() where {condition} }}", t=table)
 
 
 def test_lets_see_earlier_ones_and_may_replace_a_column():

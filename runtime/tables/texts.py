@@ -1,0 +1,68 @@
+"""Guards on comparing a column with text, where a slip would quietly select no rows."""
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from endorder.dsl import expressions as e
+from endorder.dsl.errors import fault
+from endorder.dsl.phrases import phrase
+from endorder.runtime.tables.matching import composed, shown
+
+if TYPE_CHECKING:
+    from endorder.runtime.tables.rows import Rows
+
+_ISO_DATE = r"^\d{4}-\d\d"
+
+
+def check_texts(
+    rows: "Rows",
+    column: e.Expression,
+    values: pl.Series,
+    others: Sequence[e.Expression],
+    ordered: bool,
+) -> None:
+    texts = [other for other in others if isinstance(other, e.Text)]
+    if not texts or not isinstance(column, e.Name):
+        return
+    if values.dtype != pl.String:
+        _refuse_labels(rows, column, values, texts)
+    elif ordered:
+        _refuse_other_dates(rows, column, values, texts[0])
+    else:
+        present = values.drop_nulls().unique().sort()
+        for text in (composed(each.value) for each in texts):
+            if text in present:
+                rows.remarks.met.add((column.text, text))
+            else:
+                rows.remarks.unmet[column.text, text] = _hint(rows, column, present, text)
+
+
+def _hint(rows: "Rows", column: e.Name, present: pl.Series, text: str) -> str:
+    if text.strip() in ("", "NA", "."):
+        return f"; such cells are missing, so write {phrase(column)} is missing"
+    alike = present.filter(present.str.to_lowercase() == text.strip().lower()).to_list()
+    meant = alike[0] if alike else _code_of(rows, column, present, text)
+    return "" if meant is None else f'; did you mean "{meant}"?'
+
+
+def _code_of(rows: "Rows", column: e.Name, values: pl.Series, label: str) -> object:
+    words = rows.table.words_for(column, values.unique().to_list())
+    return next((code for code, word in words.items() if word.casefold() == label.casefold()), None)
+
+
+def _refuse_labels(rows: "Rows", column: e.Name, values: pl.Series, texts: list[e.Text]) -> None:
+    for text in (each for each in texts if e.read_number(each.value) is None):
+        if (code := _code_of(rows, column, values, text.value)) is not None:
+            cause = f"{phrase(text)} is a label of {column.text}, and expressions use the codes"
+            raise fault(cause, text.span, f"write {shown(code)}")
+
+
+def _refuse_other_dates(rows: "Rows", column: e.Name, values: pl.Series, text: e.Text) -> None:
+    if re.match(_ISO_DATE, text.value) and (other := ~values.str.contains(_ISO_DATE)).any():
+        row = other.arg_true()[0]
+        found = f'{column.text} is "{values[row]}" at {rows.locate(row)}'
+        cure = "save the dates year first, as in 2024-01-31"
+        raise fault(f"{found}, which does not sort as a date", column.span, cure)
