@@ -170,7 +170,10 @@ _REPORTS = (
     Signature(
         "spectrum",
         "The smoothed periodogram, and each model's own density as model1, model2, ...",
-        (_M, Parameter("models", k.RESULT, "a result of ar, subset_ar, subset_ma or arma")),
+        (
+            replace(_M, kind=k.whole(0)),
+            Parameter("models", k.RESULT, "a result of ar, subset_ar, subset_ma or arma"),
+        ),
         "density = spectrum(m = 7)",
         ("frequency", "estimate"),
     ),

@@ -28,7 +28,7 @@ _DAY = 86_400_000_000
 def ticks_of(times: pl.Series, locate: Locate) -> Ints:
     """`times` has no missing values. The first one decides which form they all have."""
     if times.dtype.is_integer():
-        return _whole_numbers(times).to_numpy()
+        return _run_together(times.cast(pl.Int64)).to_numpy()
     text = times.cast(pl.String).str.strip_chars()
     readers = (_whole_numbers, _months, _quarters, _dates)
     reader = next((each for each in readers if not each(text.head(1)).has_nulls()), None)
@@ -42,9 +42,19 @@ def ticks_of(times: pl.Series, locate: Locate) -> Ints:
     return ticks.to_numpy()
 
 
+def _run_together(numbers: pl.Series) -> pl.Series:
+    """202312 and 20231231 as a month and a date, if all are such and they are not evenly spaced."""
+    if numbers.sort().diff().drop_nulls().n_unique() < 2:
+        return numbers
+    text = numbers.cast(pl.String)
+    months = _months(text.str.replace(r"^((?:1[89]|20)\d\d)(\d\d)$", "${1}-${2}"))
+    if not months.has_nulls():
+        return months
+    dates = _dates(text.str.replace(r"^((?:1[89]|20)\d\d)(\d\d)(\d\d)$", "${1}-${2}-${3}"))
+    return numbers if dates.has_nulls() else dates
+
+
 def _whole_numbers(times: pl.Series) -> pl.Series:
-    if times.dtype.is_integer():
-        return times.cast(pl.Int64)
     numbers = times.cast(pl.Float64, strict=False)
     exact = (numbers == numbers.floor()) & (numbers.abs() < 2.0**53)
     whole = pl.when(exact).then(numbers).cast(pl.Int64)

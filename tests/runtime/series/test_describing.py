@@ -168,3 +168,10 @@ def test_asking_too_much_of_a_series(call, words):
 
 def test_a_line_spectrum_has_no_inverse():
     assert "no inverse" in refused([1.0, -1.0] * 50, "r = iacf(method = daniell)")
+
+
+def test_a_window_of_no_width_gives_the_raw_periodogram():
+    n = len(NILE)
+    waves = np.exp(-2j * np.pi * np.outer(np.arange(n // 2 + 1), np.arange(n)) / n)
+    expected = np.abs(waves @ (NILE - NILE.mean())) ** 2 / (2 * np.pi * n)
+    assert_allclose(report(NILE, "spectrum(m = 0)")["estimate"], expected, atol=1e-6)
