@@ -10,7 +10,7 @@ from endorder.dsl.expressions import Label
 from endorder.runtime.files.parts import Flaw
 from endorder.runtime.files.spelling import MINUS, MISSING, PADDING, SPACERS, TRUTHS
 
-MIDNIGHT = "T00:00:00"
+MIDNIGHT = r"T00:00:00([-+][0-9:]+)?$"
 
 _INFINITIES = {"inf": math.inf, "infinity": math.inf, "-inf": -math.inf, "-infinity": -math.inf}
 
@@ -64,6 +64,14 @@ def without_codes(cells: pl.Series, codes: Codes) -> pl.Series:
     return _blanked(cells, cells.is_in(pl.Series(values, dtype=cells.dtype).implode()))
 
 
+def without_coded_digits(text: pl.Series, codes: Codes, mark: str) -> pl.Series:
+    """Numbers that are kept as text lose the same cells as they would as numbers: 09 to a 9."""
+    values = plainly_spelled(text, mark).cast(pl.Float64, strict=False)
+    coded = values.is_not_null() & without_codes(values, codes).is_null()
+    # Floats cannot tell longer ids apart, so those match only as they are spelled.
+    return _blanked(text, coded & (values.abs() < 2**53))
+
+
 def plainly_spelled(text: pl.Series, mark: str) -> pl.Series:
     """Numbers with `mark` as their decimal mark, without grouping and with a point."""
     grouping = "," if mark == "." else "."
@@ -85,8 +93,10 @@ def _finite(cells: pl.Series, name: str) -> pl.Series:
 
 
 def _as_text(cells: pl.Series, name: str) -> pl.Series:
-    if cells.dtype == pl.Datetime:
-        return cells.dt.to_string("%Y-%m-%dT%H:%M:%S%.f")
+    if isinstance(cells.dtype, pl.Datetime):
+        # Without the offset, the hour that repeats when clocks go back would be one time.
+        offset = "%:z" if cells.dtype.time_zone else ""
+        return cells.dt.to_string(f"%Y-%m-%dT%H:%M:%S%.f{offset}")
     if cells.dtype.is_temporal():
         return cells.dt.to_string("iso")
     try:

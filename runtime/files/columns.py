@@ -9,7 +9,14 @@ from typing import NamedTuple
 
 import polars as pl
 
-from endorder.runtime.files.cleaning import MIDNIGHT, Codes, clean, plainly_spelled, without_codes
+from endorder.runtime.files.cleaning import (
+    MIDNIGHT,
+    Codes,
+    clean,
+    plainly_spelled,
+    without_coded_digits,
+    without_codes,
+)
 from endorder.runtime.files.parts import Form
 from endorder.runtime.files.profiles import NUMBERS, Examined, Profile, Request, Sighting
 
@@ -38,6 +45,7 @@ class Marks(NamedTuple):
 class Column:
     """`mark` is set when numbers must be respelled. `doubt` is why a column is not numbers:
     "stray" or "ambiguous", at the cell `witness`. `remark` names a warning about that cell.
+    `padded_codes` are matched by value although the column is kept as text.
     """
 
     name: str
@@ -49,6 +57,7 @@ class Column:
     doubt: str | None = None
     remark: str | None = None
     witness: Sighting | None = None
+    padded_codes: Codes | None = None
 
     @property
     def form(self) -> Form:
@@ -70,8 +79,10 @@ class Column:
     def _typed(self, cells: pl.Series) -> pl.Series:
         if cells.dtype == pl.String and self.dtype != pl.String:
             cells = without_codes(self._parsed(cells), self.codes)
+        elif self.padded_codes and cells.dtype == pl.String:
+            cells = without_coded_digits(cells, self.padded_codes, self.mark or ".")
         elif self.dates_only and cells.dtype == pl.String:
-            cells = cells.str.strip_suffix(MIDNIGHT)
+            cells = cells.str.replace(MIDNIGHT, "")
         elif cells.dtype == pl.Float64 and self.dtype == pl.String:
             cells = cells.cast(pl.String).str.strip_suffix(".0")
         return (cells if cells.dtype == self.dtype else cells.cast(self.dtype)).alias(self.name)
@@ -109,6 +120,10 @@ def decide(request: Request, profile: Profile, marks: Marks) -> Column:
         witness = profile.first(unsure) or profile.first(*_UNSURE.values())
         return replace(text, doubt="ambiguous", witness=witness)
     column = _number_column(replace(text, mark=mark), profile, request.identity)
+    # The code 9 means 09 where nothing is spelled 9. Beside a 7, the id 007 is another thing.
+    unseen = tuple(code for code in request.codes.numbers if str(code) not in profile.blanked)
+    if column.digits and unseen:
+        column = replace(column, padded_codes=replace(request.codes, numbers=unseen))
     if mark == "," and not marks.given and profile.has("unsure_point") and not profile.has("comma"):
         return replace(column, remark="thousands", witness=profile.first("unsure_point"))
     return column
@@ -121,6 +136,8 @@ def _likelier_mark(profile: Profile) -> str:
 def _own_mark(profile: Profile, marks: Marks) -> str | None:
     if profile.has("point", "comma"):
         mark = _likelier_mark(profile)
+        if profile.has(f"grouped_{_SURE[mark]}") and marks.shown != _OTHER[mark]:
+            return mark
         # One slip such as 1,5 must not turn a column of 1.234 into thousands.
         outnumbered = profile.count(_UNSURE[_OTHER[mark]]) > profile.count(_SURE[mark])
         return None if outnumbered and marks.reading(_OTHER[mark]) != mark else mark

@@ -73,7 +73,7 @@ def _pandas_part(frame: Any, name: str, span: Span) -> Part:
 def _from_pandas(column: Any) -> pl.Series:
     """polars' own conversion needs pyarrow for all but the plainest columns."""
     if column.dtype.kind == "M":
-        return pl.Series(column.dt.tz_localize(None).to_numpy("datetime64[us]"))
+        return _pandas_times(column)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
         return pl.Series(column.to_numpy())
     pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
@@ -81,3 +81,12 @@ def _from_pandas(column: Any) -> pl.Series:
     if {type(cell) for cell in cells} <= {float, type(None)}:
         return pl.Series(cells, dtype=pl.Float64)
     return pl.Series([None if cell is None else str(cell) for cell in cells], dtype=pl.String)
+
+
+def _pandas_times(column: Any) -> pl.Series:
+    local = pl.Series(column.dt.tz_localize(None).to_numpy("datetime64[us]"))
+    # A zone that has only an offset has no name, and its clocks never change.
+    if (zone := getattr(column.dt.tz, "key", None) or getattr(column.dt.tz, "zone", None)) is None:
+        return local
+    universal = pl.Series(column.dt.tz_convert(None).to_numpy("datetime64[us]"))
+    return universal.dt.replace_time_zone("UTC").dt.convert_time_zone(zone)

@@ -5,6 +5,7 @@ Besides the kinds of number in `spelling`, a cell may be a "word", a "truth", or
 parsed without a look at its spelling. The other kinds are remarks on cells already counted:
 
 - ornate: it has grouping or a decimal comma; long: too many digits for Int64
+- grouped_point, grouped_comma: it has two marks, as 1,234,567 and 1.234,5 do
 - padded: it has leading zeros; fraction: it is not whole
 - vast: too large for a float to hold exactly; rounded: and it has been through one
 - stamp: a date with a time; timed: and that is not midnight
@@ -40,10 +41,13 @@ class Sighting(NamedTuple):
 
 @dataclass
 class Profile:
-    """`spellings` are an identity's numbers that could be spelled otherwise, such as 1.10."""
+    """`spellings` are an identity's numbers that could be spelled otherwise, such as 1.10, and
+    `blanked` are its cells that were made missing, as they were spelled.
+    """
 
     kinds: dict[str, Sighting] = field(default_factory=dict)
     spellings: set[str] = field(default_factory=set)
+    blanked: set[str] = field(default_factory=set)
 
     def has(self, *kinds: str) -> bool:
         return any(kind in self.kinds for kind in kinds)
@@ -68,6 +72,7 @@ class Profile:
             first = self.kinds.get(kind, Sighting(row + offset, value, 0))
             self.kinds[kind] = first._replace(times=first.times + times)
         self.spellings |= later.spellings
+        self.blanked |= later.blanked
 
 
 class Examined(NamedTuple):
@@ -79,6 +84,15 @@ class Examined(NamedTuple):
 
 
 def examine(raw: pl.Series, request: Request) -> Examined:
+    examined = _examine(raw, request)
+    cells = examined.cells if examined.numbers is None else examined.numbers
+    if request.identity and request.codes.numbers and cells.null_count() > raw.null_count():
+        blanked = raw.filter(cells.is_null()).unique().drop_nulls()
+        examined.profile.blanked = {str(cell).strip() for cell in blanked}
+    return examined
+
+
+def _examine(raw: pl.Series, request: Request) -> Examined:
     profile = Profile()
     if raw.dtype == pl.String and (whole := _plain_whole_numbers(raw, request)) is not None:
         profile.note("whole", whole)
@@ -87,7 +101,7 @@ def examine(raw: pl.Series, request: Request) -> Examined:
     if cells.dtype == pl.String:
         if raw.dtype == pl.Datetime:
             profile.note("stamp", cells)
-            profile.note("timed", cells, ~cells.str.ends_with(MIDNIGHT))
+            profile.note("timed", cells, ~cells.str.contains(MIDNIGHT))
         return Examined(profile, cells, _examine_text(cells, request, profile))
     kind = "truth" if cells.dtype == pl.Boolean else "real" if cells.dtype.is_float() else "whole"
     profile.note(kind, cells)
@@ -132,6 +146,9 @@ def _classify(text: pl.Series, request: Request, profile: Profile) -> None:
     found = {kind: kinds == kind for kind in kinds.unique()}
     numeric = kinds.is_in(NUMBERS)
     found["ornate"] = numeric & cells.cast(pl.Float64, strict=False).is_null()
+    if found.keys() & {"point", "comma"}:
+        twice = cells.str.contains("[.,].*[.,]")
+        found |= {f"grouped_{kind}": twice & (kinds == kind) for kind in ("point", "comma")}
     if found.keys() & {"whole", "spaced"}:
         whole = plainly_spelled(cells, ".").cast(pl.Int64, strict=False)
         found["long"] = kinds.is_in(["whole", "spaced"]) & whole.is_null()

@@ -3,6 +3,7 @@
 import gzip
 from datetime import date, datetime
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
 import polars as pl
 import pyreadstat
@@ -131,6 +132,20 @@ def test_a_pandas_frame(tmp_path):
         "group": ["b", None],
         "mixed": [1.5, 2],
         "day": ["2020-01-31", None],
+    }
+
+
+@pytest.mark.parametrize("library", ["polars", "pandas"])
+def test_times_in_a_zone_stay_apart_when_clocks_go_back(tmp_path, library):
+    zone = ZoneInfo("Europe/Paris")
+    columns = {
+        "hour": [datetime(2024, 10, 27, 2, fold=fold, tzinfo=zone) for fold in (0, 1)],
+        "day": [datetime(2024, 10, day, tzinfo=zone) for day in (27, 28)],
+    }
+    frame = pytest.importorskip(library).DataFrame(columns)
+    assert load_files(open_frame(frame, plan_for(tmp_path / "absent.csv"))).cells == {
+        "hour": ["2024-10-27T02:00:00+02:00", "2024-10-27T02:00:00+01:00"],
+        "day": ["2024-10-27", "2024-10-28"],
     }
 
 

@@ -157,3 +157,26 @@ def test_missing_codes_match_under_a_decimal_comma(write):
 def test_missing_codes_for_an_unknown_column_are_a_fault(write):
     with pytest.raises(EndorderError, match="has no column wage"):
         load(write("k,y\n1,2\n"), missing_in={"wage": ["9"]})
+
+
+def test_a_missing_code_catches_the_only_spelling_that_it_has(write, mode):
+    path = write(column_of(["10"] * FILLER + ["01", "09", "99"]))
+    cells = load(path, ids=["y"], missing=["9", "99"]).cells["y"]
+    assert cells == ["10"] * FILLER + ["01", None, None]
+
+
+@pytest.mark.parametrize(
+    ("usual", "late", "value"),
+    [("12,345", "1,000,000", 1e6), ("12,345", "1,234.5", 1234.5), ("12.345", "1.000.000", 1e6)],
+)
+def test_one_cell_with_two_marks_shows_that_the_others_are_thousands(
+    write, mode, usual, late, value
+):
+    path = write(column_of([usual] * FILLER + [late]))
+    assert load(path).cells["y"] == [12345] * FILLER + [value]
+
+
+def test_two_marks_do_not_overrule_the_other_columns(write):
+    path = write("x,y\n" + "2.5,1.234\n" * 5 + "2.5,1.234.567\n")
+    with pytest.raises(EndorderError, match="ambiguous"):
+        load(path).numbers("y")
