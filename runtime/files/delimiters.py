@@ -58,18 +58,29 @@ def find_delimiter(lines: Sequence[str], width: int | None) -> str:
     splits = {mark: records for mark, records in splits.items() if usual_width(records) > 1}
     best = next(iter(splits), None)
     if len(splits) > 1:
-        best = max(splits, key=lambda mark: _merit(splits[mark], width))
+        numbers = min(map(_first_line_with_numbers, splits.values()))
+        best = max(splits, key=lambda mark: _merit(splits[mark], width, numbers))
     if " " in text and _blanks_fit(first_records(lines, BLANKS), best, text):
         return BLANKS
     # With one column, a comma in a few rows is a fault to report.
     return best or ","
 
 
-def _merit(records: Sequence[Record], expected_width: int | None) -> tuple[bool, bool, int, int]:
+def _first_line_with_numbers(records: Sequence[Record]) -> int:
+    lines = (line for line, _, cells in records if any(map(is_number, cells)))
+    return next(lines, records[-1].end)
+
+
+def _merit(
+    records: Sequence[Record], expected_width: int | None, first_numbers: int
+) -> tuple[bool, bool, bool, int, int]:
     width = usual_width(records)
     rows = [record.cells for record in records if len(record.cells) == width]
     digits = sum(len(cell) for cells in rows for cell in cells if is_number(cell))
-    return width == expected_width, len(rows) > 0.6 * len(records), digits, len(rows)
+    # A mark inside cells, as in the ranking 3;1;2, splits the rows but not the header above them.
+    top = [len(cells) for line, end, cells in records if first_numbers in (line, end)]
+    headed = top == [width, width]
+    return width == expected_width, len(rows) > 0.6 * len(records), headed, digits, len(rows)
 
 
 def _is_one_number_column(lines: Sequence[str]) -> bool:

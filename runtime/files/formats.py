@@ -81,11 +81,11 @@ def _open_as(kind: str, content: Content, plan: FilePlan) -> Part:
     if kind == "excel":
         from endorder.runtime.files.workbooks import open_workbook
 
-        return open_workbook(content, plan.settings)
+        return open_workbook(content, plan)
     if kind in ("csv", "fixed"):
         from endorder.runtime.files.text import open_text
 
-        return open_text(content, kind, plan.settings)
+        return open_text(content, kind, plan)
     from endorder.runtime.files.statistical import open_statistical
 
     return open_statistical(content, kind, _TITLES[kind], plan.settings)

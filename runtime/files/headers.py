@@ -1,17 +1,18 @@
 """Find the header among a table's first records, in text and workbooks alike.
 
 Data begins at the first record that has numbers where the rest have them. The header is the
-fullest record above that, so titles, notes and group headings are passed over. A wrong choice
-cannot go unseen, because the spec's column names would not be found.
+fullest record above that, so titles, notes and group headings are passed over. Of two as full,
+it is the first, unless the second cannot be a row. A wrong choice cannot go unseen, because the
+spec's column names would not be found.
 """
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from endorder.dsl.errors import counted, fault
-from endorder.dsl.plan import Bound
+from endorder.dsl.plan import Bound, FilePlan
 from endorder.runtime.files.delimiters import usual_width
 from endorder.runtime.files.records import Record
 from endorder.runtime.files.spelling import MISSING, is_number
@@ -30,14 +31,22 @@ class Header:
 
 
 def find_header(
-    records: Sequence[Record], name: str, settings: Bound, row_names: bool = False
+    records: Sequence[Record],
+    name: str,
+    plan: FilePlan,
+    row_names: bool = False,
+    prose: Collection[int] = (),
 ) -> Header:
-    """`records` are not empty, and begin at the header if the spec gives its line."""
+    """`records` are not empty, and begin at the header if the spec gives its line.
+
+    `prose` are the lines that are punctuated as a sentence is.
+    """
+    settings = plan.settings
     given, width = settings["header"], usual_width(records)
     if given == "none" or (given is None and settings["columns"]):
         names = _spec_names(name, settings, width) or [f"column{n + 1}" for n in range(width)]
         return Header(names, records[0].line, ["no header"])
-    index = 0 if given else _header_index(records, width)
+    index = 0 if given else _header_index(_without_codes(records, plan), width, prose)
     record = records[index]
     if not given and _is_data(record.cells):
         raise fault(
@@ -74,11 +83,36 @@ def _spec_names(name: str, settings: Bound, width: int) -> list[str]:
     return names
 
 
-def _header_index(records: Sequence[Record], width: int) -> int:
-    start = _first_data(records, width)
+def _without_codes(records: Sequence[Record], plan: FilePlan) -> list[Record]:
+    """A first row of answers such as "refused" must not look like names."""
+    labels = [*plan.missing, *(label for _, own in plan.missing_by_column for label in own)]
+    words = {label.text.strip() for label in labels if label.number is None} - {""}
+    return [
+        Record(line, end, ["NA" if cell in words else cell for cell in cells])
+        for line, end, cells in records
+    ]
+
+
+def _header_index(records: Sequence[Record], width: int, prose: Collection[int]) -> int:
+    numeric = _number_columns(records, width)
+    # Where the rows are punctuated so too, it marks no title.
+    titles = () if records[-1].line in prose else prose
+    start = _first_data(records, width, numeric, titles)
     above = range(min(start + 1, len(records), _MOST_TITLES))
     merits = [_merit(records, index, width, start) for index in above]
-    return merits.index(max(merits))
+    first, last = merits.index(max(merits)), start - 1
+    if first < last < len(merits) and start < len(records) and merits[last] == merits[first]:
+        # One word among numbers may be a slip in the first row, which has an error of its own.
+        titled = records[first].line in titles and records[last].line not in titles
+        if (titled or len(numeric) > 1) and _names_all(records[last].cells, numeric):
+            return last
+    return first
+
+
+def _names_all(cells: Sequence[str], positions: Sequence[int]) -> bool:
+    """Whether each of those columns has a word of its own in `cells`."""
+    names = {cells[position] for position in positions if position < len(cells)} - {*MISSING}
+    return len(names) == len(positions) and all(name[0].isalpha() for name in names)
 
 
 def _merit(
@@ -96,15 +130,22 @@ def _merit(
     return plausible and index != start, near, fullness, not remark, adjoins
 
 
-def _first_data(records: Sequence[Record], width: int) -> int:
+def _number_columns(records: Sequence[Record], width: int) -> list[int]:
     rows = [record.cells for record in records if len(record.cells) == width]
     typical = rows[len(rows) // 2 :][-_TYPICAL_ROWS:]
-    numeric = [
+    return [
         position
         for position, cells in enumerate(zip(*typical, strict=True))
         if 2 * sum(map(is_number, cells)) > sum(cell not in MISSING for cell in cells)
     ]
-    for index, (_, _, cells) in enumerate(records[:_MOST_TITLES]):
+
+
+def _first_data(
+    records: Sequence[Record], width: int, numeric: Sequence[int], titles: Collection[int]
+) -> int:
+    for index, (line, _, cells) in enumerate(records[:_MOST_TITLES]):
+        if index == 0 and line in titles:
+            continue
         if len(cells) == width and not _are_years(cells) and not _is_note(records, index):
             present = [cells[position] for position in numeric if cells[position] not in MISSING]
             if present and all(map(is_number, present)):

@@ -24,6 +24,8 @@ def find_column(name: Name, columns: Sequence[str]) -> str | None:
 def require_column(name: Name, columns: Sequence[str], table: str) -> str:
     if (column := find_column(name, columns)) is None:
         cure = did_you_mean(name.text, columns, "columns")
+        if cure and not cure.startswith("did you mean") and any(" " in each for each in columns):
+            cure += "; if those are a title's words, give the line of the names, as in header = 2"
         raise fault(f"{table} has no column {name.text}", name.span, cure)
     return column
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from endorder.dsl.errors import fault
-from endorder.dsl.plan import Bound
+from endorder.dsl.plan import Bound, FilePlan
 from endorder.runtime.files import limits
 from endorder.runtime.files.chunks import Chunk, Layout
 from endorder.runtime.files.content import Content
@@ -65,7 +65,8 @@ class TextPart(Part):
         )
 
 
-def open_text(content: Content, kind: str, settings: Bound) -> TextPart:
+def open_text(content: Content, kind: str, plan: FilePlan) -> TextPart:
+    settings = plan.settings
     found = _encoding(content, settings)
     encoding = Encoding("utf-8") if found.wide else found
     content = replace(content, wide_encoding=found.name if found.wide else None)
@@ -77,7 +78,9 @@ def open_text(content: Content, kind: str, settings: Bound) -> TextPart:
         records = _table_records(lines, splitting, content, settings)
     except Flaw as flaw:
         raise Chunk(Layout(content, encoding, "", ()), 0, None).explain(flaw) from flaw
-    header = find_header(records, content.name, settings, _may_have_row_names(lines, splitting))
+    row_names = _may_have_row_names(lines[records[-1].line], splitting)
+    prose = {line for line, _, _ in records if splitting == "," and _is_prose(lines[line])}
+    header = find_header(records, content.name, plan, row_names, prose)
     columns = body_columns(records, header)
     mark = len(codecs.BOM_UTF8) if raw_lines[0].startswith(codecs.BOM_UTF8) else 0
     split = [describe(splitting)] if isinstance(splitting, str) and len(columns) > 1 else []
@@ -161,9 +164,13 @@ def _table_records(
     return records
 
 
-def _may_have_row_names(lines: Sequence[str], splitting: Splitting) -> bool:
-    """With commas, an extra cell in each row is more often a number split at its comma."""
-    return splitting in ("\t", BLANKS) or lines[0].startswith('"')
+def _may_have_row_names(row: str, splitting: Splitting) -> bool:
+    """With commas, an extra cell is a number split at its comma, unless it is quoted as R does."""
+    return splitting in ("\t", BLANKS) or row.startswith('"')
+
+
+def _is_prose(line: str) -> bool:
+    return line.count(",") == line.count(", ") > 0
 
 
 def _likely_form(cells: Sequence[str]) -> Form:

@@ -12,7 +12,7 @@ import fastexcel
 import polars as pl
 
 from endorder.dsl.errors import did_you_mean, fault, listing
-from endorder.dsl.plan import Bound
+from endorder.dsl.plan import Bound, FilePlan
 from endorder.runtime.files import limits
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.error_cells import check_size, error_cells
@@ -89,8 +89,8 @@ class SheetRows(Piece):
         return _with_iso_dates(text).zip_with(whole.fill_null(True), spelled)
 
 
-def open_workbook(content: Content, settings: Bound) -> Part:
-    data = content.whole()
+def open_workbook(content: Content, plan: FilePlan) -> Part:
+    data, settings = content.whole(), plan.settings
     check_size(data, content)
     sheet, warnings = _choose_sheet(fastexcel.read_excel(data), data, content, settings)
     line = settings["header"] if isinstance(settings["header"], int) else None
@@ -100,7 +100,7 @@ def open_workbook(content: Content, settings: Bound) -> Part:
         raise fault(cause, settings.span_of("header"), "give the row's number as Excel shows it")
     if not records:
         raise fault(f"sheet {sheet.name} of {content.name} is empty", content.span, DAMAGED)
-    header = find_header(records, content.name, settings)
+    header = find_header(records, content.name, plan)
     numbers = _stored_numbers(sheet)
     marks = marks_shown(body_columns(_without_numbers(records, numbers), header))
     mark = settings["decimal"] or ("," if marks == {","} else ".")
@@ -127,9 +127,11 @@ def _read_sheet(book: fastexcel.ExcelReader, name: str, data: bytes | None = Non
     """With the workbook's `data`, cells such as #DIV/0! are shown and not left empty."""
     loaded = _load(book, name, "string")
     text = loaded.to_polars().select(pl.all().str.strip_chars(PADDING).fill_null(""))
-    errors = error_cells(data, name) if data else {}
+    errors = error_cells(data, name, book.sheet_names.index(name)) if data else {}
     for position, column in enumerate(loaded.selected_columns):
-        if found := errors.get(column.absolute_index):
+        own = errors.get(column.absolute_index, {})
+        # Formulas without values may lie below the last cell that has one.
+        if found := {row: shown for row, shown in own.items() if row < text.height}:
             cells = text.to_series(position).scatter(list(found), list(found.values()))
             text = text.with_columns(cells)
     return Sheet(book, name, text)

@@ -40,6 +40,8 @@ SPELLINGS = {
     "padded title": "Household income,,\n,,\nYear,2020,\n" + CLEAN,
     "comments": "# Source: a, b, c\n# Exported: today\n" + CLEAN,
     "group headings": "Place,Values,\n" + CLEAN,
+    "full headings": "Place,Size,Money\n" + CLEAN,
+    "title with commas": "Household income, by region, 2020\n" + CLEAN,
     "empty rows": CLEAN.replace("Nord", ',,\n\n  \n"","",""\nNord') + ",,\n\n",
     "trailing delimiter": CLEAN.replace("\n", ",\n"),
     "trailing delimiter in the header": CLEAN.replace("income", "income,"),
@@ -66,6 +68,7 @@ def test_an_ordinary_file_needs_no_settings(write, mode, spelling):
         '"","x","y"\n"1",5,"a b"\n"2",6,"c"\n',
         '"x" "y"\n"1" 5 "a b"\n"2" 6 "c"\n',
         '"x","y"\n"1",5,"a b"\n"2",6,"c"\n',
+        'Title\n"x","y"\n"1",5,"a b"\n"2",6,"c"\n',
         "x\ty\n1\t5\ta b\n2\t6\tc\n",
     ],
 )
@@ -87,6 +90,11 @@ def test_row_names_from_r_do_not_shift_the_columns(write, text):
         ("a,b\n1 Main St,x\n2 High St,y\n", {"a": ["1 Main St", "2 High St"], "b": ["x", "y"]}),
         ('a,b\n5" nail,1\n6" nail,2\n', {"a": ['5" nail', '6" nail'], "b": [1, 2]}),
         ('a, b\n1, "x, y"\n2, "z"\n', {"a": [1, 2], "b": ["x, y", "z"]}),
+        ("Income, 2020\nk,y\na,1\nb,2\n", {"k": ["a", "b"], "y": [1, 2]}),
+        ("k, y\na, oops\nb, 1\nc, 2\n", {"k": ["a", "b", "c"], "y": ["oops", "1", "2"]}),
+        ("k,y\na,oops\nb,1\nc,2\n", {"k": ["a", "b", "c"], "y": ["oops", "1", "2"]}),
+        ("k,order\na,3;1;2\nb,1;2;3\n", {"k": ["a", "b"], "order": ["3;1;2", "1;2;3"]}),
+        ("Kg, by year\nk;2019;2020\na;1,5;2\n", {"k": ["a"], "2019": [1.5], "2020": [2]}),
         ("a,b\nx^2,1\ny,2\n", {"a": ["x^2", "y"], "b": [1, 2]}),
         ("*,^a$\n1,2\n", {"*": [1], "^a$": [2]}),
         ("a\tb\n1\t2\n3\t", {"a": [1, 3], "b": [2, None]}),
@@ -94,6 +102,17 @@ def test_row_names_from_r_do_not_shift_the_columns(write, text):
 )
 def test_awkward_layouts(write, text, cells):
     assert load(write(text)).cells == cells
+
+
+def test_a_first_row_of_missing_codes_is_not_the_header(write):
+    path = write("x,y\nrefused,unsure\n1,2\n3,4\n")
+    loaded = load(path, missing=["refused"], missing_in={"y": ["unsure"]})
+    assert loaded.cells == {"x": [None, 1, 3], "y": [None, 2, 4]}
+
+
+def test_a_title_taken_for_the_header_points_to_the_setting(write):
+    with pytest.raises(EndorderError, match=r"(?s)no column y.*header = 2"):
+        load(write("Readings at noon\ny\n1\n2\n"), missing_in={"y": ["-9"]})
 
 
 def test_a_blank_line_in_a_lone_column_is_skipped_with_a_warning(write):
@@ -152,6 +171,7 @@ def test_a_ragged_row_is_located_though_its_columns_are_not_read(write, mode, ba
         ("a,b\n", {}, "no rows in homes.csv"),
         ("1,2\n3,4\n", {}, "header = none"),
         ("a,b\n1,2,5\n3,4,5\n", {}, "line 2 has 3 cells"),
+        ('"a","b"\n1,2,5\n3,4,5\n', {}, "line 2 has 3 cells"),
         ("y\n" + "1\n" * 20 + "2,3\n", {}, "line 22 has 2 cells"),
         ('a,b\n1,2\n3,"x\n5,6\n', {}, "line 3 opens a quote"),
         ('a,b\n"x,1\n"y,2\n', {}, "line 2 opens a quote"),
