@@ -26,11 +26,11 @@ def open_files(plan: FilePlan) -> Files:
     return _Opened(plan, parts, paths)
 
 
-def open_frame(frame: object, plan: FilePlan) -> Files:
+def open_frame(frame: object, plan: FilePlan, name: str | None = None) -> Files:
     """Missing codes apply to a frame. The settings that describe a file do not."""
     from endorder.runtime.files.frames import frame_part
 
-    name = f"the frame given for {Path(plan.path).name}"
+    name = name or f"the frame given for {Path(plan.path).name}"
     return _Opened(plan, [frame_part(frame, name, plan.span)], {})
 
 

@@ -1,5 +1,6 @@
 """A loaded table: its typed columns, and either its cells or the pieces that hold them."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -71,7 +72,10 @@ class Table:
         known = self.columns.get(column)
         if known and known.doubt and known.witness:
             row, value, _ = known.witness
-            raise _not_numbers(column, known.doubt, value, self.locate(row), span)
+            words = not text.str.contains(r"\d").any() and text.null_count() < len(text)
+            raise _not_numbers(
+                column, "words" if words else known.doubt, value, self.locate(row), span
+            )
         plain = plainly_spelled(text, known.mark) if known and known.mark else text
         whole = plain.cast(pl.Int64, strict=False)
         if whole.null_count() == text.null_count():
@@ -129,7 +133,11 @@ def _not_numbers(column: str, doubt: str, value: str, place: str, span: Span) ->
         )
     name = column if column.replace(".", "_").isidentifier() else f"`{column}`"
     cure = f"correct the cell or, if it means no answer, add missing {name} = [{shown(value)}]"
-    if value.isascii() and value.strip("+-").replace(",", "").replace(".", "").isdigit():
+    if doubt == "words":
+        cure = f"for a share or an outcome, write a condition such as {name} == {shown(value)}"
+    elif re.fullmatch(r"[-+(]?[$\u20ac\u00a3\u00a5]\s?[\d.,]+\)?|[-+]?[\d.,]+\s?[%\u20ac]", value):
+        cure = "save the column as plain numbers, without a currency or percent format"
+    elif value.isascii() and value.strip("+-").replace(",", "").replace(".", "").isdigit():
         cure = "correct the cell, or set decimal for the table: one column has one decimal mark"
     cause = f"{column} is used as numbers, but {place} has {shown(value)}"
     return fault(cause, span, cure)

@@ -65,7 +65,7 @@ class Catalog:
         settings = Bound("data", unset, {}, "", span=named.span)
         file = FilePlan(result.name, Path(), settings, span=named.span)
         plan = TablePlan(f"the result {result.name}", file, (), (), span=named.span)
-        self._small.append(self._table(plan, open_frame(frame, file), needs, ()).whole())
+        self._small.append(self._table(plan, open_frame(frame, file, plan.name), needs, ()).whole())
         return self._small[-1]
 
     def warn_of_remarks(self) -> None:
