@@ -3,7 +3,9 @@ data:
   responses:
     from: children.csv
     labels:
-      glasses: {0: no, 1: yes}
+      glasses:
+        0: no
+        1: yes
   areas:
     from: children_frame.csv
 designs:
