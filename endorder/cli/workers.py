@@ -1,6 +1,7 @@
 """Who does a run's work: this process's threads, or the cluster that the options ask for."""
 
 import signal
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -14,22 +15,48 @@ def chosen_workers(scheduler: str | None, count: int | None) -> Iterator[Workers
         return
     from endorder.runtime.cluster import cluster_workers
 
-    with ExitStack() as stack:
-        if count is not None:
-            stack.enter_context(_deaf_to_ctrl_c())
-        with cluster_workers(scheduler, count) as workers:
-            stack.close()
+    if count is None:
+        with cluster_workers(scheduler, None) as workers:
             yield workers
+        return
+    cluster = ExitStack()
+    try:
+        with _ctrl_c_put_off(), _children_deaf_to_ctrl_c():
+            workers = cluster.enter_context(cluster_workers(None, count))
+        yield workers
+    finally:
+        with _ctrl_c_put_off():
+            cluster.close()
 
 
 @contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Ctrl-C reaches every process of a terminal, and each worker would print a traceback.
-
-    Processes started in this block ignore it for life, and are shut down by this one instead.
-    """
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _ctrl_c_put_off() -> Iterator[None]:
+    """Ctrl-C takes effect as the block ends, since a cluster caught starting or stopping hangs."""
+    pressed: list[int] = []
+    previous = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
+        if pressed:
+            signal.raise_signal(signal.SIGINT)
+
+
+@contextmanager
+def _children_deaf_to_ctrl_c() -> Iterator[None]:
+    """Ctrl-C reaches every process of a terminal, and each worker would print a traceback.
+
+    Processes started in this block have it blocked for life, and are shut down by this one instead.
+    """
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    # Left to start with the first worker, the tracker would unblock the signal.
+    resource_tracker.ensure_running()
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
