@@ -11,12 +11,26 @@ from endorder.dsl.text_parser import parse_text
 
 YAML_SUFFIXES = (".yaml", ".yml")
 SUFFIXES = (".eo", *YAML_SUFFIXES)
+_DATA_SUFFIXES = (
+    *(".csv", ".tsv", ".tab", ".dat", ".parquet", ".pq", ".xlsx", ".xls", ".ods"),
+    *(".dta", ".sav", ".sas7bdat", ".xpt", ".gz", ".zip"),
+)
 
 
 def parse_file(path: Path, named_at: Span | None = None) -> Spec:
     """`named_at` is the include that asks for the file."""
-    form = "yaml" if path.suffix.lower() in YAML_SUFFIXES else "text"
-    return parse_source(_decode(_read(path, named_at), str(path)), str(path), form)
+    if path.suffix.lower() in _DATA_SUFFIXES:
+        cure = f"draft a spec for it with: endorder init {path}"
+        raise fault(f"{path} is named like a data file, not a spec", named_at, cure)
+    return parse_source(read_text(path, named_at), str(path), form_of(path))
+
+
+def form_of(path: Path) -> str:
+    return "yaml" if path.suffix.lower() in YAML_SUFFIXES else "text"
+
+
+def read_text(path: Path, named_at: Span | None = None) -> str:
+    return _decode(_read(path, named_at), str(path))
 
 
 def parse_source(text: str, name: str = "<spec>", form: str = "text") -> Spec:

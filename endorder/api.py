@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from endorder.dsl.compiler import compile_spec
-from endorder.dsl.loading import YAML_SUFFIXES, parse_file, parse_source
+from endorder.dsl.loading import SUFFIXES, parse_file, parse_source
 from endorder.dsl.plan import Plan
 from endorder.dsl.syntax import Spec
 
@@ -60,6 +60,7 @@ def run(
         raise TypeError('data maps the names of tables to frames, as in data={"people": frame}')
 
     from endorder.render.provenance import provenance_of
+    from endorder.render.subjects import subjects_of
     from endorder.results import Results
     from endorder.runtime.options import RunOptions
     from endorder.runtime.runner import run_plan
@@ -68,9 +69,9 @@ def run(
     outcome = run_plan(plan, RunOptions(data or {}, names, "all" if covariance else "small"))
     for warning in outcome.warnings:
         warnings.warn(warning, stacklevel=2)
-    return Results(outcome, provenance_of(plan, outcome))
+    return Results(outcome, provenance_of(plan, outcome), subjects_of(plan))
 
 
 def _is_path(text: str) -> bool:
-    named = text.lower().endswith((".eo", *YAML_SUFFIXES))
+    named = text.lower().endswith(SUFFIXES)
     return "\n" not in text and not text.startswith("#") and (named or len(text.split()) == 1)

@@ -23,8 +23,9 @@ _PREVIEW_ROWS = 60
 class Result:
     """One named result: an estimate's rows, or a series report's."""
 
-    def __init__(self, table: ResultTable) -> None:
+    def __init__(self, table: ResultTable, subject: str) -> None:
         self._table = table
+        self._subject = subject
 
     @property
     def name(self) -> str:
@@ -53,20 +54,24 @@ class Result:
         return len(self._table)
 
     def __repr__(self) -> str:
-        lines = text.display_lines(display_of(self._table, _PREVIEW_ROWS))
+        lines = text.display_lines(display_of(self._table, _PREVIEW_ROWS, self._subject))
         return "\n".join(line.text for line in lines)
 
     def _repr_html_(self) -> str:
-        return html.captioned_table(display_of(self._table, _PREVIEW_ROWS))
+        return html.captioned_table(display_of(self._table, _PREVIEW_ROWS, self._subject))
 
 
 class Results(Mapping[str, Result]):
     """A run's results by name, in the spec's order."""
 
-    def __init__(self, outcome: Outcome, provenance: Provenance) -> None:
+    def __init__(
+        self, outcome: Outcome, provenance: Provenance, subjects: Mapping[str, str]
+    ) -> None:
         self._outcome = outcome
         self._provenance = provenance
-        self._results = {name: Result(table) for name, table in outcome.results.items()}
+        self._results = {
+            name: Result(table, subjects.get(name, "")) for name, table in outcome.results.items()
+        }
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -3,15 +3,16 @@
 A command's work is imported when it is called, so that asking for help loads no numerical library.
 """
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Option
 
-from endorder.cli import spec_tools
+from endorder.cli import spec_tools, wording
 from endorder.cli.inputs import CommandLineError
-from endorder.cli.running import Format, RunRequest, run_spec
+from endorder.cli.running import FORMATS, RunRequest, run_spec
 
 app = typer.Typer(
     add_completion=False,
@@ -19,6 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+command = partial(app.command, cls=wording.PlainCommand)
 
 # A file that cannot be read is a fault with its own message, not a wrong command line.
 Spec = Annotated[Path, typer.Argument(metavar="SPEC", readable=False, help="A .eo or .yaml spec.")]
@@ -31,12 +33,18 @@ Data = Annotated[
 ]
 
 
-@app.command()
+@command()
 def run(
     spec: Spec,
     form: Annotated[
-        Format | None,
-        Option("--format", "-f", help="By default, that of --output's suffix, or else table."),
+        str | None,
+        Option(
+            "--format",
+            "-f",
+            metavar="FORMAT",
+            parser=wording.result_format,
+            help=f"{', '.join(FORMATS)}. By default that of --output's suffix, or else table.",
+        ),
     ] = None,
     output: Annotated[
         Path | None,
@@ -57,7 +65,10 @@ def run(
         str | None, Option(metavar="ADDRESS", help="Use the Dask cluster with this scheduler.")
     ] = None,
     workers: Annotated[
-        int | None, Option(metavar="N", min=1, help="Use a local cluster of N Dask workers.")
+        int | None,
+        Option(
+            metavar="N", parser=wording.worker_count, help="Use a local cluster of N Dask workers."
+        ),
     ] = None,
 ) -> None:
     """Run a spec and print its results."""
@@ -69,7 +80,7 @@ def run(
     )
 
 
-@app.command()
+@command()
 def check(
     spec: Spec,
     no_data: Annotated[
@@ -88,7 +99,7 @@ def check(
         inspecting.check_data(spec, data or ())
 
 
-@app.command()
+@command()
 def explain(
     spec: Spec,
     trace: Annotated[
@@ -103,7 +114,7 @@ def explain(
     (inspecting.trace if trace else inspecting.explain)(spec, only or (), data or ())
 
 
-@app.command()
+@command()
 def weights(
     spec: Spec,
     output: Annotated[
@@ -120,7 +131,7 @@ def weights(
     write_weights(spec, output, design, data or ())
 
 
-@app.command()
+@command()
 def diff(
     old: Annotated[
         Path, typer.Argument(metavar="OLD", readable=False, help="A JSON result file, or a spec.")
@@ -129,7 +140,12 @@ def diff(
         Path, typer.Argument(metavar="NEW", readable=False, help="Another, of either kind.")
     ],
     tolerance: Annotated[
-        float, Option(metavar="SHARE", min=0, help="The relative change allowed; 0.01 is 1%.")
+        float,
+        Option(
+            metavar="SHARE",
+            parser=wording.share,
+            help="The relative change allowed, as 0.01 or 1%.",
+        ),
     ] = 1e-9,
     only: Only = None,
     data: Data = None,
@@ -141,8 +157,8 @@ def diff(
         raise typer.Exit(1)
 
 
-app.command()(spec_tools.init)
-app.command("help")(spec_tools.help_topic)
-app.command()(spec_tools.fmt)
-app.command()(spec_tools.convert)
-app.command()(spec_tools.schema)
+command()(spec_tools.init)
+command("help")(spec_tools.help_topic)
+command()(spec_tools.fmt)
+command()(spec_tools.convert)
+command()(spec_tools.schema)

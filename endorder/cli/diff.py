@@ -13,7 +13,7 @@ from endorder.cli import inputs, output
 from endorder.cli.result_files import read_document
 from endorder.comparison import Change, Comparison, compare
 from endorder.dsl.errors import counted, did_you_mean, fault
-from endorder.dsl.loading import YAML_SUFFIXES
+from endorder.dsl.loading import SUFFIXES
 from endorder.dsl.plan import Plan
 from endorder.render import numbers, text
 from endorder.render.columns import Column
@@ -28,8 +28,6 @@ def show_differences(
     old: Path, new: Path, tolerance: float, only: Sequence[str], data: Sequence[str]
 ) -> bool:
     """Whether the two agree to within the tolerance."""
-    if not math.isfinite(tolerance):
-        raise inputs.CommandLineError(f"{tolerance} is not a tolerance", "1% is --tolerance 0.01")
     paths = inputs.data_paths(data)
     # Both are opened before either is run, so that a slip in the second is found at once.
     sides = [_open(old), _open(new)]
@@ -50,8 +48,7 @@ def show_differences(
 
 def _open(path: Path) -> Plan | Document:
     """Any other name is a result file, so that `<(git show HEAD:results.json)` works."""
-    is_spec = path.suffix.lower() in (".eo", *YAML_SUFFIXES)
-    return inputs.load_plan(path) if is_spec else read_document(path)
+    return inputs.load_plan(path) if path.suffix.lower() in SUFFIXES else read_document(path)
 
 
 def _check_names(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from endorder.cli.progress import progress_display
 from endorder.dsl.compiler import compile_spec
-from endorder.dsl.errors import EndorderError, Problem, fault
+from endorder.dsl.errors import EndorderError, Problem, Span, fault
 from endorder.dsl.loading import parse_file
 from endorder.dsl.plan import Plan
 
@@ -25,7 +25,11 @@ class CommandLineError(EndorderError):
 
 
 def load_plan(spec: Path) -> Plan:
-    return compile_spec(parse_file(spec))
+    plan = compile_spec(parse_file(spec))
+    if not (plan.tables or plan.analyses):
+        cure = "draft one from a data file with: endorder init DATA"
+        raise fault("this spec has nothing in it", Span(plan.sources[0], 0, 0), cure)
+    return plan
 
 
 @contextmanager
@@ -60,7 +64,7 @@ def data_paths(pairs: Sequence[str]) -> dict[str, str]:
 def check_destination(path: Path, plan: Plan, data: Mapping[str, str]) -> None:
     """Refuse, before a long run and not after it, a file that must not or cannot be written."""
     if any(_same_file(path, Path(source.name)) for source in plan.sources):
-        raise CommandLineError(f"{path} is a spec of this run", "write to another file")
+        raise CommandLineError(f"{path} is a spec that this command reads", "write to another file")
     for table, folder, pattern in _data_files(plan, data):
         if _same_file(path, folder / pattern) or _matches(path, folder, pattern):
             cause = f"{path} is where the table {table} is read from"

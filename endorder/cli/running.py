@@ -6,8 +6,9 @@ each format loads only its own renderer.
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
+from typing import TYPE_CHECKING, NamedTuple
 
 from endorder.cli import inputs, output
 from endorder.dsl.errors import fault, listing
@@ -16,8 +17,7 @@ from endorder.dsl.plan import Plan
 if TYPE_CHECKING:
     from endorder.runtime.results import Outcome
 
-Format = Literal["table", "json", "csv", "markdown", "html"]
-FORMATS: tuple[str, ...] = get_args(Format)
+FORMATS = ("table", "json", "csv", "markdown", "html")
 _BY_SUFFIX = {
     "": "table",
     ".txt": "table",
@@ -53,6 +53,9 @@ def run_spec(request: RunRequest) -> None:
         inputs.check_destination(destination, plan, data)
     form = request.format or _format_of(destination)
     outcome = _compute(plan, request, data, form)
+    if not outcome.results:
+        warning = "this spec has no results; add an estimate block, or a named step to a series"
+        outcome = replace(outcome, warnings=(*outcome.warnings, warning))
     if request.plots:
         _save_plots(request.plots, outcome)
     if form == "table" and not destination:
@@ -100,29 +103,29 @@ def _rendered(form: str, plan: Plan, outcome: "Outcome", request: RunRequest) ->
         from endorder.render.csv_table import csv_chunks
 
         return csv_chunks(outcome)
+    from endorder.render.subjects import subjects_of
+
+    subjects, shown = subjects_of(plan), provenance if request.provenance else None
     if form == "html":
         from endorder.render.report import html_report
 
-        return [output.encoded(html_report(outcome, provenance))]
+        return [output.encoded(html_report(outcome, subjects, provenance))]
     if form == "markdown":
         from endorder.render.markdown import markdown_lines
 
-        lines = markdown_lines(outcome, provenance if request.provenance else None)
-    else:
-        from endorder.render.text import outcome_lines
+        return output.line_chunks(markdown_lines(outcome, subjects, shown))
+    from endorder.render.text import outcome_lines
 
-        lines = (
-            each.text for each in outcome_lines(outcome, provenance if request.provenance else None)
-        )
-    return output.line_chunks(lines)
+    return output.line_chunks(line.text for line in outcome_lines(outcome, subjects, shown))
 
 
 def _print_tables(plan: Plan, outcome: "Outcome", request: RunRequest) -> None:
     from endorder.render.provenance import provenance_of
+    from endorder.render.subjects import subjects_of
     from endorder.render.text import outcome_lines
 
     provenance = provenance_of(plan, outcome) if request.provenance else None
-    output.show(outcome_lines(outcome, provenance, output.terminal_width()))
+    output.show(outcome_lines(outcome, subjects_of(plan), provenance, output.terminal_width()))
 
 
 def _save_plots(folder: Path, outcome: "Outcome") -> None:

@@ -1,41 +1,41 @@
 """The commands that work on specs and estimate nothing: fmt, convert, schema, help and init.
 
-Each imports what it needs when it is called, so that `--help` and `run` pay for none of it.
+Each imports its own machinery when it is called, so that `--help` and `run` pay for none of it.
 """
 
-from enum import StrEnum
+import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-
-class Form(StrEnum):
-    YAML = "yaml"
-    TEXT = "text"
+from endorder.cli import inputs, output, wording
+from endorder.dsl.errors import EndorderError, fault, printable
+from endorder.dsl.loading import SUFFIXES, form_of, parse_file
 
 
 def fmt(
-    specs: Annotated[list[Path], typer.Argument(help="Specs, or folders of .eo specs.")],
+    specs: Annotated[
+        list[Path], typer.Argument(metavar="SPEC", help="Specs, or folders to search for them.")
+    ],
     check: Annotated[
         bool, typer.Option("--check", help="Change nothing; exit with 1 if a spec would change.")
     ] = False,
 ) -> None:
     """Rewrite specs in the canonical layout, keeping their comments."""
-    from endorder.cli.output import write_whole
     from endorder.dsl.checks.binding import Faults
-    from endorder.dsl.errors import printable
-    from endorder.dsl.loading import parse_file
+    from endorder.dsl.finding import specs_under
     from endorder.dsl.printing.rewriting import format_spec
 
     faults, changed = Faults(), False
-    for path in _spec_files(specs):
+    for path in [each for at in specs for each in (specs_under(at) if at.is_dir() else [at])]:
         with faults.noted():
             spec = parse_file(path)
             if (text := format_spec(spec)) != spec.source.text:
                 changed = True
                 if not check:
-                    write_whole(path, text)
+                    output.write_whole(path, text)
                 typer.echo(printable(f"{'would reformat' if check else 'reformatted'} {path}"))
     faults.raise_any()
     if check and changed:
@@ -43,14 +43,37 @@ def fmt(
 
 
 def convert(
-    spec: Annotated[Path, typer.Argument(help="A spec in either form.")],
-    to: Annotated[Form, typer.Option("--to", help="The form to print.")],
+    spec: Annotated[Path, typer.Argument(metavar="SPEC", help="A spec in either form.")],
+    to: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FORM",
+            parser=wording.spec_form,
+            help="yaml or text. By default, that of --output's suffix, or else the other form.",
+        ),
+    ] = None,
+    path: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A .eo or .yaml file to write."),
+    ] = None,
 ) -> None:
     """Print a spec in the other form, with the same plan and its comments."""
-    from endorder.dsl.loading import parse_file
+    from endorder.dsl.compiler import compile_spec
     from endorder.dsl.printing.rewriting import convert_spec
 
-    _print_file(convert_spec(parse_file(spec), to.value))
+    parsed, destination = parse_file(spec), output.file_or_none(path)
+    form = to or ("text" if parsed.form == "yaml" else "yaml")
+    if destination:
+        inputs.check_destination(destination, compile_spec(parsed), {})
+        form = form_of(destination)
+        if destination.suffix.lower() not in SUFFIXES or to not in (None, form):
+            cause = (
+                f"{destination} is not a name for a spec in {f'the {to}' if to else 'either'} form"
+            )
+            raise inputs.CommandLineError(cause, "end it in .eo for text, or in .yaml for YAML")
+    output.deliver([output.encoded(convert_spec(parsed, form))], destination)
+    if destination and not destination.parent.samefile(spec.parent):
+        output.warn([f"any relative paths in {destination} still start from the folder of {spec}"])
 
 
 def schema() -> None:
@@ -63,8 +86,10 @@ def schema() -> None:
 
 
 def help_topic(
+    context: typer.Context,
     topic: Annotated[
-        str | None, typer.Argument(help="A word of the language, such as sampford.")
+        str | None,
+        typer.Argument(metavar="TOPIC", help="A word of the language, such as sampford."),
     ] = None,
     markdown: Annotated[
         bool, typer.Option("--markdown", help="Print the whole reference as Markdown.")
@@ -74,43 +99,38 @@ def help_topic(
     from endorder.dsl.manual import pages
 
     if markdown and topic:
-        raise typer.BadParameter("--markdown prints every topic, so it takes none")
+        raise inputs.CommandLineError("--markdown prints every topic", "give only one of them")
     if markdown:
         _print_file(pages.reference_page())
+    elif not topic:
+        _print_file(pages.contents())
+    elif topic not in getattr(context.find_root().command, "commands", ()):
+        _print_file(pages.explanation(topic))
     else:
-        _print_file(pages.explanation(topic) if topic else pages.contents())
+        # A command's name may be a word of the language too, as weights is.
+        with suppress(EndorderError):
+            _print_file(pages.explanation(topic) + "\n")
+        _print_file(f"{topic} is a command: endorder {topic} --help explains it.\n")
 
 
 def init(
-    data: Annotated[Path, typer.Argument(help="A data file.")],
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A new .eo or .yaml file to write.")
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="A data file.")],
+    path: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A new .eo or .yaml file to write."),
     ] = None,
 ) -> None:
     """Draft a commented spec from a data file's columns."""
-    import os
-
-    from endorder.cli.output import write_whole
-    from endorder.dsl.errors import fault, printable
     from endorder.starter import starter_spec
 
-    if output is None:
+    if (destination := output.file_or_none(path)) is None:
         _print_file(starter_spec(data))
         return
-    if os.path.lexists(output):
-        raise fault(f"{output} exists, and init overwrites nothing", cure="choose another --output")
-    write_whole(output, starter_spec(data, output))
-    typer.echo(printable(f"wrote {output}; check each line marked GUESS before you trust a result"))
-
-
-def _spec_files(paths: list[Path]) -> list[Path]:
-    """A folder's YAML files are left alone, as most are not specs."""
-    return [
-        each for path in paths for each in (sorted(path.rglob("*.eo")) if path.is_dir() else [path])
-    ]
+    if os.path.lexists(destination):
+        raise fault(f"{path} exists, and init overwrites nothing", cure="choose another --output")
+    output.write_whole(destination, starter_spec(data, destination))
+    typer.echo(printable(f"wrote {path}; check each line marked GUESS before you trust a result"))
 
 
 def _print_file(text: str) -> None:
-    from endorder.cli.output import deliver, encoded
-
-    deliver([encoded(text)])
+    output.deliver([output.encoded(text)])

@@ -25,20 +25,25 @@ _AFTER_UNITS = re.compile(r"(?<=[0-9])(?![0-9,]).+")
 
 @dataclass(frozen=True)
 class Display:
+    """`subject` says what a series report analysed."""
+
     name: str
     title: str
     columns: Sequence[Column]
     notes: Sequence[str] = ()
+    subject: str = ""
 
 
-def displays_of(table: ResultTable, most_rows: int | None = None) -> Iterator[Display]:
+def displays_of(
+    table: ResultTable, most_rows: int | None = None, subject: str = ""
+) -> Iterator[Display]:
     """The result's table and, if it has one, its covariance matrix."""
-    yield display_of(table, most_rows)
+    yield display_of(table, most_rows, subject)
     if table.covariance is not None and len(table):
         yield _covariance(table, most_rows and MOST_COVARIANCE_ROWS)
 
 
-def display_of(table: ResultTable, most_rows: int | None = None) -> Display:
+def display_of(table: ResultTable, most_rows: int | None = None, subject: str = "") -> Display:
     shown = _first_rows(table, most_rows)
     fields = {name: plain(column) for name, column in {**shown.fields, **shown.extras}.items()}
     marks, notes = _marks(fields, level_of(table))
@@ -51,7 +56,7 @@ def display_of(table: ResultTable, most_rows: int | None = None) -> Display:
         notes.append(_shortened(len(shown), len(table)))
     if not len(table):
         notes.append("This result has no rows.")
-    return Display(table.name, table.title, columns, [*table.notes, *notes])
+    return Display(table.name, table.title, columns, [*table.notes, *notes], subject)
 
 
 def chosen_rows(table: ResultTable, rows: Sequence[int]) -> ResultTable:
@@ -80,16 +85,21 @@ def weight_sentences(outcome: Outcome) -> list[str]:
     return [
         f"Design {design.name}: {sentence}"
         for design in outcome.designs.values()
-        if (sentence := weight_sentence(design))
+        if (sentence := _weight_sentence(design))
     ]
 
 
-def weight_sentence(design: DesignSummary) -> str | None:
+def design_sentences(design: DesignSummary) -> list[str]:
+    return [*design.words, *filter(None, [_weight_sentence(design)])]
+
+
+def _weight_sentence(design: DesignSummary) -> str | None:
     if (weights := design.weights) is None:
         return None
+    smallest, largest = map(numbers.significant, plain([weights.smallest_g, weights.largest_g]))
     return (
-        f"g, the adjusted weight over the design's, is from {weights.smallest_g:.3f} to "
-        f"{weights.largest_g:.3f}. Kish's effective sample size is "
+        f"g, the adjusted weight over the design's, is from {smallest} to {largest}. "
+        "Kish's effective sample size is "
         f"{weights.effective_size:,.0f} of {counted(weights.rows, 'row')}."
     )
 

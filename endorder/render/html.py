@@ -4,6 +4,7 @@ A notebook has no stylesheet of ours, so what a table cannot do without, its ali
 Every string passes through `escaped` on its way in.
 """
 
+import re
 from collections.abc import Iterable
 from html import escape
 
@@ -13,6 +14,8 @@ from endorder.render.display import Display, overhangs
 from endorder.runtime.results import TreeNode
 
 _LONGEST_UNWRAPPED = 18
+# A term of a model's equation, with its sign and coefficient, as in "- 0.52 X[t-2]".
+_TERM = re.compile(r"(?:[-+] )?(?:-?[0-9][0-9.e+-]* )?\b[Xe]\[t(?:-[0-9]+)?\]")
 
 
 def escaped(text: str) -> str:
@@ -20,22 +23,29 @@ def escaped(text: str) -> str:
 
 
 def paragraphs(sentences: Iterable[str], kind: str = "note") -> str:
-    return "".join(f'<p class="{kind}">{escaped(sentence)}</p>' for sentence in sentences)
+    return "".join(f'<p class="{kind}">{_whole_terms(sentence)}</p>' for sentence in sentences)
+
+
+def _whole_terms(sentence: str) -> str:
+    """A browser would break a line at the hyphen of X[t-2]."""
+    return _TERM.sub(r'<span style="white-space:nowrap">\g<0></span>', escaped(sentence))
 
 
 def captioned_table(display: Display) -> str:
     caption = f"<b>{escaped(display.name)}</b> <code>{escaped(display.title)}</code>"
+    caption += f"<br>{escaped(display.subject)}" if display.subject else ""
     content = table(display, f'<caption style="text-align:left">{caption}</caption>')
     # Notebooks would otherwise typeset a label that holds two dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{content}{paragraphs(display.notes)}</div>'
 
 
 def table(display: Display, caption: str = "") -> str:
+    # Marks, which have no heading, go first: the far side of a table is off a narrow screen.
+    columns = sorted(display.columns, key=lambda column: bool(column.heading))
     headings = "".join(
-        f'<th scope="col" {_alignment(column)}>{escaped(column.heading)}</th>'
-        for column in display.columns
+        f'<th scope="col" {_alignment(column)}>{escaped(column.heading)}</th>' for column in columns
     )
-    rows = zip(*map(_cells, display.columns), strict=True)
+    rows = zip(*map(_cells, columns), strict=True)
     body = "".join(f"<tr>{''.join(row)}</tr>\n" for row in rows)
     return f"<table>{caption}<thead><tr>{headings}</tr></thead>\n<tbody>\n{body}</tbody></table>"
 

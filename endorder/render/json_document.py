@@ -35,7 +35,20 @@ def json_chunks(outcome: Outcome, provenance: Provenance) -> Iterator[bytes]:
         yield b"}"
     yield b'},\n "warnings": '
     yield from _array(map(_encoded, outcome.warnings))
+    if adjustments := _adjustments(outcome):
+        yield b',\n "adjustments": %s' % _encoded(adjustments)
     yield b',\n "provenance": %s}\n' % _encoded(provenance)
+
+
+def _adjustments(outcome: Outcome) -> dict[str, dict[str, object]]:
+    names = ("rows", "smallest_g", "largest_g", "effective_size")
+    return {
+        design.name: dict(
+            zip(names, plain([getattr(weights, each) for each in names]), strict=True)
+        )
+        for design in outcome.designs.values()
+        if (weights := design.weights)
+    }
 
 
 def _array(parts: Iterable[bytes]) -> Iterator[bytes]:

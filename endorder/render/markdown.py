@@ -1,7 +1,7 @@
 """Results as GitHub-flavoured Markdown, padded so that the source reads as a table too."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from endorder.dsl.errors import printable
 from endorder.render.display import Display, displays_of, weight_sentences
@@ -14,9 +14,13 @@ _INLINE = re.compile(r"[\\`*\[<>&|~$#@^]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(
 _BLOCK_START = re.compile(r"^([0-9]+(?=[.)](?:\s|$))|(?=[-+=]))")
 
 
-def markdown_lines(outcome: Outcome, provenance: Provenance | None = None) -> Iterator[str]:
+def markdown_lines(
+    outcome: Outcome, subjects: Mapping[str, str], provenance: Provenance | None = None
+) -> Iterator[str]:
     blocks = [
-        _display_lines(each) for table in outcome.results.values() for each in displays_of(table)
+        _display_lines(each)
+        for name, table in outcome.results.items()
+        for each in displays_of(table, subject=subjects.get(name, ""))
     ]
     blocks += [iter([_paragraph(sentence)]) for sentence in weight_sentences(outcome)]
     if outcome.warnings:
@@ -31,8 +35,8 @@ def markdown_lines(outcome: Outcome, provenance: Provenance | None = None) -> It
 
 def _display_lines(display: Display) -> Iterator[str]:
     yield from (f"### {_escaped(display.name)}", "")
-    if display.title:
-        yield from (_paragraph(display.title), "")
+    for words in filter(None, [display.title, display.subject]):
+        yield from (_paragraph(words), "")
     columns = [padded(column, _escaped) for column in display.columns]
     for column, cells in zip(display.columns, columns, strict=True):
         dashes = "-" * max(1, len(cells[0]) - 1)

@@ -1,10 +1,10 @@
 """The HTML report: one file with no script and no link to anything outside it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from endorder.render import html
-from endorder.render.display import Display, displays_of, weight_sentence
+from endorder.render.display import Display, design_sentences, displays_of
 from endorder.render.html import escaped
 from endorder.render.plots import inline_svg
 from endorder.render.provenance import Provenance, provenance_sentences
@@ -25,7 +25,7 @@ _HEAD = """<!DOCTYPE html>
 <link rel="icon" href="data:,">"""
 
 
-def html_report(outcome: Outcome, provenance: Provenance) -> str:
+def html_report(outcome: Outcome, subjects: Mapping[str, str], provenance: Provenance) -> str:
     title = escaped(next(iter(provenance["specs"])))
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     tables = list(outcome.results.values())
@@ -35,8 +35,11 @@ def html_report(outcome: Outcome, provenance: Provenance) -> str:
         f"<header><h1>{title}</h1>{_contents(tables)}</header>\n<main>",
         _warnings(outcome.warnings),
         *map(_design, outcome.designs.values()),
-        "<h2>Results</h2>" if tables else html.paragraphs(["This spec has no results."]),
-        *(_result(table, number) for number, table in enumerate(tables, 1)),
+        "<h2>Results</h2>" if tables else "",
+        *(
+            _result(table, number, subjects.get(table.name, ""))
+            for number, table in enumerate(tables, 1)
+        ),
         f"</main>\n<footer>{html.paragraphs(provenance_sentences(provenance))}</footer>",
         "</body>\n</html>\n",
     ]
@@ -58,24 +61,29 @@ def _warnings(warnings: Sequence[str]) -> str:
 
 
 def _design(design: DesignSummary) -> str:
-    words = html.paragraphs([*design.words, *filter(None, [weight_sentence(design)])], "sentence")
+    words = html.paragraphs(design_sentences(design), "sentence")
     tree = html.tree(design.tree) if design.tree else ""
     return f"<section><h2>Design {escaped(design.name)}</h2>{words}{tree}</section>"
 
 
-def _result(table: ResultTable, number: int) -> str:
+def _result(table: ResultTable, number: int, subject: str) -> str:
     is_curve = "lag" in table.fields or "frequency" in table.fields
-    own, *others = displays_of(table, CURVE_ROWS if is_curve else REPORT_ROWS)
+    own, *others = displays_of(table, CURVE_ROWS if is_curve else REPORT_ROWS, subject)
     noun = "series" if table.groups is None else "design"
     source = f" <small>{noun} {escaped(table.source)}</small>" if table.source else ""
     # A plot of one interval would only repeat its table.
     plot = inline_svg(table) if len(table) > 1 else None
-    views = [_table(own), f"<figure>{plot}</figure>" if plot else ""]
+    plot_leads = is_curve or len(table) > CURVE_ROWS
+    if plot and plot_leads:
+        views = [f"<figure>{plot}</figure>", _table(own)]
+    else:
+        views = [_table(own), f"<figure>{_caption(own)}{plot}</figure>" if plot else ""]
+    short = " short" * _is_short(own)
     parts = [
-        f'<section class="result" id="result-{number}">',
+        f'<section class="result{short}" id="result-{number}">',
         f"<h3>{escaped(table.name)}{source}</h3>",
         _statement(own),
-        *(reversed(views) if is_curve or len(table) > CURVE_ROWS else views),
+        *views,
         *(_statement(other) + _table(other) for other in others),
         "</section>",
     ]
@@ -83,10 +91,20 @@ def _result(table: ResultTable, number: int) -> str:
 
 
 def _statement(display: Display) -> str:
-    return f'<p class="statement"><code>{escaped(display.title)}</code></p>'
+    subject = f"<br>{escaped(display.subject)}" if display.subject else ""
+    return f'<p class="statement"><code>{escaped(display.title)}</code>{subject}</p>'
+
+
+def _caption(display: Display) -> str:
+    """In print, a plot that follows its table may land on the next page."""
+    return f"<figcaption><b>{escaped(display.name)}</b>{_statement(display)}</figcaption>"
+
+
+def _is_short(display: Display) -> bool:
+    return len(display.columns[0].cells) <= _ROWS_KEPT_TOGETHER
 
 
 def _table(display: Display) -> str:
-    short = " short" * (len(display.columns[0].cells) <= _ROWS_KEPT_TOGETHER)
+    short = " short" * _is_short(display)
     table = f'<div class="scroll{short}" tabindex="0">{html.table(display)}</div>'
     return table + html.paragraphs(display.notes)

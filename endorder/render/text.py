@@ -12,9 +12,9 @@ from endorder.dsl.errors import printable
 from endorder.render.columns import Column
 from endorder.render.display import (
     Display,
+    design_sentences,
     displays_of,
     overhangs,
-    weight_sentence,
     weight_sentences,
 )
 from endorder.render.provenance import Provenance, provenance_sentences
@@ -32,19 +32,24 @@ class Line(NamedTuple):
 
 
 def outcome_lines(
-    outcome: Outcome, provenance: Provenance | None = None, width: int | None = None
+    outcome: Outcome,
+    subjects: Mapping[str, str],
+    provenance: Provenance | None = None,
+    width: int | None = None,
 ) -> Iterator[Line]:
     """`width` is that of the terminal, if there is one. Only then are long tables shortened."""
-    tables = outcome.results.values()
-    displays = (each for table in tables for each in displays_of(table, width and TERMINAL_ROWS))
+    blocks = [
+        display_lines(each, width)
+        for name, table in outcome.results.items()
+        for each in displays_of(table, width and TERMINAL_ROWS, subjects.get(name, ""))
+    ]
     closing = weight_sentences(outcome) + (provenance_sentences(provenance) if provenance else [])
-    if not tables:
-        closing.insert(0, "This spec has no results.")
-    return spaced([*(display_lines(each, width) for each in displays), note_lines(closing, width)])
+    return spaced([*blocks, note_lines(closing, width)])
 
 
 def display_lines(display: Display, width: int | None = None) -> Iterator[Line]:
     yield Line(printable(": ".join(filter(None, [display.name, display.title]))), "bold")
+    yield from note_lines(filter(None, [display.subject]), width)
     columns = [padded(column, printable) for column in display.columns]
     yield from spaced(map(_panel_lines, _panels(display.columns, columns, width)))
     yield from note_lines(display.notes, width)
@@ -80,8 +85,7 @@ def section_lines(sections: Mapping[str, Sequence[str]], width: int | None) -> I
 
 
 def design_lines(design: DesignSummary, width: int | None) -> Iterator[Line]:
-    words = [*design.words, *filter(None, [weight_sentence(design)])]
-    yield from section_lines({f"design {design.name}": words}, width)
+    yield from section_lines({f"design {design.name}": design_sentences(design)}, width)
     if design.tree:
         yield Line("")
         yield from _tree_lines(design.tree, "", "")

@@ -29,4 +29,4 @@ def outcome_of(*tables, warnings=(), designs=None):
 
 
 def text_of(*tables, width=None, **parts):
-    return [line.text for line in outcome_lines(outcome_of(*tables, **parts), None, width)]
+    return [line.text for line in outcome_lines(outcome_of(*tables, **parts), {}, None, width)]

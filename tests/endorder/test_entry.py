@@ -2,10 +2,12 @@
 
 import io
 import os
+import re
 import signal
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -13,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.main import get_command
 
-from endorder.cli import app, output, progress
+from endorder.cli import app, output, progress, wording
 from endorder.cli.entry import execute
 from endorder.cli.shortcut import read_plainly
 from endorder.cli.workers import chosen_workers
@@ -90,7 +92,10 @@ def test_the_shortcut_reads_what_typer_reads(words, place):
         ("", "Usage"),
         ("rnu homes.eo", "Did you mean 'run'"),
         ("run", "Missing argument"),
-        ("run homes.eo --format xml", "xml"),
+        ("run homes.eo --format xml", "error: --format does not take xml"),
+        ("run homes.eo --workers two", "a whole number"),
+        ("diff homes.eo homes.eo --tolerance tight", "0.01 or 1%"),
+        ("diff homes.eo homes.eo --tolerance -1", "not a tolerance"),
         ("run homes.eo --data homes", "NAME=PATH"),
         ("run homes.eo --data homes=a --data homes=b", "twice"),
         ("run homes.eo --output out.xlsx", "--format"),
@@ -110,6 +115,7 @@ def test_a_wrong_command_line_exits_with_2(command, line, words):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
+        ("run homes.csv", "endorder init homes.csv"),
         ("run home.eo", "did you mean homes.eo"),
         ("run homes.eo --only hole", "did you mean whole"),
         ("run homes.eo --output absent/out.json", "no folder absent"),
@@ -165,15 +171,64 @@ def test_ctrl_c_stops_the_process_wherever_it_lands(survey):
     assert (finished.returncode, finished.stdout, finished.stderr) == (130, b"", b"")
 
 
-def test_local_workers_start_deaf_to_ctrl_c_and_the_run_is_not(monkeypatch):
+def test_ctrl_c_waits_for_local_workers_to_start_and_then_stops_them(monkeypatch):
+    events = []
+
     @contextmanager
     def cluster(scheduler, count):
-        yield signal.getsignal(signal.SIGINT)
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(0.1)
+        events.append("started")
+        try:
+            yield
+        finally:
+            signal.raise_signal(signal.SIGINT)
+            events.append("stopped")
 
     monkeypatch.setattr("endorder.runtime.cluster.cluster_workers", cluster)
-    usual = signal.getsignal(signal.SIGINT)
-    with chosen_workers(None, 2) as at_the_start:
-        assert (at_the_start, signal.getsignal(signal.SIGINT)) == (signal.SIG_IGN, usual)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), chosen_workers(None, 2):
+            events.append("ran")
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert events == ["started", "stopped"]
+
+
+INTERRUPTED_AS_WORKERS_START = """
+import os, signal, time
+from multiprocessing.process import BaseProcess
+from endorder.__main__ import main
+
+def start_and_interrupt(process, start=BaseProcess.start):
+    start(process)
+    time.sleep(0.3)
+    os.killpg(0, signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+BaseProcess.start = start_and_interrupt
+main()
+"""
+
+
+def test_ctrl_c_that_reaches_starting_workers_is_quiet(survey):
+    pytest.importorskip("distributed")
+    line = [sys.executable, "-c", INTERRUPTED_AS_WORKERS_START, "run", "homes.eo", "--workers", "2"]
+    finished = subprocess.run(line, capture_output=True, start_new_session=True, timeout=120)
+    assert (finished.returncode, finished.stdout, finished.stderr) == (130, b"", b"")
+
+
+def test_help_pages_show_no_python_types(command):
+    for name in get_command(app.app).commands:
+        status, out, _ = command(f"{name} --help")
+        assert status == 0
+        assert not re.search(r"[<>{}]|\.{4}", out), out
+
+
+def test_options_take_their_everyday_spellings(command):
+    assert command("run homes.eo -f md") == command("run homes.eo --format markdown")
+    assert command("diff homes.eo homes.eo --tolerance 1%").status == 0
+    assert wording.share("2.5%") == 0.025
 
 
 @pytest.mark.parametrize("line", ["run homes.eo", "check homes.eo --no-data", "--help"])

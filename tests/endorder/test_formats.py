@@ -109,7 +109,7 @@ PIECES = [*"\\`*_[]()<>&|~#!-+=.:$ a1", "<b>", "&amp;", "http://a.b", "1. ", "[a
 @given(st.lists(st.sampled_from(PIECES), min_size=1).map("".join).map(str.strip).filter(bool))
 def test_markdown_text_stays_text(words):
     table = estimates([1], [1], {"g": [words]}, name=words, title=words, notes=(words,))
-    source = "\n".join(markdown_lines(outcome_of(table, warnings=(words,))))
+    source = "\n".join(markdown_lines(outcome_of(table, warnings=(words,)), {}))
     page = MarkdownIt().enable(["table", "strikethrough"]).render(source)
     for before, after in [("<h3>", "</h3>"), ('left">', "</td>"), ("<li>", "</li>")]:
         inner = page.partition(after)[0].rpartition(before)[2]

@@ -1,5 +1,6 @@
 """The HTML report and its plots."""
 
+import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -40,11 +41,12 @@ def test_the_report_is_self_contained_and_text_stays_text():
     other = estimates([1, 2], [1, 1], {"g": [1, 2]}, source=sly)
     design = DesignSummary(sly, (sly,), TreeNode(sly, sly))
     outcome = outcome_of(table, other, warnings=(sly,), designs={sly: design})
-    page = Page(html_report(outcome, PROVENANCE))
+    page = Page(html_report(outcome, {}, PROVENANCE))
     assert "script" not in page.tags
     assert (page.tags.count("table"), page.tags.count("svg")) == (2, 2)
     # The name, title, note, heading, cell, plot label, warning, sentence, and the node's two.
-    assert [text.strip() for text in page.texts].count(sly) == 10
+    # The plot's caption repeats the name and the title.
+    assert [text.strip() for text in page.texts].count(sly) == 12
     links = [value for name, value in page.attributes if name.endswith(("href", "src"))]
     assert all(link.startswith(("#", "data:")) for link in links)
     ids = [value for name, value in page.attributes if name == "id"]
@@ -53,7 +55,7 @@ def test_the_report_is_self_contained_and_text_stays_text():
 
 def test_a_long_table_is_shortened_and_says_so():
     table = estimates(range(900), [1] * 900, {"g": list(range(900))})
-    page = Page(html_report(outcome_of(table), PROVENANCE))
+    page = Page(html_report(outcome_of(table), {}, PROVENANCE))
     assert page.tags.count("tr") == 1 + 200
     assert any("first 200 of 900 rows" in text for text in page.texts)
     assert any("900 rows in order of size" in text for text in page.texts)
@@ -102,3 +104,17 @@ def test_each_kind_has_its_plot(kind, fields, word):
 def test_nothing_to_draw_gives_no_plot():
     assert plot_svg(estimates([np.nan], [np.nan])) is None
     assert plot_svg(ResultTable("r", "portmanteau", {"statistic": [1.0]})) is None
+
+
+def test_a_plot_that_follows_its_table_is_titled_for_print():
+    report = html_report(outcome_of(estimates([1, 2], [1, 1], {"g": [1, 2]})), {}, PROVENANCE)
+    caption = report.partition("<figcaption>")[2].partition("</figcaption>")[0]
+    assert Page(caption).texts == ["r", "mean(y)"]
+
+
+def test_a_narrow_page_keeps_terms_whole_and_marks_in_view():
+    table = estimates([1], [1], n=5, notes=("X[t] = -0.5 X[t-2] + e[t] - 1e-05 e[t-12]",))
+    report = html_report(outcome_of(table), {}, PROVENANCE)
+    terms = re.findall('"white-space:nowrap">([^<]*)', report)
+    assert terms == ["X[t]", "-0.5 X[t-2]", "+ e[t]", "- 1e-05 e[t-12]"]
+    assert re.search("<tr><td[^>]*>†</td>", report)

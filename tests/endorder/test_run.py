@@ -4,6 +4,7 @@ import csv
 import hashlib
 import json
 import os
+import re
 import shutil
 
 import polars as pl
@@ -174,3 +175,56 @@ def test_weights_warn_as_a_run_does(command, survey):
     assert status == 0
     assert min(float(row["weight"]) for row in csv.DictReader(out.splitlines())) < 0
     assert "negative weight" in err
+
+
+@pytest.mark.parametrize("line", ["run", "run --format json", "check", "check --no-data"])
+def test_a_spec_with_nothing_in_it_is_a_fault(command, survey, line):
+    (survey / "empty.eo").write_text("# To do.\n")
+    status, out, err = command(f"{line} empty.eo")
+    assert (status, out) == (1, "")
+    assert "empty.eo:1:1: error: this spec has nothing in it" in err
+
+
+@pytest.mark.parametrize("form", ["table", "json", "csv", "markdown", "html"])
+def test_a_run_without_results_says_so(command, survey, form):
+    (survey / "homes.eo").write_text(SPEC.partition("estimate")[0])
+    status, _, err = command(f"run homes.eo --format {form}")
+    assert status == 0
+    assert "warning: this spec has no results" in err
+
+
+SERIES = """
+series s on homes {
+  take(y)
+  raw = acf(lags = 1)
+  log()
+  difference()
+  changes = acf(lags = 1)
+  needed = sample_size(ar = [0.5])
+  simulate(n = 50, seed = 1)
+  made = acf(lags = 1)
+}
+series t on parts { take(estimate); level = mean(lags = 0) }
+"""
+
+
+@pytest.mark.parametrize("form", ["table", "markdown", "html"])
+def test_a_series_report_says_what_it_analysed(command, survey, form):
+    (survey / "homes.eo").write_text(SPEC.replace("by region", "by y") + SERIES)
+    assert re.findall(r"\bOn [^<\n]*", command(f"run homes.eo --format {form}").out) == [
+        "On table homes: take(y).",
+        "On table homes: take(y), then log(), then difference().",
+        "On simulate(n = 50, seed = 1).",
+        "On result parts: take(estimate).",
+    ]
+
+
+def test_adjustments_are_summarised_in_significant_digits_and_in_json(command, survey):
+    assert "adjustments" not in json.loads(command("run homes.eo --format json").out)
+    # The design's weights add up to 30 in each region, and become 0.001 and 0.002 a row.
+    adjusted = "30)\n  poststratify(region, totals = {1 = 0.003, 2 = 0.006})\n"
+    (survey / "homes.eo").write_text(SPEC.replace("30)\n", adjusted))
+    assert "is from 0.0001 to 0.0002." in command("run homes.eo").out
+    figures = {"rows": 6, "smallest_g": 1e-4, "largest_g": 2e-4, "effective_size": 81 / 15}
+    document = json.loads(command("run homes.eo --format json").out)
+    assert document["adjustments"] == {"d": pytest.approx(figures)}

@@ -1,6 +1,7 @@
 """fmt, convert, schema, help and init, as a user gives them."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -57,6 +58,49 @@ def test_fmt_takes_yaml(command, survey):
     (survey / "a.yml").write_text("data: {t: {from: t.csv}} # mine")
     assert command("fmt a.yml").status == 0
     assert (survey / "a.yml").read_text() == "data:\n  t:\n    from: t.csv  # mine\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "is_spec"),
+    [
+        ("data: {t: {from: t.csv}}", True),
+        ("include:   [a.eo]", True),
+        ("series:\n    s:\n        steps: [simulate(n = 9)]", True),
+        ("designs:\n  d:\n    on: [t\n", True),
+        ("on:   push\njobs: {a: {steps: []}}", False),
+        ("kind: ConfigMap\ndata: {mail: {from: me}}", False),
+        ("include:   [ci.yml]", False),
+        ("series:   [1, 2]", False),
+        ("{{ template }}: [", False),
+        ("", False),
+    ],
+)
+def test_fmt_tells_a_folders_yaml_specs_from_other_yaml(command, survey, text, is_spec):
+    (survey / "specs").mkdir()
+    (survey / "specs" / "a.yaml").write_text(text)
+    status, out, err = command("fmt --check specs")
+    assert (status, "a.yaml" in out + err) == (is_spec, is_spec)
+
+
+def test_the_shipped_specs_are_in_the_canonical_layout(command, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2])
+    assert command("fmt --check specs") == (0, "", "")
+
+
+def test_convert_writes_the_form_that_the_suffix_names(command, survey):
+    assert command("convert homes.eo --output homes.yml") == (0, "", "")
+    assert (survey / "homes.yml").read_text() == command("convert homes.eo").out
+    for wrong in ("-o homes.eo", "-o homes.csv", "-o a.json", "-o a.eo --to yaml"):
+        assert command(f"convert homes.eo {wrong}").status == 2
+    (survey / "below").mkdir()
+    assert "relative paths" in command("convert homes.eo -o below/a.yaml").err
+
+
+def test_help_on_a_command_points_to_its_options(command):
+    assert command("help run") == (0, "run is a command: endorder run --help explains it.\n", "")
+    both = command("help weights").out
+    assert "weights (in sdr)" in both
+    assert "endorder weights --help" in both
 
 
 def test_convert_goes_both_ways(command, survey):
@@ -141,3 +185,37 @@ def test_init_says_where_a_setting_that_the_file_needs_would_go(command, survey)
     assert finished.status == 1
     assert "data block" in finished.err
     assert "header = none" in finished.err
+
+
+@pytest.mark.parametrize(
+    ("table", "lines", "population"),
+    [
+        (
+            "snum,dnum,y,fpc1,fpc2 1,7,1.5,10,4 2,7,2.5,10,4 3,8,4.5,10,6 4,8,3.5,10,6",
+            ["stage dnum: srs(population = fpc1)", "stage rows: srs(population = fpc2)"],
+            50,
+        ),
+        (
+            "schoolid,kind,y,fpc 1,a,1.5,10 2,a,2.5,10 3,b,4.5,30 4,b,3.5,30",
+            ["strata kind", "stage rows: srs(population = fpc)"],
+            40,
+        ),
+        ("personID,y,fpc 1,1.5,0.1 2,2.5,0.1", ["srs(fraction = fpc)"], 20),
+        ("y,fpc 1.5,2 2.5,2 3.5,2", ["with_replacement()", "fpc may give"], 3),
+    ],
+)
+def test_init_uses_population_sizes_and_averages_no_ids(command, survey, table, lines, population):
+    (survey / "a.csv").write_text("\n".join(table.split()))
+    assert command("init a.csv -o a.eo").status == 0
+    text = (survey / "a.eo").read_text()
+    assert [each for each in [*lines, "means = mean(y)"] if each not in text] == []
+    assert estimates_of(command, "a.eo")["population"] == [pytest.approx(population)]
+
+
+@pytest.mark.parametrize(("name", "time"), [("year", "20{:02}"), ("when", "20{:02}-01")])
+@pytest.mark.parametrize("count", [4, 30])
+def test_init_drafts_a_series_from_times_and_values(command, survey, name, time, count):
+    rows = (f"{time.format(at)},{at * at % 11}" for at in range(count))
+    (survey / "a.csv").write_text("\n".join([f"{name},sales", *rows]))
+    assert command("init a.csv -o a.eo").status == 0
+    assert f"On table sample: take(sales, time = {name})." in command("run a.eo").out

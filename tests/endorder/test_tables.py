@@ -142,7 +142,7 @@ def test_labels_cannot_steer_a_terminal():
 def test_adjustments_report_g_and_the_effective_size():
     design = DesignSummary("d", (), weights=WeightSummary(2000, 0.81234, 1.5, 1234.4))
     last = text_of(estimates([1], [1]), designs={"d": design})[-1]
-    assert "from 0.812 to 1.500" in last
+    assert "from 0.8123 to 1.5." in last
     assert "effective sample size is 1,234 of 2,000 rows" in last
 
 

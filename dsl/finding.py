@@ -1,0 +1,44 @@
+"""Find the specs in a folder, where most YAML files belong to other programs.
+
+A YAML spec is known by its look and not by parsing, so that one with a slip in it is still found.
+"""
+
+import re
+from pathlib import Path
+
+from endorder.dsl.errors import EndorderError
+from endorder.dsl.loading import SUFFIXES, form_of, read_text
+from endorder.dsl.yaml_parser import SECTIONS
+
+_TOP_KEY = re.compile(r"""(?m)^["']?(\w[\w.-]*)["']?[ \t]*:""")
+_COMMENT = re.compile(r"(?m)(?:^|(?<=\s))#.*")
+_KEY = r"""(?<![\w-]){}["']?[ \t]*:"""
+_SURE_SIGNS = {
+    "designs": _KEY.format("on"),
+    "estimates": _KEY.format("results"),
+    "series": _KEY.format("steps"),
+}
+# Many other files have these sections, so they count only where there is no foreign one.
+_WEAK_SIGNS = {"data": _KEY.format("from"), "include": r"\.eo\b"}
+
+
+def specs_under(folder: Path) -> list[Path]:
+    named = (path for path in folder.rglob("*") if path.suffix.lower() in SUFFIXES)
+    return sorted(
+        path
+        for path in named
+        if path.is_file() and (form_of(path) == "text" or _is_yaml_spec(path))
+    )
+
+
+def _is_yaml_spec(path: Path) -> bool:
+    try:
+        text = read_text(path).removeprefix("\ufeff")
+    except EndorderError:
+        return False
+    parts = _TOP_KEY.split(_COMMENT.sub("", text))
+    keys, bodies = parts[1::2], parts[2::2]
+    signs = _SURE_SIGNS | (_WEAK_SIGNS if set(keys) <= set(SECTIONS) else {})
+    return any(
+        key in signs and re.search(signs[key], body) for key, body in zip(keys, bodies, strict=True)
+    )

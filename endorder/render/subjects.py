@@ -1,0 +1,28 @@
+"""What each series report analysed, which its own statement does not say."""
+
+from collections.abc import Iterator
+
+from endorder.dsl.plan import Bound, Plan, SeriesPlan
+from endorder.dsl.signatures.series import PLANNING, STARTS
+
+
+def subjects_of(plan: Plan) -> dict[str, str]:
+    """A sentence for each report on a series' values, by the report's name."""
+    series = (each for each in plan.analyses if isinstance(each, SeriesPlan))
+    return dict(pair for each in series for pair in _subjects(each))
+
+
+def _subjects(series: SeriesPlan) -> Iterator[tuple[str, str]]:
+    transforms: list[Bound] = []
+    for step in series.steps:
+        if step.name is None:
+            transforms = [step.call] if step.call.name in STARTS else [*transforms, step.call]
+        elif step.call.name not in PLANNING:
+            yield step.name, _sentence(series, transforms)
+
+
+def _sentence(series: SeriesPlan, transforms: list[Bound]) -> str:
+    steps = ", then ".join(call.text for call in transforms)
+    if series.source is None or transforms[0].name != "take":
+        return f"On {steps}."
+    return f"On {'result' if series.on_result else 'table'} {series.source.text}: {steps}."
