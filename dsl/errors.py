@@ -6,14 +6,15 @@ editor can each show the same fault in their own way.
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from endorder.dsl.limits import FAULTS_SHOWN
+from endorder.dsl.records import record
 
 EXCERPT_WIDTH = 120
 
 
-@dataclass(frozen=True)
+@record
 class SpecText:
     """One spec file: the name to show for it, and its text with plain line breaks."""
 
@@ -21,7 +22,7 @@ class SpecText:
     text: str = field(repr=False)
 
 
-@dataclass(frozen=True)
+@record
 class Span:
     """The characters of a spec that a node came from."""
 
@@ -48,7 +49,7 @@ class Span:
         return f"{self.file}:{self.line}:{self.column}"
 
 
-@dataclass(frozen=True)
+@record
 class Problem:
     """One fault: why, where in the spec, and what to do about it."""
 

@@ -6,9 +6,10 @@ Spans take no part in equality, so the text and YAML forms of one spec compare e
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from endorder.dsl.errors import Span
+from endorder.dsl.records import record
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _WHOLE = re.compile(r"[+-]?\d{1,38}", re.ASCII)
@@ -21,12 +22,12 @@ def read_number(text: str) -> int | float | None:
     return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
 
 
-@dataclass(frozen=True)
+@record
 class Node:
     span: Span = field(compare=False, repr=False, kw_only=True)
 
 
-@dataclass(frozen=True)
+@record
 class Label(Node):
     """A case label, map key or missing code. It takes the type of the column that it meets."""
 
@@ -38,35 +39,35 @@ class Label(Node):
         return read_number(self.text)
 
 
-@dataclass(frozen=True)
+@record
 class Expression(Node):
     def children(self) -> tuple["Expression", ...]:
         return ()
 
 
-@dataclass(frozen=True)
+@record
 class Number(Expression):
     value: int | float
     text: str = field(compare=False)
 
 
-@dataclass(frozen=True)
+@record
 class Text(Expression):
     value: str
 
 
-@dataclass(frozen=True)
+@record
 class Truth(Expression):
     value: bool
 
 
-@dataclass(frozen=True)
+@record
 class Name(Expression):
     text: str
     quoted: bool = field(default=False, compare=False)
 
 
-@dataclass(frozen=True)
+@record
 class ListOf(Expression):
     items: tuple[Expression, ...]
 
@@ -74,7 +75,7 @@ class ListOf(Expression):
         return self.items
 
 
-@dataclass(frozen=True)
+@record
 class MapOf(Expression):
     entries: tuple[tuple[Label, Expression], ...]
 
@@ -82,7 +83,7 @@ class MapOf(Expression):
         return tuple(value for _, value in self.entries)
 
 
-@dataclass(frozen=True)
+@record
 class Unary(Expression):
     """`-`, `not`, `is missing` or `is not missing`."""
 
@@ -93,7 +94,7 @@ class Unary(Expression):
         return (self.operand,)
 
 
-@dataclass(frozen=True)
+@record
 class Binary(Expression):
     """Arithmetic, `and`, `or`, `in`, `not in`, and a formula's `~` and `:`."""
 
@@ -105,7 +106,7 @@ class Binary(Expression):
         return (self.left, self.right)
 
 
-@dataclass(frozen=True)
+@record
 class Comparison(Expression):
     """A chain such as `20 <= age < 40`."""
 
@@ -116,7 +117,7 @@ class Comparison(Expression):
         return self.operands
 
 
-@dataclass(frozen=True)
+@record
 class Conditional(Expression):
     condition: Expression
     then: Expression
@@ -126,13 +127,13 @@ class Conditional(Expression):
         return (self.condition, self.then, self.otherwise)
 
 
-@dataclass(frozen=True)
+@record
 class Argument(Node):
     name: Name | None
     value: Expression
 
 
-@dataclass(frozen=True)
+@record
 class Call(Expression):
     function: Name
     arguments: tuple[Argument, ...]

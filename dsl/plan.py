@@ -5,15 +5,16 @@ because only the data can say whether they exist.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Any
 
 from endorder.dsl.errors import Span, SpecText
 from endorder.dsl.expressions import Expression, Label, Name, Node
+from endorder.dsl.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Bound(Node):
     """A call whose arguments have been matched to its signature, with defaults filled in.
 
@@ -36,7 +37,7 @@ class Bound(Node):
         return self.spans.get(parameter, self.span)
 
 
-@dataclass(frozen=True)
+@record
 class FilePlan(Node):
     """Where a table's rows are, and the settings that override what is recognised.
 
@@ -51,19 +52,19 @@ class FilePlan(Node):
     missing_by_column: tuple[tuple[Name, tuple[Label, ...]], ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class Let(Node):
     name: Name
     value: Expression
 
 
-@dataclass(frozen=True)
+@record
 class Join(Node):
     table: Name
     keys: tuple[Name, ...]
 
 
-@dataclass(frozen=True)
+@record
 class TablePlan(Node):
     name: str
     file: FilePlan
@@ -71,7 +72,7 @@ class TablePlan(Node):
     labels: tuple[tuple[Name, tuple[tuple[Label, str], ...]], ...]
 
 
-@dataclass(frozen=True)
+@record
 class Branch(Node):
     """The levels under some units. `labels` is None for `else`."""
 
@@ -79,7 +80,7 @@ class Branch(Node):
     levels: tuple["Level", ...]
 
 
-@dataclass(frozen=True)
+@record
 class Level(Node):
     """One level of a design. `depth` is that of its parents: 0 for the children of the root.
 
@@ -113,7 +114,7 @@ def all_levels(levels: tuple[Level, ...]) -> Iterator[Level]:
             yield from all_levels(branch.levels)
 
 
-@dataclass(frozen=True)
+@record
 class DesignPlan(Node):
     name: str
     table: str
@@ -133,7 +134,7 @@ class DesignPlan(Node):
         return self.replicates is not None and self.replicates["weights"] is not None
 
 
-@dataclass(frozen=True)
+@record
 class Formula:
     """A model. Each term is the product of its parts; a `factor(g)` part is still that call."""
 
@@ -142,7 +143,7 @@ class Formula:
     intercept: bool
 
 
-@dataclass(frozen=True)
+@record
 class Estimator(Expression):
     """An estimator inside a result's expression, with every condition that applies to it.
 
@@ -154,7 +155,7 @@ class Estimator(Expression):
     ungrouped: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class EstimatePlan(Node):
     """One result. `value` is an `Estimator`, or arithmetic on estimators and numbers."""
 
@@ -168,7 +169,7 @@ class EstimatePlan(Node):
     text: str = field(compare=False)
 
 
-@dataclass(frozen=True)
+@record
 class Step(Node):
     """A report when it has a name, and otherwise a transform."""
 
@@ -176,7 +177,7 @@ class Step(Node):
     call: Bound
 
 
-@dataclass(frozen=True)
+@record
 class SeriesPlan(Node):
     """`source` names a table or, if `on_result`, an earlier result."""
 
@@ -186,7 +187,7 @@ class SeriesPlan(Node):
     steps: tuple[Step, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Plan:
     tables: Mapping[str, TablePlan]
     designs: Mapping[str, DesignPlan]

@@ -1,30 +1,31 @@
 """The syntax tree: a spec's statements as written, before any name is resolved."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from endorder.dsl.errors import SpecText
 from endorder.dsl.expressions import Argument, Call, Expression, Label, Name, Node, Text
 from endorder.dsl.plan import Join, Let
+from endorder.dsl.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Include(Node):
     path: Text
 
 
-@dataclass(frozen=True)
+@record
 class Setting(Node):
     name: Name
     value: Expression
 
 
-@dataclass(frozen=True)
+@record
 class Missing(Node):
     column: Name | None
     codes: Expression
 
 
-@dataclass(frozen=True)
+@record
 class Labels(Node):
     column: Name
     labels: Expression
@@ -33,14 +34,14 @@ class Labels(Node):
 TableStatement = Setting | Missing | Join | Let | Labels
 
 
-@dataclass(frozen=True)
+@record
 class Data(Node):
     name: Name
     path: Text
     body: tuple[TableStatement, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Case(Node):
     """`labels` is None for `else`."""
 
@@ -48,7 +49,7 @@ class Case(Node):
     levels: tuple["LevelStatement", ...]
 
 
-@dataclass(frozen=True)
+@record
 class LevelStatement(Node):
     """`units` holds key columns, or else one count or one list of counts."""
 
@@ -59,17 +60,17 @@ class LevelStatement(Node):
     cases: tuple[Case, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Weight(Node):
     value: Expression
 
 
-@dataclass(frozen=True)
+@record
 class Replicates(Node):
     call: Call
 
 
-@dataclass(frozen=True)
+@record
 class Adjustment(Node):
     call: Call
 
@@ -77,14 +78,14 @@ class Adjustment(Node):
 DesignStatement = LevelStatement | Weight | Replicates | Setting | Adjustment
 
 
-@dataclass(frozen=True)
+@record
 class Design(Node):
     name: Name
     table: Name
     body: tuple[DesignStatement, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Clauses:
     by: tuple[Name, ...] = ()
     within: Name | None = None
@@ -92,27 +93,27 @@ class Clauses:
     options: tuple[Argument, ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class Estimate(Node):
     name: Name
     value: Expression
     clauses: Clauses
 
 
-@dataclass(frozen=True)
+@record
 class Estimates(Node):
     design: Name
     clauses: Clauses
     body: tuple[Estimate, ...]
 
 
-@dataclass(frozen=True)
+@record
 class SeriesStep(Node):
     name: Name | None
     call: Call
 
 
-@dataclass(frozen=True)
+@record
 class Series(Node):
     name: Name
     source: Name | None
@@ -122,7 +123,7 @@ class Series(Node):
 Statement = Include | Data | Design | Estimates | Series
 
 
-@dataclass(frozen=True)
+@record
 class Spec:
     """One parsed file. `form` is "text" or "yaml"."""
 

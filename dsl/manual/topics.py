@@ -3,8 +3,7 @@
 Calls come straight from their signatures. Statements and clauses have none, so they are here.
 """
 
-from dataclasses import dataclass
-
+from endorder.dsl.records import record
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIMATORS
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Signature
@@ -14,7 +13,7 @@ from endorder.dsl.signatures.tables import FILE_SETTINGS
 from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
 
 
-@dataclass(frozen=True)
+@record
 class Group:
     title: str
     noun: str

@@ -7,13 +7,14 @@ starts before it; one that stood alone goes above the line that it was in or bef
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+
+from endorder.dsl.records import record
 
 WIDTH = 100
 INDENT = 2
 
 
-@dataclass(frozen=True)
+@record
 class Line:
     """`start` and `end` are offsets in the source.
 

@@ -5,11 +5,12 @@ PyYAML's emitter cannot say which line a node lands on, which putting comments b
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 from endorder.dsl.printing.layout import fill, lay_out
 from endorder.dsl.printing.lines import INDENT, WIDTH, Comments, Line
 from endorder.dsl.printing.parts import Part
+from endorder.dsl.records import record
 
 _NEEDS_QUOTES = re.compile(
     r"""^(?:[][{}?:,#&*!|>'"%@`\s\u2018\u201c\u201e]|-(?:\s|--|$)|\.\.\.|<<$|$)|:\s|\s#|[:\s]$"""
@@ -18,12 +19,12 @@ _BREAKS_A_LIST = re.compile(r"[][{}(),:?]")
 _TYPED_BY_EDITORS = re.compile(r"(?i)[-+]?\.?(\d.*|inf|nan)|true|false|yes|no|on|off|null|~|=")
 
 
-@dataclass(frozen=True)
+@record
 class Value:
     anchor: str | None = field(default=None, kw_only=True)
 
 
-@dataclass(frozen=True)
+@record
 class Scalar(Value):
     """A `quoted` scalar must stay text, whatever it looks like."""
 
@@ -32,23 +33,23 @@ class Scalar(Value):
     start: int | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Alias(Value):
     name: str
 
 
-@dataclass(frozen=True)
+@record
 class Phrase(Value):
     parts: Sequence[Part]
     start: int | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Items(Value):
     items: Sequence[Value]
 
 
-@dataclass(frozen=True)
+@record
 class Entries(Value):
     entries: Sequence[tuple[Scalar, Value]]
 

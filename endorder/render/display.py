@@ -6,12 +6,13 @@ strings are still the user's own; each format makes them safe in its own way.
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from endorder.dsl.errors import counted
+from endorder.dsl.records import record
 from endorder.render import numbers
 from endorder.render.columns import Column, figure_columns, label_columns, level_of, row_names
 from endorder.runtime.results import DesignSummary, Outcome, ResultTable, plain
@@ -23,7 +24,7 @@ _MODELS = ("regression", "logistic")
 _AFTER_UNITS = re.compile(r"(?<=[0-9])(?![0-9,]).+")
 
 
-@dataclass(frozen=True)
+@record
 class Display:
     """`subject` says what a series report analysed."""
 

@@ -6,12 +6,13 @@ in the file are counted only when a message needs one.
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import islice
 
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, counted, fault
+from endorder.dsl.records import record
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.decoding import Encoding, count_lines
 from endorder.runtime.files.parts import Cells, Flaw, Form, Piece
@@ -29,7 +30,7 @@ _TYPES = {"whole": pl.Int64(), "real": pl.Float64(), "text": pl.String()}
 _TAIL_BYTES = 65_536
 
 
-@dataclass(frozen=True)
+@record
 class Layout:
     """How a text file is cut into cells. `forms` are what its first rows suggest of each column."""
 
@@ -39,7 +40,7 @@ class Layout:
     forms: tuple[Form, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Chunk(Piece):
     """Bytes `start` to `stop`, or to the end. `held` is the whole text of a packed file."""
 
@@ -112,9 +113,9 @@ class Chunk(Piece):
     def _read_carefully(self, data: bytes, raw: bytes, wanted: Mapping[int, Form]) -> Cells:
         rows, cells = [], Cells([], 0)
         try:
-            for record in self._rows(split_lines(data.decode())):
-                if record:
-                    rows.append(record.cells)
+            for row in self._rows(split_lines(data.decode())):
+                if row:
+                    rows.append(row.cells)
                 else:
                     cells.empty_rows += 1
         except Unclosed as flaw:
@@ -128,14 +129,14 @@ class Chunk(Piece):
     def _rows(self, lines: list[str]) -> Iterator[Record | None]:
         """Each record, or None for an empty row."""
         width = len(self.layout.forms)
-        for record in split_records(lines, self.layout.splitting):
+        for row in split_records(lines, self.layout.splitting):
             # With one column, "" is how a missing value is told from a blank line.
-            if record.empty and not (width == len(record.cells) == 1 and '"' in lines[record.line]):
+            if row.empty and not (width == len(row.cells) == 1 and '"' in lines[row.line]):
                 yield None
-            elif len(record.cells) == width:
-                yield record
+            elif len(row.cells) == width:
+                yield row
             else:
-                raise _ragged(record, width, self.layout.splitting)
+                raise _ragged(row, width, self.layout.splitting)
 
 
 def _without_blank_end(data: bytes) -> bytes:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import polars as pl
 
 from endorder.dsl.expressions import Label
+from endorder.dsl.records import record
 from endorder.runtime.files.parts import Flaw
 from endorder.runtime.files.spelling import MINUS, MISSING, PADDING, SPACERS, TRUTHS
 
@@ -15,7 +15,7 @@ MIDNIGHT = r"T00:00:00([-+][0-9:]+)?$"
 _INFINITIES = {"inf": math.inf, "infinity": math.inf, "-inf": -math.inf, "-infinity": -math.inf}
 
 
-@dataclass(frozen=True)
+@record
 class Codes:
     """A column's missing codes. Text is matched as it is spelled, and numbers by value."""
 

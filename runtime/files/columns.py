@@ -4,11 +4,12 @@ A column that cannot be numbers is text, which is no fault until the spec uses i
 reason is kept for that moment.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
 
+from endorder.dsl.records import record
 from endorder.runtime.files.cleaning import (
     MIDNIGHT,
     Codes,
@@ -41,7 +42,7 @@ class Marks(NamedTuple):
         return "." if unsure == "." and not self.continental else None
 
 
-@dataclass(frozen=True)
+@record
 class Column:
     """`mark` is set when numbers must be respelled. `doubt` is why a column is not numbers:
     "stray" or "ambiguous", at the cell `witness`. `remark` names a warning about that cell.

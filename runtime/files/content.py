@@ -7,12 +7,13 @@ first bytes, never by its name.
 import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from endorder.dsl.errors import EndorderError, Span, fault, listing
+from endorder.dsl.records import record
 from endorder.runtime.files import limits
 from endorder.runtime.files.parts import reading
 
@@ -23,7 +24,7 @@ _TABLE_SUFFIXES = {".csv", ".tsv", ".dta", ".sav", ".sas7bdat", ".xpt", ".xlsx",
 _USUAL_PACKING_RATIO = 5
 
 
-@dataclass(frozen=True)
+@record
 class Content:
     path: Path
     name: str

@@ -8,12 +8,13 @@ import numpy as np
 import polars as pl
 
 from endorder.dsl.errors import Span, fault
+from endorder.dsl.records import record
 from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading
 
 Fetch = Callable[[list[int]], list[pl.Series]]
 
 
-@dataclass(frozen=True)
+@record
 class Whole(Piece):
     """All of a file's rows. `fetch` gives the columns at some positions."""
 

@@ -9,10 +9,10 @@ spec's column names would not be found.
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.plan import Bound, FilePlan
+from endorder.dsl.records import record
 from endorder.runtime.files.delimiters import usual_width
 from endorder.runtime.files.records import Record
 from endorder.runtime.files.spelling import MISSING, is_number
@@ -21,7 +21,7 @@ _MOST_TITLES = 60
 _TYPICAL_ROWS = 20
 
 
-@dataclass(frozen=True)
+@record
 class Header:
     """The columns' names, and the line, from 0, at which the rows begin."""
 

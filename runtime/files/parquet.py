@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+from endorder.dsl.records import record
 from endorder.runtime.files import limits
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.frames import polars_part
@@ -17,7 +18,7 @@ from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading
 _SAMPLE_ROWS = 1000
 
 
-@dataclass(frozen=True)
+@record
 class RowGroups(Piece):
     content: Content
     start: int

@@ -17,13 +17,14 @@ from typing import NamedTuple
 
 import polars as pl
 
+from endorder.dsl.records import record
 from endorder.runtime.files.cleaning import MIDNIGHT, Codes, clean, plainly_spelled, without_codes
 from endorder.runtime.files.spelling import NUMBER_KINDS, TRUTHS, ZERO_PADDED
 
 NUMBERS = (*NUMBER_KINDS, "real")
 
 
-@dataclass(frozen=True)
+@record
 class Request:
     """A column to load. If `hasty`, what looks like a plain number is parsed as one at once."""
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
+from endorder.dsl.records import record
 from endorder.runtime.files.cleaning import is_wide
 from endorder.runtime.files.parts import Cells, Flaw, Form, Part, Piece
 from endorder.runtime.files.profiles import NUMBERS, Examined, Profile, Request, Sighting, examine
@@ -66,7 +67,7 @@ class Scan:
             self.last_row = finding.cells.last_row
 
 
-@dataclass(frozen=True)
+@record
 class Scanner:
     requests: Sequence[Request]
     streamed: bool

@@ -5,7 +5,6 @@ like a delimited file, and its true numbers are then fetched again at full preci
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import fastexcel
@@ -13,6 +12,7 @@ import polars as pl
 
 from endorder.dsl.errors import did_you_mean, fault, listing
 from endorder.dsl.plan import Bound, FilePlan
+from endorder.dsl.records import record
 from endorder.runtime.files import limits
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.error_cells import check_size, error_cells
@@ -25,7 +25,7 @@ from endorder.runtime.files.spelling import MISSING, PADDING, is_number, marks_s
 _STAMP = r"^([0-9]{4}-[0-9]{2}-[0-9]{2}) ([0-9]{2}:[0-9]{2}:[0-9]{2})"
 
 
-@dataclass(frozen=True)
+@record
 class Sheet:
     """A sheet's cells as trimmed text, from its row 1."""
 
@@ -55,7 +55,7 @@ class Sheet:
         return int(sum(sum(map(bool, cells)) > 1 for cells in rows) > 1) if rows else -1
 
 
-@dataclass(frozen=True)
+@record
 class SheetRows(Piece):
     """`numbers` has the cells that are stored as numbers, and null for the others."""
 

@@ -6,11 +6,11 @@ only a few lines.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 
 Function = Callable[[Floats], float]
@@ -20,7 +20,7 @@ _SHORTEST_STEP = 1e-11
 _DIFFERENCE = 1e-8
 
 
-@dataclass(frozen=True)
+@record
 class Minimum:
     point: Floats
     value: float

@@ -9,10 +9,10 @@ on the edge of invertibility, as after one difference too many, so the edge is s
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass
 
 import numpy as np
 
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 from endorder.runtime.series.descent import Minimum, descend, hessian
 from endorder.runtime.series.likelihood import Likelihood, work_of
@@ -27,7 +27,7 @@ _EFFORT = 10_000_000_000
 _MOST_STEPS = 300
 
 
-@dataclass(frozen=True)
+@record
 class Maximum:
     """`se` has the coefficients' standard errors, and then the mean's if there is one."""
 

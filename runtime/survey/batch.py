@@ -21,7 +21,7 @@ from endorder.runtime.tree.seams import Seam
 from endorder.runtime.tree.shape import Shape
 from endorder.runtime.tree.site import Ground
 
-_WEIGHTS_AT_ONCE = 1 << 20
+_WEIGHTS_AT_ONCE = 1 << 21
 
 
 class Replicates(Protocol):
@@ -35,11 +35,16 @@ class Replicates(Protocol):
 
 @dataclass
 class Survey:
-    """All that a worker needs to make a batch. `kept` holds batches between passes, if they fit."""
+    """All that a worker needs to make a batch.
+
+    A batch reads `columns`, which leave out supplied replicates. `kept` holds batches between
+    passes, if they fit.
+    """
 
     design: DesignPlan
     places: list[Place]
     table: Table
+    columns: frozenset[Origin]
     side_tables: Mapping[int, Rows]
     seams: Sequence[Seam] = ()
     adjustments: list[Adjustment] = field(default_factory=list)
@@ -68,7 +73,9 @@ class Batch:
 
     def __init__(self, survey: Survey, seam: Seam, only: frozenset[Origin] | None = None) -> None:
         self.survey, self.seam = survey, seam
-        self.rows = survey.table.read(seam.start, seam.stop, only)
+        self.rows = survey.table.read(
+            seam.start, seam.stop, survey.columns if only is None else only
+        )
         self.memo: dict[object, Any] = {}
         self._weights: list[Floats] = []
         self._factors: list[Floats] = []

@@ -1,12 +1,13 @@
 """A design in words, and its evaluation tree drawn with each node's method and sizes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from endorder.dsl.errors import counted
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
+from endorder.dsl.records import record
 from endorder.runtime.results import TreeNode
 from endorder.runtime.survey.batch import Batch, Survey
 from endorder.runtime.survey.passes import Job, Request
@@ -69,7 +70,7 @@ def _level_in_words(survey: Survey, place: Place) -> str:
     )
 
 
-@dataclass(frozen=True)
+@record
 class _Drawn:
     """A node, known by its depth and its number there, with what this batch has of its rows."""
 

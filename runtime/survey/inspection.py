@@ -64,11 +64,13 @@ def _shape(
     conditions, numbers = _uses(estimates)
 
     def work(batch: Batch) -> tuple[Freedom, Counter[str], list[tuple[str, str]], Profile]:
-        # Evaluating these meets the stray text and the wrong types that a run would.
+        # Evaluating these meets the stray text, wrong types and missing weights that a run would.
         for condition in conditions:
             batch.rows.passes(condition)
         for number in numbers:
             batch.rows.numbers(number)
+        for _ in batch.replicate_weights() if survey.design.supplied_replicates else ():
+            pass
         freedom = batch.first_stage(_SURVEYED).freedom(None, 1, batch.weighted)
         return freedom, *_lonely(batch), Profile.of(batch.rows)
 

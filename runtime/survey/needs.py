@@ -22,18 +22,21 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
     places = places_of(design)
     positions = [name.text for place in places for name in place.names if design.positional]
     positions += [name.strip() for name in positions]
-    needs = design_needs(design, catalog.schema(design.table, positions))
+    schema = catalog.schema(design.table, positions)
+    needs = _design_needs(design, schema)
     for estimate in estimates:
         needs.add(*estimate.by, identity=True)
         needs.add(*estimate.conditions)
         for estimator in estimators_in(estimate.value):
             needs.add(*estimator.conditions)
             _add_call(needs, estimator.call)
-    table = catalog.open(design.table, needs, positions)
+    everything = Needs(needs.names + replicate_columns(design, schema), needs.identities)
+    table = catalog.open(design.table, everything, positions)
     if design.positional:
         table = replace(table, positions=Positions(design, table.height))
     sides = {place.number: _side_table(place, catalog) for place in places}
-    return Survey(design, places, table, {n: rows for n, rows in sides.items() if rows})
+    side_tables = {number: rows for number, rows in sides.items() if rows}
+    return Survey(design, places, table, frozenset(schema.trace(needs)[0]), side_tables)
 
 
 def estimators_in(value: e.Expression) -> list[Estimator]:
@@ -50,10 +53,10 @@ def key_needs(places: list[Place]) -> Needs:
     return needs
 
 
-def design_needs(design: DesignPlan, schema: Schema) -> Needs:
+def _design_needs(design: DesignPlan, schema: Schema) -> Needs:
     places = places_of(design)
     needs = key_needs(places)
-    needs.add(design.weight, *replicate_columns(design, schema))
+    needs.add(design.weight)
     for level in (place.level for place in places):
         for call in filter(None, (level.method, level.using)):
             _add_call(needs, call)

@@ -5,7 +5,7 @@ applied to those variables, are its linearized variable.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import reduce
 from typing import Any
 
@@ -14,6 +14,7 @@ import numpy as np
 from endorder.dsl import limits
 from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import Bound
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.survey.batch import Batch, Survey
 from endorder.runtime.survey.classes import Classes, find_classes
@@ -29,7 +30,7 @@ def both(*masks: Bools | None) -> Bools | None:
     return reduce(np.logical_and, present) if present else None
 
 
-@dataclass(frozen=True)
+@record
 class Sample:
     """One batch as an estimator sees it. `used` marks the rows of its domain that are complete."""
 
@@ -57,7 +58,7 @@ class Sample:
         return values if self.groups is None else np.take(values, self.groups, axis=-1)
 
 
-@dataclass(frozen=True)
+@record
 class Domain:
     """The rows that meet the conditions and have every `required` value, by group."""
 
@@ -104,7 +105,7 @@ class Domain:
         return found[0]
 
 
-@dataclass(frozen=True)
+@record
 class Variables:
     """Row values, 0 outside the rows used. The weighted sums of `products` need no variance.
 
@@ -116,7 +117,7 @@ class Variables:
     classes: Ints | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Scatter:
     """For the design effect: the population's size, and its variance of the linearized variable
     times the size squared. `uncentred` is the same before the mean was taken out.
@@ -127,7 +128,7 @@ class Scatter:
     uncentred: Floats
 
 
-@dataclass(frozen=True)
+@record
 class Statistic:
     """Arrays here are groups by terms.
 

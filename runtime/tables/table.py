@@ -1,7 +1,7 @@
 """A table ready to be read: its source, with the joins and lets that an analysis needs."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ import polars as pl
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Expression, Label, Name
 from endorder.dsl.plan import Join, Let
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Ints
 from endorder.runtime.files.source import Source
 from endorder.runtime.results import Key
@@ -19,7 +20,7 @@ from endorder.runtime.tables.schema import POSITION, STORED, Origin, Schema
 from endorder.runtime.workers import Threads
 
 
-@dataclass(frozen=True)
+@record
 class Lookup:
     """A many-to-one join at one step of a table. `rows` is the whole of the other table."""
 
@@ -51,7 +52,7 @@ class Lookup:
         return ", ".join(f"{name.text} = {shown(key[row])}" for name, key in pairs)
 
 
-@dataclass(frozen=True)
+@record
 class Table:
     """`held` has the stored columns once they are in memory; they are then read in `order`, if any.
 

@@ -5,11 +5,12 @@ about what one does. Without groups there is a cell for every node, and the inde
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges, sum_by
 
 # Up to this many possible keys for each cell, a table of them all is quicker than sorting.
@@ -33,7 +34,7 @@ def distinct(keys: Ints, bound: int) -> tuple[Ints, Ints]:
     return np.unique(keys, return_inverse=True)
 
 
-@dataclass(frozen=True)
+@record
 class Cells:
     """`values` has a row for each variable and a column for each cell."""
 

@@ -3,14 +3,15 @@
 Both square differences rather than subtract squares, so large totals cost no precision.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
 
 
-@dataclass(frozen=True)
+@record
 class Spread:
     """The sum over units of coefficient * (z - target * centre)^2.
 
@@ -47,7 +48,7 @@ class Spread:
         return sum_by(self.units, own, size)
 
 
-@dataclass(frozen=True)
+@record
 class Pairs:
     """The sum over pairs of units of coefficient * (z_first - z_second)^2."""
 
@@ -73,7 +74,7 @@ class Pairs:
 Term = Spread | Pairs
 
 
-@dataclass(frozen=True)
+@record
 class Sampling:
     """What a method says of one level's units.
 

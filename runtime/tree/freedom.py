@@ -1,15 +1,14 @@
 """Degrees of freedom by group: first-stage units with rows used, less the pools they came from."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Ints
 from endorder.runtime.tree.cells import distinct
 from endorder.runtime.tree.scaling import Scaling
 
 
-@dataclass(frozen=True)
+@record
 class Tally:
     """Nodes counted for each group, and the groups seen in the first and the last node."""
 
@@ -25,7 +24,7 @@ class Tally:
         return Tally(self.counts + following.counts - twice, self.first, last, False, False)
 
 
-@dataclass(frozen=True)
+@record
 class Freedom:
     units: Tally
     pools: Tally

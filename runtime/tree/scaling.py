@@ -9,13 +9,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.tree import lonely
 from endorder.runtime.tree.evaluation import Layer, Tree
 from endorder.runtime.tree.forms import Spread, Term
 
 
-@dataclass(frozen=True)
+@record
 class Scope:
     """Which variance is wanted.
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from endorder.dsl.records import record
 from endorder.runtime.tree.shape import Shape
 
 
@@ -20,7 +21,7 @@ class NeedsWhole(Exception):
         self.depth = depth
 
 
-@dataclass(frozen=True)
+@record
 class Outline:
     """A few numbers for each depth, whatever the size of the batch."""
 

@@ -8,10 +8,11 @@ LeVeque's pairwise update), so the answer does not depend on where the batches w
 """
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats, Ints, offsets_of, owners
 from endorder.runtime.tree.cells import Cells
 from endorder.runtime.tree.covariance import Covariance
@@ -22,7 +23,7 @@ from endorder.runtime.tree.scaling import Scaling
 _REMNANTS_HELD = 64
 
 
-@dataclass(frozen=True)
+@record
 class Remnant:
     """One node's cells. Parts with the same `unit` are one child; finished children have None."""
 

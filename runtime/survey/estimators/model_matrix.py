@@ -1,6 +1,6 @@
 """A formula's columns: numbers as they are, and a factor as an indicator for each level."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -11,6 +11,7 @@ from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Expression, read_number
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Formula
+from endorder.dsl.records import record
 from endorder.dsl.signatures.formulas import factor_of
 from endorder.runtime.arrays import Floats
 from endorder.runtime.survey.classes import Classes
@@ -22,7 +23,7 @@ from endorder.runtime.survey.statistic import Domain, Sample
 Piece = tuple[Expression, int | None]
 
 
-@dataclass(frozen=True)
+@record
 class ModelMatrix:
     domain: Domain
     formula: Formula

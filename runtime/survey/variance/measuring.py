@@ -5,10 +5,11 @@ Where this subtracts nearly equal numbers, a further pass does the subtracting r
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from endorder.dsl.records import record
 from endorder.runtime.survey.passes import Job
 from endorder.runtime.survey.statistic import Domain, Scatter, Statistic
 from endorder.runtime.survey.variance.duals import Dual
@@ -20,7 +21,7 @@ from endorder.runtime.survey.variance.usage import Usage
 _CANCELLED = 1e-5
 
 
-@dataclass(frozen=True)
+@record
 class Measured:
     """`usages` and `scatters` have an entry for each statistic; a combination adds a last usage."""
 

@@ -4,22 +4,23 @@ This is the whole of what an estimator asks of a design, so any estimator works 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats, Ints, sum_by
 from endorder.runtime.survey.batch import Batch
 from endorder.runtime.survey.grouping import Grouping
 from endorder.runtime.survey.passes import Job, Request
-from endorder.runtime.survey.weights.replicates import Made
+from endorder.runtime.survey.weights.replicates import Made, Supplied
 from endorder.runtime.tree.cells import Cells, distinct
+from endorder.runtime.tree.covariance import FEW_VARIABLES
 from endorder.runtime.tree.scaling import Scope
 from endorder.runtime.tree.walk import Summary, walk
 
 
-@dataclass(frozen=True)
+@record
 class Entries:
     """Each row's values, and its group (-1 for none). Without `groups` there is only one."""
 
@@ -40,7 +41,7 @@ class Entries:
         return rows, groups[rows]
 
 
-@dataclass(frozen=True)
+@record
 class Question:
     """`entries` may put a row in several groups. When told to, it also gives a rider: anything
     else that is to be added up in the same pass. `full` asks for covariances between groups.
@@ -54,7 +55,7 @@ class Question:
     scope: Scope
 
 
-@dataclass(frozen=True)
+@record
 class Moments:
     """`totals` is groups by variables. `full` numbers them as group * variables + variable."""
 
@@ -159,8 +160,16 @@ def _replicate_totals(batch: Batch, entries: list[Entries], groups: int) -> Floa
     if groups == 1 and len(entries) == 1 and entries[0].groups is None:
         only, copies = entries[0].distinct()
         rows = np.stack(only.values)
-        return np.hstack([rows @ weights.T for _, weights in batch.replicate_weights()]).T[
-            :, copies
-        ]
+        if (
+            isinstance(made, Supplied)
+            and len(rows) <= FEW_VARIABLES
+            and not batch.survey.adjustments
+        ):
+            # A product this thin is done sooner a column at a time than copied into one matrix.
+            chunks = batch.survey.replicate_chunks(batch.height)
+            return np.array([rows @ each for at in chunks for each in made.read(batch, at)])[
+                :, copies
+            ]
+        return np.vstack([weights @ rows.T for _, weights in batch.replicate_weights()])[:, copies]
     matrix = cells_of(entries, batch.ones, np.arange(batch.height), batch.height, groups).matrix()
     return np.vstack([weights @ matrix for _, weights in batch.replicate_weights()])

@@ -1,7 +1,6 @@
 """Replicate weights: supplied with the data, or made from the tree's first stage."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,11 +8,13 @@ from endorder.dsl import limits
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Bound
+from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, divide, offsets_of, sum_by
 from endorder.runtime.survey.batch import Batch, Replicates, Survey
 from endorder.runtime.survey.needs import replicate_columns
 from endorder.runtime.survey.passes import Job
 from endorder.runtime.survey.weights.first_stage import SEEN, Draws, find_draws
+from endorder.runtime.tables.schema import Needs
 from endorder.runtime.tree.evaluation import given_weights
 
 _MOST_BOOTSTRAP_COUNTS = 500_000_000
@@ -22,19 +23,23 @@ _MOST_BOOTSTRAP_COUNTS = 500_000_000
 Factors = Callable[[Ints, Ints], Floats]
 
 
-@dataclass(frozen=True)
+@record
 class Supplied:
     columns: list[Name]
     scales: Floats
 
     def weights(self, batch: Batch, chosen: slice) -> Floats:
+        return np.stack(self.read(batch, chosen))
+
+    def read(self, batch: Batch, chosen: slice) -> list[Floats]:
+        """A few columns at a time, so that a batch never holds them all."""
+        names, table = self.columns[chosen], batch.survey.table
+        rows = table.read(batch.seam.start, batch.seam.stop, table.schema.trace(Needs(names))[0])
         # Published successive-difference weights can be negative.
-        return np.stack(
-            [given_weights(batch.rows, name, signed=True) for name in self.columns[chosen]]
-        )
+        return [given_weights(rows, name, signed=True) for name in names]
 
 
-@dataclass(frozen=True)
+@record
 class Made:
     draws: Draws
     scales: Floats
