@@ -56,7 +56,9 @@ class Shape:
     @cached_property
     def leaves(self) -> Ints:
         """Each row's node at the last depth."""
-        return np.concatenate(([0], np.cumsum(self.breaks[-1])))
+        leaves = np.zeros(self.height, np.intp)
+        leaves[1:] = self.breaks[-1]
+        return np.cumsum(leaves, out=leaves)
 
     def nodes_of_rows(self, depth: int) -> Ints:
         return self.leaves if depth == self.depth else owners(self.starts[depth])

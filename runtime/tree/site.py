@@ -172,9 +172,12 @@ class Site:
         value = call[parameter]
         if isinstance(value, tuple):
             return np.asarray(np.array(value)[self.listed(call, parameter, depth, nodes)])
-        numbers = self.rows.numbers(value)
+        column = self.rows.values(value)
+        # Counts are compared as they are, and only each node's own becomes a float.
+        whole = column.dtype == pl.Int64 and not column.has_nulls()
+        numbers = column.to_numpy() if whole else self.rows.numbers(value)
         self.constant(value, numbers, depth)
-        found = numbers[self.ground.shape.starts[depth][nodes]]
+        found = numbers[self.ground.shape.starts[depth][nodes]].astype(float)
         path = self.parent_path if depth == self.depth else self.unit_path
         self.refuse(
             np.isnan(found),

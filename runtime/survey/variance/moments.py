@@ -111,9 +111,22 @@ def walk_entries(
     if len(entries) == 1 and linked is None:
         only, copies = entries[0].distinct()
         entries = [only]
-    shape = batch.tree.shape
-    leaves = cells_of(entries, weights, shape.leaves, shape.count(shape.depth), groups)
-    return walk(batch.scaling(scope), leaves, linked, copies)
+    return walk(batch.scaling(scope), _leaves(batch, entries, weights, groups), linked, copies)
+
+
+def _leaves(batch: Batch, entries: list[Entries], weights: Floats, groups: int) -> Cells:
+    tree, shape = batch.tree, batch.tree.shape
+    count = shape.count(shape.depth)
+    implied = weights is tree.weights and tree.design.weight is None
+    if not (implied and len(entries) == groups == 1 and entries[0].groups is None):
+        return cells_of(entries, weights, shape.leaves, count, groups)
+    # Implied weights are the same throughout a leaf, so they can wait until its rows are summed.
+    values = np.empty((len(entries[0].values), count))
+    for row, variable in zip(values, entries[0].values, strict=True):
+        counts = variable is batch.ones
+        sums = np.diff(shape.starts[-1]) if counts else sum_by(shape.leaves, variable, count)
+        np.multiply(sums, tree.above[-1], out=row)
+    return Cells(values, count)
 
 
 def with_blocks(full: Floats, blocks: Floats) -> Floats:
