@@ -8,9 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from endorder.cli.progress import progress_display
-from endorder.dsl.compiler import compile_spec
 from endorder.dsl.errors import EndorderError, Problem, Span, fault
-from endorder.dsl.loading import parse_file
 from endorder.dsl.plan import Plan
 
 if TYPE_CHECKING:
@@ -25,6 +23,9 @@ class CommandLineError(EndorderError):
 
 
 def load_plan(spec: Path) -> Plan:
+    from endorder.dsl.compiler import compile_spec
+    from endorder.dsl.loading import parse_file
+
     plan = compile_spec(parse_file(spec))
     if not (plan.tables or plan.analyses):
         cure = "draft one from a data file with: endorder init DATA"

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from endorder.cli import inputs, output
+from endorder.cli.head_start import plan_with_head_start
 from endorder.dsl.errors import fault, listing
 from endorder.dsl.plan import Plan
 
@@ -48,7 +49,7 @@ def run_spec(request: RunRequest) -> None:
         cause = "--scheduler joins a cluster and --workers starts one"
         raise inputs.CommandLineError(cause, "give only one of them")
     data, destination = inputs.data_paths(request.data), output.file_or_none(request.output)
-    plan = inputs.load_plan(request.spec)
+    plan = plan_with_head_start(request.spec, inputs.load_plan)
     if destination:
         inputs.check_destination(destination, plan, data)
     form = request.format or _format_of(destination)
