@@ -8,7 +8,6 @@ import os
 import pickle
 import sys
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 
 from endorder.dsl.plan import Plan
@@ -33,8 +32,9 @@ def plan_with_head_start(spec: Path, load: Callable[[Path], Plan]) -> Plan:
             os._exit(1)
     os.close(writing)
     with open(reading, "rb") as pipe:
-        import_module("numpy")
-        import_module("polars")
+        import numpy  # noqa: F401
+        import polars  # noqa: F401
+
         sent = pipe.read()
     try:
         failed = os.waitpid(child, 0)[1] != 0
