@@ -7,6 +7,7 @@ editor can each show the same fault in their own way.
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import field
+from itertools import islice
 
 from endorder.dsl.limits import FAULTS_SHOWN
 from endorder.dsl.records import record
@@ -99,11 +100,11 @@ def did_you_mean(word: str, known: Iterable[str], plural: str = "choices") -> st
     return f"the {plural} are {listing(by_folded.values(), 12)}" if by_folded else None
 
 
-def listing(items: Iterable[object], most: int = 5) -> str:
-    """`a, b and c`, cut short after `most`."""
-    words = [str(item) for item in items]
-    if len(words) > most:
-        words[most:] = [f"{len(words) - most:,} more"]
+def listing(items: Iterable[object], most: int = 5, total: int | None = None) -> str:
+    """`a, b and c`, cut short after `most`. Given their `total`, only those are spelled out."""
+    words = [str(item) for item in (items if total is None else islice(items, most))]
+    if (left := (len(words) if total is None else total) - most) > 0:
+        words[most:] = [f"{left:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

@@ -126,5 +126,4 @@ def _refuse_gaps(timeline: _Timeline) -> None:
 
 
 def _some(timeline: _Timeline, indices: Ints) -> str:
-    shown = [timeline.time(index) for index in indices[:4].tolist()]
-    return listing([*shown, f"{len(indices) - 4:,} more"] if len(indices) > 4 else shown)
+    return listing((timeline.time(index) for index in indices.tolist()), 4, len(indices))

@@ -54,6 +54,14 @@ class Survey:
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"kept": None}
 
+    @property
+    def replicate_df(self) -> float | None:
+        """The degrees of freedom, where the replicates set them and the tree does not."""
+        call = self.design.replicates
+        if call and self.replicates and (call["df"] or self.design.supplied_replicates):
+            return float(call["df"] or len(self.replicates.scales) - 1)
+        return None
+
     def batch(self, seam: Seam, only: frozenset[Origin] | None = None) -> "Batch":
         if (kept := self.kept) is None:
             return Batch(self, seam, only)

@@ -51,8 +51,9 @@ class Grouping:
         if not self.columns:
             return ""
         found = np.flatnonzero(groups)
-        paths = [f"({self.path(group)})" for group in found[:5]]
-        return " for " + listing(paths + [f"{len(found) - 5:,} more"] * (len(found) > 5), 6)
+        return " for " + listing(
+            (f"({self.path(int(group))})" for group in found), total=len(found)
+        )
 
 
 @dataclass(eq=False, kw_only=True)
@@ -72,7 +73,6 @@ class Subtrees(Grouping):
 
     offsets: Ints
     starts: Ints
-    places: Ints
 
     def codes(self, batch: Batch) -> Ints:
         codes = np.full(batch.height, -1)
@@ -150,7 +150,6 @@ def find_subtrees(scope: Scope, named: Name) -> Job[Subtrees]:
         scope,
         offsets=offsets - np.array([continues for _, continues in found]),
         starts=paths["\nstart"].to_numpy(),
-        places=paths["\nplace"].to_numpy() if paths.height else np.zeros(0, int),
     )
 
 
@@ -160,11 +159,10 @@ def _sites(batch: Batch, places: Iterable[int]) -> list[Site]:
 
 
 def _paths(site: Site) -> pl.DataFrame:
-    """No column can be named with a line break, so the two extra columns are."""
+    """No column can be named with a line break, so the extra column is."""
     names = [name for place in (*site.place.above, site.place) for name in place.level.key_names]
     keys = dict(zip(names, site.parent_keys(site.unit_rows) + site.unit_keys(), strict=False))
-    extra = {"\nstart": site.unit_rows + site.ground.seam.start, "\nplace": site.place.number}
-    return pl.DataFrame(keys | extra)
+    return pl.DataFrame(keys | {"\nstart": site.unit_rows + site.ground.seam.start})
 
 
 def _top_nodes(batch: Batch, places: frozenset[int]) -> tuple[Ints, Ints, Floats]:

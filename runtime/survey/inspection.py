@@ -16,8 +16,8 @@ from endorder.runtime.survey.driver import Driver
 from endorder.runtime.survey.needs import estimators_in, open_survey
 from endorder.runtime.survey.passes import Job, Request, together
 from endorder.runtime.survey.weights.weighting import (
+    judge_adjustments,
     prepare_weights,
-    summarise_adjustments,
     weight_figures,
 )
 from endorder.runtime.tables.catalog import Catalog
@@ -38,11 +38,11 @@ def inspect_design(
     def job() -> Job[list[Any]]:
         yield from prepare_weights(survey, catalog)
         jobs: list[Job[Any]] = [_shape(survey, estimates, catalog), weight_figures()]
-        return (yield from together([*jobs, summarise_adjustments(survey, catalog.warn)]))
+        return (yield from together(jobs))
 
-    (lines, profile), (sums, least, greatest), adjusted = Driver(
-        survey, catalog.options, catalog.warn
-    ).run(job)
+    (lines, profile), figures = Driver(survey, catalog.options, catalog.warn).run(job)
+    adjusted = judge_adjustments(survey, figures, catalog.warn)
+    sums, least, greatest = figures
     rows, total, squares, _ = sums
     lines = [*describe(survey), *lines]
     if rows:
@@ -75,14 +75,11 @@ def _shape(
         return freedom, *_lonely(batch), Profile.of(batch.rows)
 
     freedom, counts, paths, profile = yield Request(work)
-    degrees = max(int(freedom.degrees[0]), 0)
-    if (call := survey.design.replicates) and survey.replicates and (call["df"] or call["weights"]):
-        degrees = call["df"] or len(survey.replicates.scales) - 1
+    degrees = survey.replicate_df or max(int(freedom.degrees[0]), 0)
     lines = [f"Degrees of freedom: {degrees:,.10g}."]
     for where, count in counts.items():
-        named = [f"({path})" for place, path in paths if place == where][:_NAMED]
-        named += [f"{count - _NAMED:,} more"] * (count > _NAMED)
-        lines.append(f"{counted(count, 'lonely node')} at {where}: {listing(named, _NAMED + 1)}.")
+        named = listing((f"({path})" for place, path in paths if place == where), _NAMED, count)
+        lines.append(f"{counted(count, 'lonely node')} at {where}: {named}.")
         if where.endswith("= fail"):
             catalog.warn(
                 f"design {survey.design.name}: a run will stop at its lonely nodes; use "

@@ -15,11 +15,10 @@ def policy_of(tree: Tree, layer: Layer) -> str:
 
 def lonely_error(layer: Layer, lonely: Bools) -> EndorderError:
     site, found = layer.site, np.flatnonzero(lonely)
-    paths = [f"({site.parent_path(parent)})" for parent in found[:8]]
-    paths += [f"{len(found) - 8:,} more"] * (len(found) > 8)
+    paths = (f"({site.parent_path(int(parent))})" for parent in found)
     return fault(
         f"stage {site.place.level.name} has one sampled unit out of several, too few for a "
-        f"variance, in {counted(len(found), 'node')}: {listing(paths, 9)}",
+        f"variance, in {counted(len(found), 'node')}: {listing(paths, 8, len(found))}",
         site.place.level.span,
         "group the strata with using collapse(...), or set lonely = certainty, remove, adjust or "
         "average, for the design or as an argument of this stage's method",

@@ -9,12 +9,11 @@ from endorder.runtime.survey.variance.usage import Usage
 
 
 def degrees_of_freedom(domain: Domain, usage: Usage, lost: int = 0) -> Floats:
-    call, replicates = domain.survey.design.replicates, domain.survey.replicates
     degrees = usage.freedom.degrees.astype(float)
     if domain.options["df"]:
         return np.full_like(degrees, domain.options["df"])
-    if call and replicates and (call["df"] or domain.survey.design.supplied_replicates):
-        degrees = np.full_like(degrees, call["df"] or len(replicates.scales) - 1)
+    if fixed := domain.survey.replicate_df:
+        degrees = np.full_like(degrees, fixed)
     return np.where(degrees > lost, degrees - lost, 0.0)
 
 

@@ -53,7 +53,16 @@ def weight_figures() -> Job[tuple[Floats, Floats, Floats]]:
 def summarise_adjustments(survey: Survey, warn: Callable[[str], None]) -> Job[WeightSummary | None]:
     if not survey.adjustments:
         return None
-    (rows, total, squares, negative), least, greatest = yield from weight_figures()
+    return judge_adjustments(survey, (yield from weight_figures()), warn)
+
+
+def judge_adjustments(
+    survey: Survey, figures: tuple[Floats, Floats, Floats], warn: Callable[[str], None]
+) -> WeightSummary | None:
+    """What `weight_figures` says of the adjustments, if there are any."""
+    if not survey.adjustments:
+        return None
+    (rows, total, squares, negative), least, greatest = figures
     if negative:
         design_warner(survey.design, warn)(
             f"calibration gives {counted(int(negative), 'row')} a negative weight; "
@@ -75,8 +84,7 @@ def final_weights(design: DesignPlan, catalog: Catalog) -> Iterator[pl.DataFrame
     def prepare() -> Job[None]:
         yield from prepare_weights(survey, catalog)
         # Any need to cut the batches afresh must show before the first is written.
-        yield from weight_figures()
-        yield from summarise_adjustments(survey, catalog.warn)
+        judge_adjustments(survey, (yield from weight_figures()), catalog.warn)
 
     def work(batch: Batch) -> pl.DataFrame:
         columns = {"row": batch.rows.file_rows() + 1, "weight": batch.weights()}

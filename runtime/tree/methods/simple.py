@@ -1,5 +1,7 @@
 """Methods that need only each parent's sample size, so that a parent may span batches."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from endorder.dsl.plan import Bound
@@ -52,32 +54,26 @@ def about_the_mean(site: Site, drawn: Ints, correction: Floats) -> Spread:
 
 def probabilities(site: Site, call: Bound) -> Floats:
     chances = site.per_unit(call, "probability")
-    site.refuse(
-        (chances <= 0) | (chances > 1),
-        call,
-        "probability",
-        lambda unit: (
-            f"{argument(call, 'probability')} is {shown(chances[unit])} for "
-            f"{site.unit_path(unit)}, outside (0, 1]"
-        ),
-        "give a probability, not a weight, a size or a percentage",
-    )
+    cure = "give a probability, not a weight, a size or a percentage"
+    _require_chances(site, call, "probability", chances, site.unit_path, cure)
     return chances
+
+
+def _require_chances(
+    site: Site, call: Bound, parameter: str, values: Floats, path: Callable[[int], str], cure: str
+) -> None:
+    def cause(node: int) -> str:
+        value = f"{argument(call, parameter)} is {shown(values[node])}"
+        return f"{value} for {path(node)}, outside (0, 1]"
+
+    site.refuse((values <= 0) | (values > 1), call, parameter, cause, cure)
 
 
 def _sampling_fraction(site: Site, call: Bound) -> Floats:
     if call.given("fraction"):
         fraction = site.per_parent(call, "fraction")
-        site.refuse(
-            (fraction <= 0) | (fraction > 1),
-            call,
-            "fraction",
-            lambda parent: (
-                f"{argument(call, 'fraction')} is {shown(fraction[parent])} for "
-                f"{site.parent_path(parent)}, outside (0, 1]"
-            ),
-            "for a number of units, write population =",
-        )
+        cure = "for a number of units, write population ="
+        _require_chances(site, call, "fraction", fraction, site.parent_path, cure)
         return fraction
     population = site.per_parent(call, "population")
     site.refuse(
