@@ -1,5 +1,6 @@
 """Array types, and the few array idioms that the whole runtime shares."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,9 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+
+# A block of this many columns is still in the processor's cache when it is multiplied.
+_CACHED_COLUMNS = 8192
 
 
 def owners(offsets: Ints) -> Ints:
@@ -32,6 +36,18 @@ def sum_by(codes: Ints, values: Floats | Ints | Bools, size: int) -> Floats:
     sums = np.empty((*values.shape[:-1], size))
     for index in np.ndindex(values.shape[:-1]):
         sums[index] = np.bincount(codes, values[index], size)
+    return sums
+
+
+def inner_products(left: Sequence[Floats] | Floats, right: Floats) -> Floats:
+    """`left @ right.T` for long rows, which need not lie side by side in memory."""
+    sums = np.zeros((len(left), len(right)))
+    for start in range(0, right.shape[1], _CACHED_COLUMNS):
+        block = slice(start, start + _CACHED_COLUMNS)
+        rows = (
+            left[:, block] if isinstance(left, np.ndarray) else np.stack([x[block] for x in left])
+        )
+        sums += rows @ right[:, block].T
     return sums
 
 

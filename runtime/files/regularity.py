@@ -17,7 +17,7 @@ Bytes = NDArray[np.uint8]
 Bits = NDArray[np.uint64]
 
 # Small enough for a block's comparisons to stay in the processor's cache.
-_BLOCK = 2**18
+_BLOCK = 2**19
 _ONE, _TOP = np.uint64(1), np.uint64(63)
 _FEED, _RETURN, _QUOTE, _POINT, _ZERO = b'\n\r".0'
 
@@ -27,8 +27,22 @@ def count_regular_rows(data: bytes, delimiter: bytes, width: int) -> int | None:
 
     `data` ends with a line feed.
     """
+    rows = start = 0
+    while start < len(data):
+        stop = data.find(b"\n", start + _BLOCK) + 1 or len(data)
+        count = _count_rows(data[start:stop], delimiter, width)
+        if count is None and stop < len(data) and b'"' in data[start:stop]:
+            # The block may have ended inside quotes.
+            count, stop = _count_rows(data[start:], delimiter, width), len(data)
+        if count is None:
+            return None
+        rows, start = rows + count, stop
+    return rows or None
+
+
+def _count_rows(data: bytes, delimiter: bytes, width: int) -> int | None:
     text = np.frombuffer(data, np.uint8)
-    marks, ends = _bits(text, delimiter[0]), _positions(text, _FEED)
+    marks, ends = _bits(text, delimiter[0]), np.flatnonzero(text == _FEED)
     if b"\r" in data and (_later(_bits(text, _RETURN)) & ~_bits(text, _FEED)).any():
         return None
     if b'"' in data:
@@ -57,16 +71,8 @@ def may_have_padding(data: bytes) -> bool:
 
 
 def _bits(text: Bytes, byte: int) -> Bits:
-    packed = np.zeros(-(-len(text) // 64) * 8, np.uint8)
-    for start in range(0, len(text), _BLOCK):
-        block = np.packbits(text[start : start + _BLOCK] == byte, bitorder="little")
-        packed[start // 8 : start // 8 + len(block)] = block
-    return packed.view("<u8")
-
-
-def _positions(text: Bytes, byte: int) -> Ints:
-    starts = range(0, len(text), _BLOCK)
-    return np.concatenate([np.flatnonzero(text[at : at + _BLOCK] == byte) + at for at in starts])
+    packed = np.packbits(text == byte, bitorder="little")
+    return np.concatenate((packed, np.zeros(-len(packed) % 8, np.uint8))).view("<u8")
 
 
 def _later(bits: Bits) -> Bits:

@@ -97,7 +97,7 @@ class Scaling:
             nodes = below or nodes
 
     def _add_layer(self, layer: Layer, nodes: _Nodes, scales: Floats) -> None:
-        site, everyone = layer.site, np.arange(self.tree.shape.count(layer.site.depth + 1))
+        site = layer.site
         needed = nodes.needed[site.parents]
         if not needed.any():
             return
@@ -105,6 +105,7 @@ class Scaling:
         if site.members is not None:
             terms = tuple(term.placed(site.units, site.parents) for term in terms)
         if layer.collapsed:
+            everyone = np.arange(self.tree.shape.count(site.depth + 1))
             terms = (layer.collapsed.placed(site.units, everyone),)
         self.terms[site.depth] += [term.scaled(scales) for term in terms]
         first = needed & (nodes.stages[site.parents] == 0)

@@ -5,6 +5,7 @@ under one node at every depth and the walk needs no special case for an unbalanc
 """
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -23,22 +24,29 @@ class Shape:
 
     def __init__(self, keys: RowKeys) -> None:
         self.height, self.depth = keys.rows.height, keys.depth
-        self.ordered = True
         self.breaks: list[Bools] = [np.zeros(self.height - 1, bool)]
+        self._columns: list[tuple[Any, Bools]] = []
         self.first_path: list[tuple[object, ...]] = []
         self.last_path: list[tuple[object, ...]] = []
         for depth in range(self.depth):
             columns, broken = keys.sort_columns(depth), self.breaks[-1]
             for column in columns:
-                differs, falls = _steps(column)
-                self.ordered = self.ordered and not (falls > broken).any()
-                broken = broken | differs
+                values = column if column.dtype == pl.String else column.to_numpy()
+                self._columns.append((values, broken))
+                broken = broken | _flags(values[1:] != values[:-1])
             self.breaks.append(broken)
             self.first_path.append(tuple(column[0] for column in columns))
             self.last_path.append(tuple(column[-1] for column in columns))
         self.starts: list[Ints] = [
             np.flatnonzero(np.concatenate(([True], broken, [True]))) for broken in self.breaks
         ]
+
+    @property
+    def ordered(self) -> bool:
+        """Whether each key falls only where an earlier one has changed."""
+        return not any(
+            (_flags(values[1:] < values[:-1]) > broken).any() for values, broken in self._columns
+        )
 
     def count(self, depth: int) -> int:
         return len(self.starts[depth]) - 1
@@ -64,13 +72,8 @@ class Shape:
         return self.leaves if depth == self.depth else owners(self.starts[depth])
 
 
-def _steps(column: pl.Series) -> tuple[Bools, Bools]:
-    """Where a value differs from the one before, and where it is lower."""
-    if column.dtype != pl.String:
-        values = column.to_numpy()
-        return values[1:] != values[:-1], values[1:] < values[:-1]
-    later, earlier = column.slice(1), column.slice(0, len(column) - 1)
-    return (later != earlier).to_numpy(), (later < earlier).to_numpy()
+def _flags(compared: Bools | pl.Series) -> Bools:
+    return compared.to_numpy() if isinstance(compared, pl.Series) else compared
 
 
 def tree_order(keys: RowKeys) -> Ints:

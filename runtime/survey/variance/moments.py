@@ -3,19 +3,18 @@
 This is the whole of what an estimator asks of a design, so any estimator works on any design.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from endorder.dsl.records import record
-from endorder.runtime.arrays import Floats, Ints, sum_by
+from endorder.runtime.arrays import Floats, Ints, inner_products, sum_by
 from endorder.runtime.survey.batch import Batch
 from endorder.runtime.survey.grouping import Grouping
 from endorder.runtime.survey.passes import Job, Request
 from endorder.runtime.survey.weights.replicates import Made, Supplied
 from endorder.runtime.tree.cells import Cells, distinct
-from endorder.runtime.tree.covariance import FEW_VARIABLES
 from endorder.runtime.tree.scaling import Scope
 from endorder.runtime.tree.walk import Summary, walk
 
@@ -173,16 +172,9 @@ def _replicate_totals(batch: Batch, entries: list[Entries], groups: int) -> Floa
     if groups == 1 and len(entries) == 1 and entries[0].groups is None:
         only, copies = entries[0].distinct()
         rows = np.stack(only.values)
-        if (
-            isinstance(made, Supplied)
-            and len(rows) <= FEW_VARIABLES
-            and not batch.survey.adjustments
-        ):
-            # A product this thin is done sooner a column at a time than copied into one matrix.
-            chunks = batch.survey.replicate_chunks(batch.height)
-            return np.array([rows @ each for at in chunks for each in made.read(batch, at)])[
-                :, copies
-            ]
-        return np.vstack([weights @ rows.T for _, weights in batch.replicate_weights()])[:, copies]
+        weights: Iterable[Sequence[Floats] | Floats] = (w for _, w in batch.replicate_weights())
+        if isinstance(made, Supplied) and not batch.survey.adjustments:
+            weights = (made.read(batch, at) for at in batch.survey.replicate_chunks(batch.height))
+        return np.vstack([inner_products(chunk, rows) for chunk in weights])[:, copies]
     matrix = cells_of(entries, batch.ones, np.arange(batch.height), batch.height, groups).matrix()
     return np.vstack([weights @ matrix for _, weights in batch.replicate_weights()])

@@ -54,11 +54,7 @@ def usage_of(
         products: Floats = np.zeros(0)
         if own.products:
             weights = domain.grouping.weights(batch)
-            factors = {id(b): b for _, b in own.products}
-            weighted = {name: weights * b for name, b in factors.items()}
-            products = np.hstack(
-                [domain.totals(sample, [a], weighted[id(b)]) for a, b in own.products]
-            )
+            products = np.hstack([domain.totals(sample, [a], weights * b) for a, b in own.products])
         found = count(sample.groups, domain.grouping.count, sample.used)
         usages.append(Usage(*found, int(np.count_nonzero(lost)), products))
     if combined:

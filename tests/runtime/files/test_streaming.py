@@ -49,8 +49,10 @@ def test_any_cut_of_any_text_gives_its_rows_and_lines(write, mode, seed):
         assert loaded.source.locate(start) == f"homes.csv, line {line}"
 
 
-@pytest.mark.parametrize("cell", ["x", '"a,\n""b"""', "x" * 70])
-def test_clean_text_is_proved_regular_and_a_lost_delimiter_is_not(cell):
+@pytest.mark.parametrize("block", [1, 23, 100, 2**19])
+@pytest.mark.parametrize("cell", ["x", '"a,\n""b"""', '"\n,,\n"', "x" * 70])
+def test_clean_text_is_proved_regular_and_a_lost_delimiter_is_not(cell, block, monkeypatch):
+    monkeypatch.setattr("endorder.runtime.files.regularity._BLOCK", block)
     data = f"1,{cell},3\r\n".encode() * 40
     assert count_regular_rows(data, b",", 3) == 40
     for at in (at for at in range(len(data)) if data[at : at + 2] == b",3"):
