@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from endorder.dsl.errors import EndorderError, fault
-from endorder.runtime.tree.seams import NeedsWhole
+from endorder.runtime.tree.seams import NeedsFamilies, NeedsWhole
 from endorder.runtime.workers import Answer, Item, Workers
 
 CONNECT_SECONDS = 4
@@ -79,7 +79,7 @@ def _attempt(work: Callable[[Any], Any], boxed: _Boxed) -> bytes:
 
     try:
         return bytes(cloudpickle.dumps(work(boxed.item)))
-    except (EndorderError, NeedsWhole) as error:
+    except (EndorderError, NeedsFamilies, NeedsWhole) as error:
         return bytes(cloudpickle.dumps(error))
 
 

@@ -22,7 +22,17 @@ from endorder.runtime.survey.passes import Answer, Job, Request
 from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table
 from endorder.runtime.tree.keys import Place, RowKeys
-from endorder.runtime.tree.seams import NeedsWhole, Outline, Seam, cuts_between, in_order, stitch
+from endorder.runtime.tree.lonely import count_families
+from endorder.runtime.tree.seams import (
+    NeedsFamilies,
+    NeedsWhole,
+    Outline,
+    Seam,
+    cuts_between,
+    in_order,
+    stitch,
+    with_families,
+)
 from endorder.runtime.tree.shape import Shape, tree_order
 
 # Between passes, batches are kept if they hold no more cells than this many of sixteen columns.
@@ -49,17 +59,23 @@ class Driver:
             self._cut(even_cuts(survey.table, size))
 
     def run(self, start: Callable[[], Job[Answer]]) -> Answer:
+        """The job starts again whenever a batch finds that it cannot be weighted on its own."""
+        borrows = False
         while True:
             try:
                 with _within_range(self.survey):
+                    if borrows:
+                        self._count_families()
                     answer = self._finish(start())
+                break
+            except NeedsFamilies:
+                borrows = True
             except NeedsWhole as need:
-                self.survey.adjustments, self.survey.replicates = [], None
                 self._cut(cuts_between(need.depth, self.survey.seams, self._outlines))
-                continue
-            for warning in self._audit.warnings(self.survey):
-                self.warn(warning)
-            return answer
+            self.survey.adjustments, self.survey.replicates = [], None
+        for warning in self._audit.warnings(self.survey):
+            self.warn(warning)
+        return answer
 
     def each(self, request: Request) -> Iterator[Any]:
         """One pass, batch by batch."""
@@ -80,6 +96,10 @@ class Driver:
                 return answer
             for index, summary in enumerate(self.each(request)):
                 reply = request.fold(reply, summary) if index else summary
+
+    def _count_families(self) -> None:
+        parts = list(self.each(Request(lambda batch: count_families(batch.tree))))
+        self.survey.seams = with_families(self.survey.seams, parts)
 
     def _cut(self, cuts: Sequence[int]) -> None:
         survey = self.survey

@@ -15,7 +15,8 @@ from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
 class Spread:
     """The sum over units of coefficient * (z - target * centre)^2.
 
-    Each pool of units has its own centre: its sum of share * z. `target` is 1 if None.
+    Each pool of units has its own centre: its sum of share * z. `target` is 1 if None. Where
+    a batch has open nodes, pools are the units' parents or, `by_family`, the parents of those.
     """
 
     units: Ints
@@ -23,6 +24,7 @@ class Spread:
     coefficient: Floats
     share: Floats
     target: Floats | None = None
+    by_family: bool = False
 
     def scaled(self, factors: Floats) -> "Spread":
         """`factors` has one entry for each unit."""

@@ -6,6 +6,7 @@ from endorder.dsl.errors import EndorderError, counted, fault, listing
 from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
 from endorder.runtime.tree.evaluation import Layer, Tree
 from endorder.runtime.tree.forms import Spread
+from endorder.runtime.tree.seams import FamilyCounts, NeedsFamilies
 
 
 def policy_of(tree: Tree, layer: Layer) -> str:
@@ -25,47 +26,112 @@ def lonely_error(layer: Layer, lonely: Bools) -> EndorderError:
     )
 
 
-def check_siblings(tree: Tree, layer: Layer, lonely: Bools, policy: str) -> None:
-    """`adjust` and `average` borrow from sibling strata, so there must be some."""
-    site = layer.site
-    alone = lonely
-    if site.place.above and site.place.above[-1].level.kind == "strata":
-        site.require_whole(1)
-        family = tree.shape.parents[site.depth - 1][site.parents]
-        alone = lonely & (np.diff(tree.shape.children[site.depth - 1])[family] == 1)
-    if alone.any():
-        raise fault(
-            f"lonely = {policy} borrows from sibling strata, and "
-            f"{site.parent_path(int(alone.argmax()))} has none",
-            site.place.level.span,
-            "give this stage's method lonely = certainty",
-        )
+class Siblings:
+    """The nodes at one depth as `adjust` and `average` see them: in families, under a parent.
+
+    `borrowing` marks the nodes whose variance is wanted and that may borrow from their family.
+    """
+
+    def __init__(self, tree: Tree, depth: int, borrowing: Bools) -> None:
+        self.tree, self.depth, self.borrowing = tree, depth, borrowing
+        self.family: Ints = tree.shape.parents[depth - 1] if depth else np.zeros(1, int)
+        self.averaged, self.adjusted = np.zeros((2, len(borrowing)), bool)
+        self.open = tree.seam.open_nodes(depth - 1, tree.shape.count(depth - 1)) if depth else []
+
+    def add(self, layer: Layer, lonely: Bools, policy: str) -> None:
+        site, alone = layer.site, lonely
+        if site.place.above and site.place.above[-1].level.kind == "strata":
+            family = self.family[site.parents]
+            if self.tree.seam.families is None and np.isin(family[lonely], self.open).any():
+                raise NeedsFamilies
+            alone = lonely & (self._counts("nodes", np.ones(len(self.family), bool))[family] == 1)
+        if alone.any():
+            raise fault(
+                f"lonely = {policy} borrows from sibling strata, and "
+                f"{site.parent_path(int(alone.argmax()))} has none",
+                site.place.level.span,
+                "give this stage's method lonely = certainty",
+            )
+        (self.adjusted if policy == "adjust" else self.averaged)[site.parents[lonely]] = True
+        if policy == "average":
+            everyone = self._counts("nodes", self.borrowing)
+            if (self._counts("average", self.averaged) == everyone)[family[lonely]].any():
+                cause = (
+                    "lonely = average has nothing to average: all the sibling strata are lonely too"
+                )
+                raise fault(
+                    cause, site.place.level.span, "use collapse, or lonely = adjust or certainty"
+                )
+
+    def average_factors(self) -> Floats | float:
+        """For each node: 0 if it is averaged, and else all its family over the others."""
+        if not self._met("average", self.averaged):
+            return 1.0
+        everyone = self._counts("nodes", self.borrowing)
+        others = everyone - self._counts("average", self.averaged)
+        factors = (everyone / np.maximum(others, 1))[self.family]
+        return np.where(self.averaged, 0.0, np.where(self.borrowing, factors, 1.0))
+
+    def adjusted_spread(self) -> Spread | None:
+        """(1 - pi)(z - m)^2, with m the mean over the units of the node and its sibling strata."""
+        if not self._met("adjust", self.adjusted):
+            return None
+        sampled = _sampled_units(self.tree, self.depth)
+        coefficient = np.zeros(len(sampled))
+        for layer in self.tree.layers[self.depth]:
+            site, sampling = layer.site, layer.sampling
+            own = self.adjusted[site.parents][site.owner] & sampling.random
+            coefficient[site.units] = own * (1 - sampling.probabilities)
+        parents = self.tree.shape.parents[self.depth]
+        sizes = self._counts("units", sum_by(parents, sampled, len(self.family)))
+        families = self.family[parents]
+        share = sampled / np.maximum(sizes, 1)[families]
+        return Spread(np.arange(len(families)), families, coefficient, share, by_family=True)
+
+    def _met(self, policy: str, here: Bools) -> bool:
+        """Whether a policy acts on these nodes, if only through a sibling in another batch."""
+        if not self.open or self.tree.seam.families is None:
+            return bool(here.any())
+        return bool(self._counts(policy, here)[self.family[self.borrowing]].any())
+
+    def _counts(self, what: str, here: Bools | Floats) -> Floats:
+        """Each family's sum: of the nodes here, or over all batches if it is open."""
+        counts, seam = sum_by(self.family, here, self.family[-1] + 1), self.tree.seam
+        if seam.families is not None:
+            for family in self.open:
+                number = seam.offsets[self.depth - 1] + family
+                counts[family] = seam.families[self.depth, number, what]
+        return counts
 
 
-def average_factors(tree: Tree, depth: int, lonely: Bools, counts: Bools, layer: Layer) -> Floats:
-    """For each stratum at `depth`: 0 if it is lonely, and else all its family over the others."""
-    family, families = tree.shape.parents[depth - 1], tree.shape.count(depth - 1)
-    everyone = sum_by(family, counts, families)[family]
-    others = everyone - sum_by(family, lonely, families)[family]
-    if (lonely & (others == 0)).any():
-        cause = "lonely = average has nothing to average: all the sibling strata are lonely too"
-        cure = "use collapse, or lonely = adjust or certainty"
-        raise fault(cause, layer.site.place.level.span, cure)
-    return np.where(lonely, 0.0, np.where(others > 0, everyone / np.maximum(others, 1), 1.0))
+def count_families(tree: Tree) -> FamilyCounts:
+    """This batch's part of its open families. A node counts in the batch where it starts."""
+    shape, seam = tree.shape, tree.seam
+    counts: FamilyCounts = {}
+    for depth in range(1, shape.depth):
+        size = shape.count(depth)
+        nodes: dict[str, Floats] = {"adjust": np.zeros(size), "average": np.zeros(size)}
+        for layer in tree.layers[depth]:
+            if (policy := policy_of(tree, layer)) in nodes:
+                nodes[policy][layer.site.parents] = layer.sampling.lonely
+        nodes["nodes"] = np.ones(size)
+        for marks in nodes.values():
+            marks[0] *= depth > seam.left
+        sampled = _sampled_units(tree, depth)
+        sampled[0] &= depth + 1 > seam.left
+        nodes["units"] = sum_by(shape.parents[depth], sampled, size)
+        for family in seam.open_nodes(depth - 1, shape.count(depth - 1)):
+            members = slice(*shape.children[depth - 1][family : family + 2])
+            for what, marks in nodes.items():
+                counts[depth, seam.offsets[depth - 1] + family, what] = int(marks[members].sum())
+    return counts
 
 
-def adjusted_spread(tree: Tree, layer: Layer, lonely: Bools) -> Spread:
-    """(1 - pi)(z - m)^2, with m the mean over the units of the node and its sibling strata."""
-    site, shape = layer.site, tree.shape
-    sampled, coefficient = np.zeros((2, shape.count(site.depth + 1)))
-    for each in tree.layers[site.depth]:
-        # The units of a stratum taken whole count; a certain unit among random ones does not.
-        complete = (each.sampling.drawn == 0)[each.site.owner]
-        sampled[each.site.units] = (each.site.place.level.kind == "stage") & (
-            each.sampling.random | complete
-        )
-    own = lonely[site.owner] & layer.sampling.random
-    coefficient[site.units] = own * (1 - layer.sampling.probabilities)
-    families: Ints = shape.parents[site.depth - 1][shape.parents[site.depth]]
-    share = sampled / np.maximum(sum_by(families, sampled, len(families)), 1)[families]
-    return Spread(np.arange(len(families)), families, coefficient, share)
+def _sampled_units(tree: Tree, depth: int) -> Bools:
+    """The units of a stratum taken whole count; a certain unit among random ones does not."""
+    sampled = np.zeros(tree.shape.count(depth + 1), bool)
+    for layer in tree.layers[depth]:
+        if layer.site.place.level.kind == "stage":
+            complete = (layer.sampling.drawn == 0)[layer.site.owner]
+            sampled[layer.site.units] = layer.sampling.random | complete
+    return sampled

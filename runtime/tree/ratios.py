@@ -5,6 +5,7 @@ import numpy as np
 from endorder.runtime.arrays import Floats, divide, owners, sum_by
 from endorder.runtime.tree.cells import Cells
 from endorder.runtime.tree.covariance import Covariance
+from endorder.runtime.tree.forms import Spread
 from endorder.runtime.tree.scaling import Scaling
 
 # Each group's residuals reach every leaf of the node. Past this many they are not written out.
@@ -22,7 +23,10 @@ def apply_ratios(scaling: Scaling, depth: int, leaves: Cells, covariance: Covari
     share = np.where(chosen[owner], divide(x, sum_by(owner, x, count)[owner]), 0.0)
     totals = leaves.gathered(owner, count)[0]
     residuals = np.diff(offsets)[totals.indexes()[0]].sum()
-    if residuals <= max(MOST_RESIDUALS, 2 * len(owner)) or depth < max(scaling.ratio_nodes):
+    # The shorter way below needs a form in which no term joins two ratio nodes.
+    joined = any(isinstance(term, Spread) and term.by_family for term in scaling.terms[depth])
+    few = residuals <= max(MOST_RESIDUALS, 2 * len(owner))
+    if few or joined or depth < max(scaling.ratio_nodes):
         fitted = totals.only(chosen).taken(owner)
         return leaves.minus(fitted.with_values(fitted.values * fitted.at_nodes(share)))
     # (y - R x)' Q (y - R x) is y' Q y, which the walk adds, less terms with one cell for each node.

@@ -87,13 +87,13 @@ class Scaling:
             adjusted = self._settle_lonely(depth, nodes)
             parents = self.tree.shape.parents[depth]
             scales = nodes.scale[parents]
-            self.terms[depth] += [term.scaled(scales) for term in adjusted.values()]
+            self.terms[depth] += [adjusted.scaled(scales)] if adjusted else []
             last = depth + 1 == self.tree.shape.depth
             below = None if last else nodes.children(parents)
             for layer in layers:
                 self._add_layer(layer, nodes, scales)
                 if below:
-                    self._descend(layer, below, adjusted.get(layer.site.place.number))
+                    self._descend(layer, below, adjusted)
             nodes = below or nodes
 
     def _add_layer(self, layer: Layer, nodes: _Nodes, scales: Floats) -> None:
@@ -145,10 +145,11 @@ class Scaling:
             if not self.scope.from_stage:
                 below.restart(site.units)
 
-    def _settle_lonely(self, depth: int, nodes: _Nodes) -> dict[int, Spread]:
-        """Apply each layer's policy. Gives the extra term of each layer that adjusts."""
-        adjusted: dict[int, Spread] = {}
-        averaged, averaging = np.zeros(len(nodes.scale), bool), None
+    def _settle_lonely(self, depth: int, nodes: _Nodes) -> Spread | None:
+        """Apply each layer's policy. Gives the extra term of the nodes that adjust."""
+        # A subtree on its own has no siblings to borrow from.
+        apart = nodes.top & bool(self.scope.tops)
+        siblings = lonely.Siblings(self.tree, depth, nodes.needed & ~apart)
         for layer in self.tree.layers[depth]:
             parents, policy = layer.site.parents, lonely.policy_of(self.tree, layer)
             found = layer.sampling.lonely & nodes.needed[parents]
@@ -159,21 +160,10 @@ class Scaling:
                 raise lonely.lonely_error(layer, found)
             if policy in ("certainty", "remove"):
                 continue
-            # A subtree on its own has no siblings to borrow from.
-            unknown = found & ((policy == "fail") | (nodes.top[parents] & bool(self.scope.tops)))
+            unknown = found & ((policy == "fail") | apart[parents])
             nodes.scale[parents[unknown]] = np.nan
-            found = found & ~unknown
-            if found.any():
-                lonely.check_siblings(self.tree, layer, found, policy)
-                if policy == "adjust":
-                    adjusted[layer.site.place.number] = lonely.adjusted_spread(
-                        self.tree, layer, found
-                    )
-                else:
-                    averaged[parents[found]], averaging = True, layer
-        if averaging:
-            nodes.scale *= lonely.average_factors(
-                self.tree, depth, averaged, nodes.needed, averaging
-            )
-            nodes.needed &= ~averaged
-        return adjusted
+            if (found := found & ~unknown).any():
+                siblings.add(layer, found, policy)
+        nodes.scale *= siblings.average_factors()
+        nodes.needed &= ~siblings.averaged
+        return siblings.adjusted_spread()

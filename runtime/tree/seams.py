@@ -5,12 +5,20 @@ each batch's outline; from the outlines each batch learns how many children its 
 elsewhere, which is all that it needs to weight its own rows exactly.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from endorder.dsl.records import record
 from endorder.runtime.tree.shape import Shape
+
+# By the depth of a family's members, the family's number, and what is counted.
+FamilyCounts = dict[tuple[int, int, str], int]
+
+
+class NeedsFamilies(Exception):
+    """A lonely node borrows from siblings in other batches, so those must be counted first."""
 
 
 class NeedsWhole(Exception):
@@ -53,7 +61,8 @@ class Seam:
 
     Its first node is open down to depth `left`, and its last down to `right` (-1: not at all).
     `offsets` numbers its first node among `totals`. `before` and `after` count the children that
-    its first and last nodes have in other batches only.
+    its first and last nodes have in other batches only. `families` has the whole counts of
+    its open nodes, once some lonely node has needed them.
     """
 
     index: int
@@ -65,6 +74,7 @@ class Seam:
     totals: list[int] = field(default_factory=list)
     before: list[int] = field(default_factory=list)
     after: list[int] = field(default_factory=list)
+    families: FamilyCounts | None = None
 
     def open_nodes(self, depth: int, count: int) -> list[int]:
         return sorted(
@@ -103,6 +113,16 @@ def stitch(cuts: Sequence[int], outlines: Sequence[Outline]) -> list[Seam]:
     for seam in seams:
         seam.totals = totals
     return seams
+
+
+def with_families(seams: Sequence[Seam], parts: Sequence[FamilyCounts]) -> list[Seam]:
+    """New seams that know their open families whole, from each batch's part of them."""
+    whole: FamilyCounts = defaultdict(int)
+    for part in parts:
+        for key, count in part.items():
+            whole[key] += count
+    pairs = zip(seams, parts, strict=True)
+    return [replace(seam, families={key: whole[key] for key in part}) for seam, part in pairs]
 
 
 def cuts_between(depth: int, seams: Sequence[Seam], outlines: Sequence[Outline]) -> list[int]:

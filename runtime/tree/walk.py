@@ -35,21 +35,24 @@ class Remnant:
 
 
 class Summary:
-    """Totals and covariance of a run of batches, with the remnants of its open nodes by depth."""
+    """Totals and covariance of a run of batches, with the remnants of its open nodes.
+
+    Those are kept by the depth of the node, and the depth of the term that they belong to.
+    """
 
     def __init__(self, totals: Floats, covariance: Covariance) -> None:
         self.totals, self.covariance = totals, covariance
-        self.remnants: dict[int, list[Remnant]] = defaultdict(list)
+        self.remnants: dict[tuple[int, int], list[Remnant]] = defaultdict(list)
 
     def merge(self, following: "Summary") -> "Summary":
         self.totals = self.totals + following.totals
         self.covariance.absorb(following.covariance)
-        for depth, remnants in following.remnants.items():
-            held = self.remnants[depth]
+        for depths, remnants in following.remnants.items():
+            held = self.remnants[depths]
             held += remnants
             if len(held) > _REMNANTS_HELD and held[0].parent != (latest := held[-1].parent):
                 self._close([remnant for remnant in held if remnant.parent != latest])
-                self.remnants[depth] = [remnant for remnant in held if remnant.parent == latest]
+                self.remnants[depths] = [remnant for remnant in held if remnant.parent == latest]
         return self
 
     def finished(self) -> "Summary":
@@ -95,44 +98,50 @@ def walk(scaling: Scaling, leaves: Cells, linked: Ints | None, copies: Ints) -> 
 
 def _visit(scaling: Scaling, depth: int, cells: Cells, summary: Summary) -> None:
     seam, shape = scaling.tree.seam, scaling.tree.shape
-    open_parents = seam.open_nodes(depth, shape.count(depth))
     for term in scaling.terms[depth]:
-        if not term.coefficient.any():
+        by_family = isinstance(term, Spread) and term.by_family
+        # Without a lonely unit here, a family's units still count towards its mean.
+        if not (by_family or term.coefficient.any()):
             continue
+        top = depth - by_family
         if isinstance(term, Pairs):
             summary.covariance.add_pairs(cells, term)
-        elif open_parents:
-            summary.remnants[depth] += _add_open(scaling, depth, cells, term, summary.covariance)
-        else:
+        elif not seam.open_nodes(top, shape.count(top)):
             summary.covariance.add_spread(cells, term)
-    if not summary.remnants[depth]:
-        del summary.remnants[depth]
+        elif remnants := _add_open(scaling, depth, cells, term, summary.covariance):
+            summary.remnants[top, depth] += remnants
 
 
 def _add_open(
     scaling: Scaling, depth: int, cells: Cells, spread: Spread, covariance: Covariance
 ) -> list[Remnant]:
     """Add what is known of a spread whose first or last pool goes on in another batch."""
-    seam, shape = scaling.tree.seam, scaling.tree.shape
+    seam, shape, top = scaling.tree.seam, scaling.tree.shape, depth - spread.by_family
     open_units = seam.open_nodes(depth + 1, shape.count(depth + 1))
     coefficient, share = spread.coefficient.copy(), spread.share.copy()
     remnants, means = [], []
-    for parent in seam.open_nodes(depth, shape.count(depth)):
-        first, stop = np.searchsorted(spread.units, shape.children[depth][parent : parent + 2])
-        finished = np.ones(stop - first, bool)
-        number = seam.offsets[depth] + parent
+    for pool in seam.open_nodes(top, shape.count(top)):
+        first, stop = np.searchsorted(spread.pools, [pool, pool + 1])
+        number, members = seam.offsets[top] + pool, slice(first, stop)
         for index in {first, stop - 1} if stop > first else ():
             if (unit := int(spread.units[index])) in open_units:
                 name, own = seam.offsets[depth + 1] + unit, cells.taken(np.array([unit]))
                 remnants.append(Remnant(number, name, coefficient[index], share[index], own))
-                coefficient[index] = share[index] = finished[index - first] = 0
-        if (part := float(share[first:stop].sum())) > 0:
-            means.append((parent, float(coefficient[first:stop].sum()), part))
-            share[first:stop] = finished / finished.sum()
+                coefficient[index] = share[index] = 0
+        mass, part, weights = coefficient[members].sum(), share[members].sum(), share[members]
+        if spread.by_family:
+            # Only the lonely units are squared, so their mean is not the one that makes the centre.
+            shared = cells.with_values(cells.values * cells.at_nodes(share))
+            summed = shared.gathered(spread.pools, shape.count(top))[0].taken(np.array([pool]))
+            remnants.append(Remnant(number, None, 0.0, 1.0, summed))
+            part, weights = 0.0, coefficient[members]
+        if weights.any():
+            means.append((pool, float(mass), float(part)))
+            share[members] = weights / weights.sum()
     centres = covariance.add_spread(cells, replace(spread, coefficient=coefficient, share=share))
-    for parent, mass, part in means:
-        mean = centres.taken(np.array([parent]))
-        remnants.append(Remnant(seam.offsets[depth] + parent, None, mass, part, mean))
+    for pool, mass, part in means:
+        mean = centres.taken(np.array([pool]))
+        remnants.append(Remnant(seam.offsets[top] + pool, None, mass, part, mean))
     return sorted(remnants, key=lambda remnant: remnant.parent)
 
 

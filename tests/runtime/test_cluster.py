@@ -5,6 +5,7 @@ import signal
 import socket
 
 import numpy as np
+import polars as pl
 import pytest
 
 from endorder.dsl.errors import EndorderError
@@ -39,6 +40,14 @@ def test_the_same_answers_as_in_memory(workers, parts, setting):
     text = SURVEY.design(setting) + ESTIMATES
     found = run(text, {"workers": workers, "batch_rows": 40}, people=parts)
     assert_same_results(found, run(text, **SURVEY.tables()))
+
+
+@pytest.mark.parametrize("lonely", ["adjust", "average"])
+def test_a_lonely_stratum_borrows_from_other_workers(workers, lonely):
+    people = SURVEY.tables()["people"].filter((pl.col("k0") != 3) | (pl.col("k1") == 1))
+    text = SURVEY.design(f"lonely = {lonely}") + "estimate on d { m = mean(y) by g }"
+    found = run(text, {"workers": workers, "batch_rows": 40}, people=people)
+    assert_same_results(found, run(text, people=people))
 
 
 def test_a_table_out_of_order_through_a_schedulers_address(workers):

@@ -81,17 +81,40 @@ def test_a_value_that_changes_exactly_at_a_seam_is_caught():
     assert "N varies within the root: it is 50" in refusal(text, {"batch_rows": 4}, t=table)
 
 
-def test_one_huge_stratum_is_still_walked_in_small_batches(tmp_path, monkeypatch):
+@pytest.fixture
+def heights(monkeypatch):
+    """The number of rows in each batch that is read."""
+    found, build = [], Batch.__init__
+    monkeypatch.setattr(Batch, "__init__", lambda *a: (build(*a), found.append(a[0].height))[0])
+    return found
+
+
+def test_one_huge_stratum_is_still_walked_in_small_batches(tmp_path, heights):
     y = np.random.default_rng(0).normal(size=4000)
     pl.DataFrame({"y": y}).write_parquet(tmp_path / "t.parquet", row_group_size=20)
-    heights, build = [], Batch.__init__
-    monkeypatch.setattr(Batch, "__init__", lambda *a: (build(*a), heights.append(a[0].height))[0])
     text = "design d on t { stage rows: srs(fraction = 0.2) }\nestimate on d { m = mean(y) }"
     (row,) = run(text, {"batch_rows": 20}, t=tmp_path / "t.parquet").results["m"].rows()
     assert row["se"] == pytest.approx(np.sqrt(0.8 * y.var(ddof=1) / 4000), rel=1e-12)
     assert row["df"] == 3999
     assert sum(heights) == 4000
     assert max(heights) <= 80
+
+
+@pytest.mark.parametrize("lonely", ["adjust", "average"])
+def test_lonely_strata_borrow_from_other_batches(lonely, tmp_path, heights):
+    """Of 40 strata, 0, 17 and 39 have one unit and the others two. A unit has 7 rows."""
+    units = np.array([unit for unit in range(80) if unit not in (1, 35, 79)])
+    y = np.random.default_rng(1).normal(5, 1, (len(units), 7))
+    table = pl.DataFrame({"s": units.repeat(7) // 2, "u": units.repeat(7), "y": y.ravel()})
+    table.write_parquet(tmp_path / "t.parquet", row_group_size=10)
+    text = f"design d on t {{ strata s; stage u: with_replacement(); weight 1; lonely = {lonely} }}\n"
+    text += "estimate on d { t = total(y) }"
+    (row,) = run(text, {"batch_rows": 10}, t=tmp_path / "t.parquet").results["t"].rows()
+    z, alone = y.sum(1), np.isin(units, (0, 34, 78))
+    paired = np.square(np.diff(z[~alone].reshape(-1, 2))).sum()
+    adjusted = paired + np.square(z[alone] - z.mean()).sum()
+    assert row["se"] ** 2 == pytest.approx(adjusted if lonely == "adjust" else paired * 40 / 37)
+    assert max(heights) < 50
 
 
 def test_estimates_share_their_passes():

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from endorder.runtime.tree import cells, ratios
-from tests.helpers import run
+from tests.helpers import assert_same_results, run
 from tests.runtime.literal import evaluate, is_lonely
 from tests.runtime.random_surveys import LevelRecipe, RandomSurvey, random_levels
 
@@ -74,6 +74,18 @@ def test_every_node_on_its_own(seed):
             assert row["se"] is None
 
 
+def survey_with_lonely_strata(levels):
+    """Some stratum is lonely, and never all the strata under one parent."""
+    for seed in range(100):
+        survey = RandomSurvey(np.random.default_rng(seed), levels, fewest=1, rows=(2, 5))
+        families = [
+            [*map(is_lonely, n.children)] for n in survey.root.walk() if n.method == "strata"
+        ]
+        if any(map(any, families)) and not any(map(all, families)):
+            return survey
+    raise AssertionError
+
+
 @pytest.mark.parametrize("recursion", ["raj", "rao"])
 @pytest.mark.parametrize("lonely", ["adjust", "average", "certainty", "remove"])
 @pytest.mark.parametrize("method", ["srs", "with_replacement", "pps", "sampford"])
@@ -81,16 +93,22 @@ def test_every_node_on_its_own(seed):
 def test_lonely_options(method, lonely, recursion, under_a_stage):
     levels = [LevelRecipe("0", "poisson")] * under_a_stage
     levels += [LevelRecipe("1", "strata"), LevelRecipe("2", method), LevelRecipe("3", "poisson")]
-    for seed in range(100):
-        survey = RandomSurvey(np.random.default_rng(seed), levels, fewest=1)
-        families = [
-            [*map(is_lonely, n.children)] for n in survey.root.walk() if n.method == "strata"
-        ]
-        if any(map(any, families)) and not any(map(all, families)):
-            break
-    assert any(map(any, families))
+    survey = survey_with_lonely_strata(levels)
     lines = [f"recursion = {recursion}", f"lonely = {lonely}"]
     check_totals_and_domains(survey, lines, {"batch_rows": 4}, recursion=recursion, lonely=lonely)
+
+
+@pytest.mark.parametrize("batch_rows", [5, 1000])
+@pytest.mark.parametrize("lonely", ["adjust", "average"])
+@pytest.mark.parametrize("ratio_level", [0, 1])
+def test_lonely_strata_under_ratio_estimators(ratio_level, lonely, batch_rows, monkeypatch):
+    levels = [LevelRecipe("0", "strata"), LevelRecipe("1", "srs"), LevelRecipe("2", "poisson")]
+    levels[ratio_level].using = "ratio"
+    text = (survey := survey_with_lonely_strata(levels)).design(f"lonely = {lonely}")
+    text += "estimate on d { t = total(y) by g }"
+    expected = run(text, **survey.tables())
+    monkeypatch.setattr(ratios, "MOST_RESIDUALS", 0)
+    assert_same_results(run(text, {"batch_rows": batch_rows}, **survey.tables()), expected)
 
 
 @settings(SEEDED, max_examples=20)
