@@ -40,7 +40,7 @@ def run_plan(plan: Plan, options: RunOptions) -> Outcome:
 def explain_plan(plan: Plan, options: RunOptions) -> list[DesignSummary]:
     from endorder.runtime.survey.running import explain_design
 
-    catalog = Catalog(plan, options, lambda _: None)
+    catalog = Catalog(plan, options, options.warn or (lambda _: None))
     return [explain_design(design, catalog) for design in plan.designs.values()]
 
 

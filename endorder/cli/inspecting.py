@@ -39,11 +39,15 @@ def explain(spec: Path, only: Sequence[str], data: Sequence[str]) -> None:
     from endorder.render.text import design_lines, note_lines, spaced
     from endorder.runtime.runner import explain_plan
 
-    with inputs.run_options(data=paths, only=tuple(only), trees=True) as options:
+    warnings: dict[str, None] = {}
+    with inputs.run_options(
+        data=paths, only=tuple(only), trees=True, warn=warnings.setdefault
+    ) as options:
         designs = explain_plan(plan, options)
     width = output.terminal_width()
     blocks = [design_lines(design, width) for design in designs]
     output.show(spaced(blocks or [note_lines(["There is no design here, so no tree to draw."])]))
+    output.warn(tuple(warnings))
 
 
 def trace(spec: Path, only: Sequence[str], data: Sequence[str]) -> None:

@@ -153,6 +153,8 @@ def _number_column(column: Column, profile: Profile, identity: bool) -> Column:
         column = replace(column, remark="rounded", witness=profile.first("rounded"))
     if identity and (twin := _twin_spelling(profile, mark)):
         return replace(column, digits=True, remark="twins", witness=twin)
+    if lettered := profile.first("lettered"):
+        return replace(column, digits=True, remark="stray", witness=lettered)
     exact = not profile.has("vast") or not decimals
     if profile.has("padded") or (profile.has("long") and (identity or not decimals)):
         return replace(column, digits=True)

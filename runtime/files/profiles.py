@@ -7,6 +7,7 @@ parsed without a look at its spelling. The other kinds are remarks on cells alre
 - ornate: it has grouping or a decimal comma; long: too many digits for Int64
 - grouped_point, grouped_comma: it has two marks, as 1,234,567 and 1.234,5 do
 - padded: it has leading zeros; fraction: it is not whole
+- lettered: 1E2, which is likelier a code than a number, since programs write 1E+02
 - vast: too large for a float to hold exactly; rounded: and it has been through one
 - stamp: a date with a time; timed: and that is not midnight
 """
@@ -155,6 +156,7 @@ def _classify(text: pl.Series, request: Request, profile: Profile) -> None:
         found["long"] = kinds.is_in(["whole", "spaced"]) & whole.is_null()
     if request.identity and numeric.any():
         found["padded"] = numeric & cells.str.contains(ZERO_PADDED)
+        found["lettered"] = numeric & cells.str.contains("^[0-9]+[eE][0-9]+$")
         values = _values(cells, kinds)
         found["fraction"] = numeric & (values != values.floor())
         found["vast"] = numeric & (values.abs() >= 2**53)

@@ -138,6 +138,13 @@ def test_check_reads_the_data_unless_told_not_to(command, survey):
     assert "1 table, 1 design and 2 results" in out
 
 
+def test_explain_warns_of_how_it_read_the_keys(command, survey):
+    (survey / "homes.csv").write_text("region,y\n100,1\n100,2\n1E2,3\n1E2,4\n")
+    status, out, err = command("explain homes.eo")
+    assert (status, "2 strata" in out) == (0, True)
+    assert 'read as text, because homes.csv, line 4 has "1E2"' in " ".join(err.split())
+
+
 def test_explain_draws_the_tree_and_traces_the_walk(command):
     assert command("explain homes.eo").out.count("srs") >= 2
     lines = command("explain homes.eo --trace --only whole").out.splitlines()
