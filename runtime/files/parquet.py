@@ -33,6 +33,11 @@ class RowGroups(Piece):
             frame = query.slice(chosen.start, len(chosen)).collect(engine="in-memory")
         return Cells(frame.get_columns(), frame.height)
 
+    def through(self, last: Piece) -> Piece | None:
+        if isinstance(last, RowGroups) and last.content is self.content:
+            return RowGroups(self.content, self.start, last.stop)
+        return None
+
     def locate(self, row: int) -> str:
         return f"{self.content.name}, row {self.start + row + 1}"
 

@@ -55,6 +55,10 @@ class Piece(ABC):
     def known_height(self) -> int | None:
         return None
 
+    def through(self, last: "Piece") -> "Piece | None":
+        """One piece from this to the end of `last`, if that is quicker to read than several."""
+        return None
+
     def widened(self, before: int, after: int) -> "Piece":
         """This piece with more bytes, or fewer, at either end."""
         return self

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import polars as pl
@@ -62,8 +63,14 @@ class Table:
             return pl.DataFrame(schema=schema, height=max(0, stop - start))
         if self.frame is not None:
             return pl.DataFrame([self.frame.get_column(name) for name in names])[start:stop]
-        indices = range(self._index_of(start), self._index_of(stop - 1) + 1)
-        frame, *others = [self._read_segment(index, start, stop, names) for index in indices]
+        first, last = self._index_of(start), self._index_of(stop - 1)
+        if piece := self.segments[first].piece.through(self.segments[last].piece):
+            return self._read_piece(first, piece, start, stop, names)
+        cuts = pairwise([start, *self.offsets[first + 1 : last + 1], stop])
+        frame, *others = [
+            self._read_piece(index, self.segments[index].piece, *cut, names)
+            for index, cut in enumerate(cuts, first)
+        ]
         for other in others:
             frame.vstack(other, in_place=True)
         return frame
@@ -92,10 +99,11 @@ class Table:
     def _index_of(self, row: int) -> int:
         return bisect_right(self.offsets, row) - 1
 
-    def _read_segment(self, index: int, start: int, stop: int, names: list[str]) -> pl.DataFrame:
-        file, piece, positions = self.segments[index]
-        first, end = self.offsets[index : index + 2]
-        start, stop = max(start, first), min(stop, end)
+    def _read_piece(
+        self, index: int, piece: Piece, start: int, stop: int, names: list[str]
+    ) -> pl.DataFrame:
+        """Rows of a piece that begins where segment `index` does."""
+        (file, _, positions), first = self.segments[index], self.offsets[index]
         forms = {positions[name]: self.columns[name].form for name in names}
         try:
             cells = piece.read(forms, slice(start - first, stop - first))

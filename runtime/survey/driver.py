@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,7 @@ from endorder.runtime.tree.shape import Shape, tree_order
 
 # Between passes, batches are kept if they hold no more cells than this many of sixteen columns.
 _BATCHES_KEPT = 10
+_BATCHES_IN_A_KEY_READ, _FEWEST_KEY_READS = 4, 16
 
 
 class Driver:
@@ -103,8 +104,11 @@ class Driver:
 
     def _cut(self, cuts: Sequence[int]) -> None:
         survey = self.survey
-        task = partial(_outline, survey.table, survey.places, self._keys)
-        self._outlines = list(self._map("reading the keys", task, list(pairwise(cuts))))
+        task = partial(_outlines, survey.table, survey.places, self._keys)
+        # Keys take so little time that asking for them would cost as much, one batch at a time.
+        step = min(1 + len(cuts) // _FEWEST_KEY_READS, _BATCHES_IN_A_KEY_READ)
+        runs = [cuts[first : first + step + 1] for first in range(0, len(cuts) - 1, step)]
+        self._outlines = list(chain.from_iterable(self._map("reading the keys", task, runs)))
         survey.seams, survey.kept = stitch(cuts, self._outlines), {} if self._keeps else None
         self._audit = Audit()
 
@@ -138,10 +142,11 @@ def _within_range(survey: Survey) -> Iterator[None]:
         raise fault(cause, survey.design.span, "rescale them, to stay below 1e150") from None
 
 
-def _outline(
-    table: Table, places: list[Place], keys: frozenset[Origin], cut: tuple[int, int]
-) -> Outline:
-    return Outline.of(Shape(RowKeys(places, table.read(*cut, keys))))
+def _outlines(
+    table: Table, places: list[Place], keys: frozenset[Origin], cuts: Sequence[int]
+) -> list[Outline]:
+    rows = table.read(cuts[0], cuts[-1], keys)
+    return [Outline.of(Shape(RowKeys(places, rows.between(*cut)))) for cut in pairwise(cuts)]
 
 
 def _summarise(survey: Survey, request: Request, seam: Seam) -> tuple[Any, Findings | None]:

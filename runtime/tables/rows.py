@@ -28,6 +28,12 @@ class Rows:
     remarks: Remarks = field(default_factory=Remarks)
     _numbers: dict[str, Floats] = field(default_factory=dict)
 
+    def between(self, start: int, stop: int) -> "Rows":
+        """Some of these rows, by their numbers in the table."""
+        part = slice(start - self.start, stop - self.start)
+        columns = {origin: column[part] for origin, column in self.columns.items()}
+        return Rows(self.table, start, stop - start, columns)
+
     def values(self, expression: Expression, before: int | None = None) -> pl.Series:
         return self._full(Evaluator(self, before).value(expression))
 

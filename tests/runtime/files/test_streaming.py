@@ -111,7 +111,8 @@ def test_parquet_is_cut_at_row_groups_and_files(tmp_path, monkeypatch):
     source = load(tmp_path / "*.parquet").source
     assert not source.in_memory
     assert list(source.cuts) == list(range(0, 201, 25))
-    assert source.read(90, 130, ["y"])["y"].to_list() == list(range(90, 130))
+    for start, stop in [(90, 130), (30, 45), (10, 85), (125, 200), (0, 200)]:
+        assert source.read(start, stop, ["y"])["y"].to_list() == list(range(start, stop))
     assert source.read(5, 9, []).height == 4
     assert source.locate(130) == "1.parquet, row 31"
 

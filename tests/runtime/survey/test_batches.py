@@ -107,7 +107,9 @@ def test_lonely_strata_borrow_from_other_batches(lonely, tmp_path, heights):
     y = np.random.default_rng(1).normal(5, 1, (len(units), 7))
     table = pl.DataFrame({"s": units.repeat(7) // 2, "u": units.repeat(7), "y": y.ravel()})
     table.write_parquet(tmp_path / "t.parquet", row_group_size=10)
-    text = f"design d on t {{ strata s; stage u: with_replacement(); weight 1; lonely = {lonely} }}\n"
+    text = (
+        f"design d on t {{ strata s; stage u: with_replacement(); weight 1; lonely = {lonely} }}\n"
+    )
     text += "estimate on d { t = total(y) }"
     (row,) = run(text, {"batch_rows": 10}, t=tmp_path / "t.parquet").results["t"].rows()
     z, alone = y.sum(1), np.isin(units, (0, 34, 78))
@@ -115,6 +117,16 @@ def test_lonely_strata_borrow_from_other_batches(lonely, tmp_path, heights):
     adjusted = paired + np.square(z[alone] - z.mean()).sum()
     assert row["se"] ** 2 == pytest.approx(adjusted if lonely == "adjust" else paired * 40 / 37)
     assert max(heights) < 50
+
+
+def test_collapsed_strata_stream_when_their_groups_are_a_level(heights):
+    row = np.arange(120)
+    table = {"pair": row // 8, "s": row // 4, "y": np.random.default_rng(2).normal(size=120)}
+    text = "design d on t {{ {}strata s using collapse(by = pair)\n"
+    text += "stage rows: srs(fraction = 0.1) }}\nestimate on d {{ m = mean(y) }}"
+    streamed = run(text.format("strata pair; "), {"batch_rows": 10}, t=table)
+    assert max(heights) <= 16
+    assert_same_results(streamed, run(text.format(""), t=table))
 
 
 def test_estimates_share_their_passes():
