@@ -10,7 +10,17 @@ from pathlib import Path
 from shutil import which
 
 from scaling import growth, pps, streaming
-from timing import HERE, compile_bytecode, data, endorder, once, row, side_by_side, table
+from timing import (
+    HERE,
+    compile_bytecode,
+    data,
+    endorder,
+    once,
+    processor_ticks,
+    row,
+    side_by_side,
+    table,
+)
 
 JOBS = ("means", "domains", "regression", "poststratified", "replicates")
 SAME = 1e-8
@@ -114,7 +124,11 @@ def main() -> int:
     given.data.mkdir(parents=True, exist_ok=True)
     for python in {sys.executable, given.peer_python}:
         compile_bytecode(python)
+    before = processor_ticks()
     failed = [name for name in given.only or SECTIONS if not SECTIONS[name](given)]
+    busy, stolen = (now - then for now, then in zip(processor_ticks(), before, strict=True))
+    if stolen:
+        print(f"\nThe host of this virtual machine took {stolen / busy:.1%} of its busy time.")
     print(f"\nAnswers disagree in: {', '.join(failed)}" if failed else "\nAll answers agree.")
     return bool(failed)
 
