@@ -4,6 +4,7 @@ This is the whole of what an estimator asks of a design, so any estimator works 
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -175,6 +176,7 @@ def _replicate_totals(batch: Batch, entries: list[Entries], groups: int) -> Floa
         weights: Iterable[Sequence[Floats] | Floats] = (w for _, w in batch.replicate_weights())
         if isinstance(made, Supplied) and not batch.survey.adjustments:
             weights = (made.read(batch, at) for at in batch.survey.replicate_chunks(batch.height))
-        return np.vstack([inner_products(chunk, rows) for chunk in weights])[:, copies]
+        # Unlike a loop's variable, map lets go of each chunk before the next is read.
+        return np.vstack(list(map(inner_products, weights, repeat(rows))))[:, copies]
     matrix = cells_of(entries, batch.ones, np.arange(batch.height), batch.height, groups).matrix()
     return np.vstack([weights @ matrix for _, weights in batch.replicate_weights()])
