@@ -12,6 +12,7 @@ Bools = NDArray[np.bool_]
 
 # A block of this many columns is still in the processor's cache when it is multiplied.
 _CACHED_COLUMNS = 8192
+_FEW_ROWS = 8
 
 
 def owners(offsets: Ints) -> Ints:
@@ -41,13 +42,17 @@ def sum_by(codes: Ints, values: Floats | Ints | Bools, size: int) -> Floats:
 
 def inner_products(left: Sequence[Floats] | Floats, right: Floats) -> Floats:
     """`left @ right.T` for long rows, which need not lie side by side in memory."""
-    sums = np.zeros((len(left), len(right)))
-    for start in range(0, right.shape[1], _CACHED_COLUMNS):
-        block = slice(start, start + _CACHED_COLUMNS)
-        rows = (
-            left[:, block] if isinstance(left, np.ndarray) else np.stack([x[block] for x in left])
-        )
-        sums += rows @ right[:, block].T
+    # With few rows on the right, copying the left ones into a matrix costs more than it saves.
+    singly = len(right) <= _FEW_ROWS and not isinstance(left, np.ndarray)
+    sums, step = np.zeros((len(left), len(right))), _CACHED_COLUMNS * (4 if singly else 1)
+    for start in range(0, right.shape[1], step):
+        block = slice(start, start + step)
+        if singly:
+            sums += [right[:, block] @ row[block] for row in left]
+        elif isinstance(left, np.ndarray):
+            sums += left[:, block] @ right[:, block].T
+        else:
+            sums += np.stack([row[block] for row in left]) @ right[:, block].T
     return sums
 
 
