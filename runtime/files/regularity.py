@@ -16,7 +16,7 @@ from endorder.runtime.files.spelling import PADDING
 Bytes = NDArray[np.uint8]
 Bits = NDArray[np.uint64]
 
-# Small enough for a block's comparisons to stay in the processor's cache.
+# A multiple of 8, and small enough for a block's comparisons to stay in the processor's cache.
 _BLOCK = 2**19
 _ONE, _TOP = np.uint64(1), np.uint64(63)
 _FEED, _RETURN, _QUOTE, _POINT, _ZERO = b'\n\r".0'
@@ -27,29 +27,19 @@ def count_regular_rows(data: bytes, delimiter: bytes, width: int) -> int | None:
 
     `data` ends with a line feed.
     """
-    rows = start = 0
-    while start < len(data):
-        stop = data.find(b"\n", start + _BLOCK) + 1 or len(data)
-        count = _count_rows(data[start:stop], delimiter, width)
-        if count is None and stop < len(data) and b'"' in data[start:stop]:
-            # The block may have ended inside quotes.
-            count, stop = _count_rows(data[start:], delimiter, width), len(data)
-        if count is None:
+    text, has_returns = np.frombuffer(data, np.uint8), b"\r" in data
+    marks, feeds = _bits(text, delimiter[0], _FEED)
+    edges = marks | feeds
+    if has_returns:
+        (returns,) = _bits(text, _RETURN)
+        if (_later(returns) & ~feeds).any():
             return None
-        rows, start = rows + count, stop
-    return rows or None
-
-
-def _count_rows(data: bytes, delimiter: bytes, width: int) -> int | None:
-    text = np.frombuffer(data, np.uint8)
-    marks, ends = _bits(text, delimiter[0]), np.flatnonzero(text == _FEED)
-    if b"\r" in data and (_later(_bits(text, _RETURN)) & ~_bits(text, _FEED)).any():
-        return None
+        edges |= returns
     if b'"' in data:
-        if (inside := _quoted(text, marks, b"\r" in data)) is None:
+        if (inside := _quoted(_bits(text, _QUOTE)[0], edges)) is None:
             return None
-        marks &= ~inside
-        ends = ends[(inside[ends >> 6] >> (ends & 63).astype(np.uint64)) & _ONE == 0]
+        marks, feeds = marks & ~inside, feeds & ~inside
+    ends = _positions(feeds)
     if len(ends) == 0 or ends[-1] != len(data) - 1:
         return None
     if (np.diff(_count_before(marks, ends), prepend=0) != width - 1).any():
@@ -70,9 +60,25 @@ def may_have_padding(data: bytes) -> bool:
     return re.match(rb"0[0-9]", data) is not None
 
 
-def _bits(text: Bytes, byte: int) -> Bits:
-    packed = np.packbits(text == byte, bitorder="little")
-    return np.concatenate((packed, np.zeros(-len(packed) % 8, np.uint8))).view("<u8")
+def _bits(text: Bytes, *wanted: int) -> Bits:
+    """A row for each wanted byte, which marks where the text has it."""
+    packed = np.zeros((len(wanted), -(-len(text) // 64) * 8), np.uint8)
+    for start in range(0, len(text), _BLOCK):
+        for row, byte in zip(packed, wanted, strict=True):
+            found = np.packbits(text[start : start + _BLOCK] == byte, bitorder="little")
+            row[start // 8 :][: len(found)] = found
+    return packed.view("<u8")
+
+
+def _positions(bits: Bits) -> Ints:
+    packed = bits.view(np.uint8)
+    places = np.flatnonzero(packed != 0)
+    found = packed[places]
+    below = found - np.uint8(1)
+    if (found & below).any():  # Some byte has two bits, so some row is very short.
+        return np.flatnonzero(np.unpackbits(packed, bitorder="little"))
+    positions: Ints = places * 8 + np.bitwise_count(below)
+    return positions
 
 
 def _later(bits: Bits) -> Bits:
@@ -89,17 +95,14 @@ def _count_before(bits: Bits, positions: Ints) -> Ints:
     return before
 
 
-def _quoted(text: Bytes, marks: Bits, has_returns: bool) -> Bits | None:
+def _quoted(quotes: Bits, edges: Bits) -> Bits | None:
     """The bytes inside quotes, unless some quote is not at the edge of its cell."""
-    quotes = _bits(text, _QUOTE)
     inside = quotes.copy()
     # A running exclusive-or: within each word, and then from word to word.
     for step in (1, 2, 4, 8, 16, 32):
         inside ^= inside << np.uint64(step)
     inside[1:] ^= -np.bitwise_xor.accumulate(inside >> _TOP)[:-1]
-    edges = marks | quotes | _bits(text, _FEED)
-    if has_returns:
-        edges |= _bits(text, _RETURN)
+    edges = edges | quotes
     after_edge = _later(edges)
     after_edge[0] |= _ONE
     misplaced = (quotes & inside & ~after_edge) | (_later(quotes & ~inside) & ~edges)

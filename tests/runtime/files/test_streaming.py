@@ -49,8 +49,8 @@ def test_any_cut_of_any_text_gives_its_rows_and_lines(write, mode, seed):
         assert loaded.source.locate(start) == f"homes.csv, line {line}"
 
 
-@pytest.mark.parametrize("block", [1, 23, 100, 2**19])
-@pytest.mark.parametrize("cell", ["x", '"a,\n""b"""', '"\n,,\n"', "x" * 70])
+@pytest.mark.parametrize("block", [8, 24, 104, 2**19])
+@pytest.mark.parametrize("cell", ["", "x", '"a,\n""b"""', '"\n,,\n"', "x" * 70])
 def test_clean_text_is_proved_regular_and_a_lost_delimiter_is_not(cell, block, monkeypatch):
     monkeypatch.setattr("endorder.runtime.files.regularity._BLOCK", block)
     data = f"1,{cell},3\r\n".encode() * 40
