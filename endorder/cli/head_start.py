@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from endorder.cli.postponing import postponed
 from endorder.dsl.plan import Plan
 
 
@@ -33,7 +34,10 @@ def plan_with_head_start(spec: Path, load: Callable[[Path], Plan]) -> Plan:
     os.close(writing)
     with open(reading, "rb") as pipe:
         import numpy  # noqa: F401
-        import polars  # noqa: F401
+
+        # polars wants this only for Iceberg tables, and it is a tenth of the time to load polars.
+        with postponed("importlib.metadata"):
+            import polars  # noqa: F401
 
         sent = pipe.read()
     try:
