@@ -1,14 +1,14 @@
 """Parts that are read whole: frames given from Python, and formats that cannot be streamed."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from endorder.dsl.errors import Span, fault
-from endorder.dsl.records import record
+from endorder.dsl.records import mutable, record
 from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading
 
 Fetch = Callable[[list[int]], list[pl.Series]]
@@ -33,8 +33,9 @@ class Whole(Piece):
         return f"{self.name}, row {row + 1}"
 
 
-@dataclass(kw_only=True)
+@mutable
 class WholePart(Part):
+    _: KW_ONLY
     piece: Piece
 
     def pieces(self, streamed: bool) -> Sequence[Piece]:

@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from pathlib import Path
 
 import polars as pl
 
-from endorder.dsl.records import record
+from endorder.dsl.records import mutable, record
 from endorder.runtime.files import limits
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.frames import polars_part
@@ -46,8 +46,9 @@ class RowGroups(Piece):
         return self.stop - self.start
 
 
-@dataclass(kw_only=True)
+@mutable
 class ParquetPart(Part):
+    _: KW_ONLY
     content: Content
     types: Sequence[pl.DataType]
     cuts: Sequence[int]

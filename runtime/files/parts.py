@@ -7,12 +7,13 @@ table means the same in every format and whether it is held in memory or streame
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, field
 from typing import Literal
 
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
+from endorder.dsl.records import mutable
 from endorder.runtime.results import Key
 
 # How text may be parsed on the way in. It comes as text anyway if it does not fit the form.
@@ -30,7 +31,7 @@ class Flaw(Exception):
         self.line, self.cause, self.cure = line, cause, cure
 
 
-@dataclass
+@mutable
 class Cells:
     """Some columns of a piece. `unfinished` counts the bytes of a record that runs past its end."""
 
@@ -71,7 +72,7 @@ class Piece(ABC):
         return fault(flaw.cause, None, flaw.cure)
 
 
-@dataclass(kw_only=True)
+@mutable
 class Part(ABC):
     """One file. `names` are its columns by position, with "" for a column that has no name.
 
@@ -79,6 +80,7 @@ class Part(ABC):
     it is laid out as where the comma is that mark. `text_bytes` is 0 for a binary format.
     """
 
+    _: KW_ONLY
     name: str
     format: str
     names: Sequence[str]

@@ -13,12 +13,12 @@ parsed without a look at its spelling. The other kinds are remarks on cells alre
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 import polars as pl
 
-from endorder.dsl.records import record
+from endorder.dsl.records import mutable, record
 from endorder.runtime.files.cleaning import MIDNIGHT, Codes, clean, plainly_spelled, without_codes
 from endorder.runtime.files.spelling import NUMBER_KINDS, TRUTHS, ZERO_PADDED
 
@@ -41,7 +41,7 @@ class Sighting(NamedTuple):
     times: int
 
 
-@dataclass
+@mutable
 class Profile:
     """`spellings` are an identity's numbers that could be spelled otherwise, such as 1.10, and
     `blanked` are its cells that were made missing, as they were spelled.

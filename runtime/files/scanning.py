@@ -6,14 +6,14 @@ piece before it ends inside quotes, that was wrong, and it is examined again fro
 
 from collections import deque
 from collections.abc import Generator, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import islice
 from typing import NamedTuple
 
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
-from endorder.dsl.records import record
+from endorder.dsl.records import mutable, record
 from endorder.runtime.files.cleaning import is_wide
 from endorder.runtime.files.parts import Cells, Flaw, Form, Part, Piece
 from endorder.runtime.files.profiles import NUMBERS, Examined, Profile, Request, Sighting, examine
@@ -42,7 +42,7 @@ class Finding(NamedTuple):
     kept: dict[str, Examined]
 
 
-@dataclass
+@mutable
 class Scan:
     """What was found in one part. Rows in `profiles` count from the part's first."""
 

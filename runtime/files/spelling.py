@@ -7,6 +7,7 @@ their own, and the rest of the column or the file has to decide.
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 MISSING = ("", "NA", ".")
 TRUTHS = ("true", "false")
@@ -41,19 +42,22 @@ NUMBER_KINDS = {
 }
 ZERO_PADDED = f"^{_SIGN}0[0-9]"
 
-_NUMBER = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in NUMBER_KINDS.items()))
+
+@cache
+def _any_number() -> re.Pattern[str]:
+    return re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in NUMBER_KINDS.items()))
 
 
 def kind_of(cell: str) -> str:
     """One of the number kinds, "missing" or "word"."""
     if cell in MISSING:
         return "missing"
-    found = _NUMBER.fullmatch(cell)
+    found = _any_number().fullmatch(cell)
     return found.lastgroup if found and found.lastgroup else "word"
 
 
 def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+    return _any_number().fullmatch(cell) is not None
 
 
 def marks_shown(columns: Iterable[Sequence[str]]) -> frozenset[str]:

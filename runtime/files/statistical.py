@@ -6,7 +6,7 @@ codes as codes, with their labels in the metadata.
 
 import io
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import polars as pl
@@ -14,6 +14,7 @@ import pyreadstat
 
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
+from endorder.dsl.records import mutable
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.decoding import named_encoding
 from endorder.runtime.files.frames import Whole, WholePart
@@ -55,7 +56,7 @@ def open_statistical(content: Content, kind: str, title: str, settings: Bound) -
     )
 
 
-@dataclass
+@mutable
 class _Reader:
     content: Content
     function: str

@@ -3,13 +3,14 @@
 import re
 from bisect import bisect_right
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import pairwise
 from typing import NamedTuple
 
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
+from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Ints
 from endorder.runtime.files.cleaning import plainly_spelled
 from endorder.runtime.files.columns import Column
@@ -27,7 +28,7 @@ class Segment(NamedTuple):
     positions: Mapping[str, int]
 
 
-@dataclass
+@mutable
 class Table:
     """Segment `i` holds the rows from `offsets[i]`. `frame` holds all the rows, unless streamed."""
 

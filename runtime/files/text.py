@@ -3,10 +3,11 @@
 import codecs
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, replace
 
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound, FilePlan
+from endorder.dsl.records import mutable
 from endorder.runtime.files import limits
 from endorder.runtime.files.chunks import Chunk, Layout
 from endorder.runtime.files.content import Content
@@ -34,10 +35,11 @@ _FEWEST_HEAD_LINES = 20
 _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
-@dataclass(kw_only=True)
+@mutable
 class TextPart(Part):
     """`body` is the byte at which the rows begin."""
 
+    _: KW_ONLY
     layout: Layout
     body: int
 

@@ -1,12 +1,13 @@
 """A design on its table, and one batch of it. A table that is small is still cut into batches."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, Protocol
 
 import numpy as np
 
 from endorder.dsl.plan import DesignPlan
+from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.lazy import cached_property
 from endorder.runtime.survey.weights.controls import Adjustment
@@ -33,7 +34,7 @@ class Replicates(Protocol):
         """A row of unadjusted weights for each of the chosen replicates."""
 
 
-@dataclass
+@mutable
 class Survey:
     """All that a worker needs to make a batch.
 

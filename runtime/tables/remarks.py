@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from endorder.dsl.errors import counted
+from endorder.dsl.records import mutable
 
 
-@dataclass
+@mutable
 class Remarks:
     """`undefined` counts each expression's rows that were not finite.
 

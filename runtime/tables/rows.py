@@ -1,6 +1,6 @@
 """Some rows of a table, and expressions on them."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +9,7 @@ import polars as pl
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Expression, Name
 from endorder.dsl.phrases import phrase
+from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.tables.evaluation import Evaluator
 from endorder.runtime.tables.matching import sortable
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from endorder.runtime.tables.table import Table
 
 
-@dataclass
+@mutable
 class Rows:
     table: "Table"
     start: int

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from endorder.dsl import expressions as e
 from endorder.dsl.errors import EndorderError, Problem, Span, did_you_mean, fault
 from endorder.dsl.plan import Join, Let
+from endorder.dsl.records import mutable
 from endorder.runtime.files.naming import find_column, require_column
 
 STORED = -1
@@ -22,7 +23,7 @@ class Origin(NamedTuple):
     column: str
 
 
-@dataclass
+@mutable
 class Needs:
     """The names that an analysis reads. `identities` name things, so their spelling matters."""
 

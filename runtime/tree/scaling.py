@@ -5,11 +5,11 @@ kept fully weighted, which multiplies g by the square of every w above it. Each 
 therefore the product of v / w^2 along its path, and no node needs a matrix of its own.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
-from endorder.dsl.records import record
+from endorder.dsl.records import mutable, record
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.tree import lonely
 from endorder.runtime.tree.evaluation import Layer, Tree
@@ -32,7 +32,7 @@ class Scope:
     lenient: bool = False
 
 
-@dataclass
+@mutable
 class FirstStage:
     """A layer's part in the degrees of freedom: its units, and the pools that they came from."""
 
@@ -42,7 +42,7 @@ class FirstStage:
     scales: Floats
 
 
-@dataclass
+@mutable
 class _Nodes:
     """The nodes at one depth. Each is `inside` the scope or not, and its variance `needed` or not.
 
@@ -63,7 +63,7 @@ class _Nodes:
         self.scale[nodes], self.needed[nodes] = 1.0, True
 
 
-@dataclass
+@mutable
 class Scaling:
     """`terms[d]` has the scaled forms of the nodes at depth d, over the nodes at depth d + 1."""
 

@@ -7,10 +7,10 @@ elsewhere, which is all that it needs to weight its own rows exactly.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import pairwise
 
-from endorder.dsl.records import record
+from endorder.dsl.records import mutable, record
 from endorder.runtime.tree.shape import Shape
 
 # By the depth of a family's members, the family's number, and what is counted.
@@ -55,7 +55,7 @@ class Outline:
         )
 
 
-@dataclass
+@mutable
 class Seam:
     """One batch's place in the whole tree. The lists have an entry for each depth.
 
