@@ -33,7 +33,8 @@ def clean(cells: pl.Series, codes: Codes, name: str) -> pl.Series:
     """Raises a flaw whose line is the row of a value that no column can hold."""
     dtype = cells.dtype
     if dtype.is_float():
-        return _finite(without_codes(cells, codes), name).cast(pl.Float64)
+        cells = _finite(without_codes(cells, codes), name)
+        return cells if isinstance(dtype, pl.Float64) else cells.cast(pl.Float64)
     if dtype == pl.Null or (dtype.is_integer() and not is_wide(dtype)):
         return without_codes(cells if dtype == pl.Int64 else cells.cast(pl.Int64), codes)
     if isinstance(dtype, pl.Decimal) and dtype.scale:

@@ -78,6 +78,8 @@ class Column:
         return self.convert(examined.cells)
 
     def _typed(self, cells: pl.Series) -> pl.Series:
+        if self.dtype.is_numeric() and cells.dtype == self.dtype:
+            return cells if cells.name == self.name else cells.alias(self.name)
         if cells.dtype == pl.String and self.dtype != pl.String:
             cells = without_codes(self._parsed(cells), self.codes)
         elif self.padded_codes and cells.dtype == pl.String:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import polars as pl
 
 from endorder.dsl import limits
 from endorder.dsl.errors import fault
@@ -35,8 +36,14 @@ class Supplied:
         """A few columns at a time, so that a batch never holds them all."""
         names, table = self.columns[chosen], batch.survey.table
         rows = table.read(batch.seam.start, batch.seam.stop, table.schema.trace(Needs(names))[0])
+        columns = [rows.columns[table.schema.resolve(name)] for name in names]
         # Published successive-difference weights can be negative.
-        return [given_weights(rows, name, signed=True) for name in names]
+        return [
+            column.to_numpy()
+            if isinstance(column.dtype, pl.Float64) and not column.has_nulls()
+            else given_weights(rows, name, signed=True)
+            for name, column in zip(names, columns, strict=True)
+        ]
 
 
 @record
