@@ -61,7 +61,7 @@ def beside_svy(given: argparse.Namespace) -> bool:
         if svy := found.get("svy"):
             difference = own.difference(svy)
             agreed &= difference < SVY_DIFFERS.get(job, SAME)
-            faster = f"{svy.seconds / own.seconds:.1f} times faster"
+            faster = f"{svy.seconds / own.seconds:.2f} times faster"
             row(job, name, own, "svy", svy, faster, f"{difference:.0e}")
         else:
             row(job, name, own, "", "", "", "")
