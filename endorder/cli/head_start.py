@@ -10,8 +10,15 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from endorder.cli.postponing import postponed
+from endorder.cli.postponing import import_without
 from endorder.dsl.plan import Plan
+
+# These take a fifth of the time that polars needs to load.
+_UNUSED_READERS = {
+    "io.database": ("read_database", "read_database_uri", "scan_database"),
+    "io.delta": ("read_delta", "scan_delta"),
+    "io.iceberg": ("delete_iceberg", "scan_iceberg"),
+}
 
 
 def plan_with_head_start(spec: Path, load: Callable[[Path], Plan]) -> Plan:
@@ -35,10 +42,7 @@ def plan_with_head_start(spec: Path, load: Callable[[Path], Plan]) -> Plan:
     with open(reading, "rb") as pipe:
         import numpy  # noqa: F401
 
-        # polars wants this only for Iceberg tables, and it is a tenth of the time to load polars.
-        with postponed("importlib.metadata"):
-            import polars  # noqa: F401
-
+        import_without("polars", _UNUSED_READERS)
         sent = pipe.read()
     try:
         failed = os.waitpid(child, 0)[1] != 0
