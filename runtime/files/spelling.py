@@ -44,20 +44,22 @@ ZERO_PADDED = f"^{_SIGN}0[0-9]"
 
 
 @cache
-def _any_number() -> re.Pattern[str]:
-    return re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in NUMBER_KINDS.items()))
+def _any_number(ascii_only: bool) -> re.Pattern[str]:
+    """`re` is slow to compile a set with wider characters, and an ASCII cell needs none."""
+    kinds = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in NUMBER_KINDS.items())
+    return re.compile("".join(filter(str.isascii, kinds)) if ascii_only else kinds)
 
 
 def kind_of(cell: str) -> str:
     """One of the number kinds, "missing" or "word"."""
     if cell in MISSING:
         return "missing"
-    found = _any_number().fullmatch(cell)
+    found = _any_number(cell.isascii()).fullmatch(cell)
     return found.lastgroup if found and found.lastgroup else "word"
 
 
 def is_number(cell: str) -> bool:
-    return _any_number().fullmatch(cell) is not None
+    return _any_number(cell.isascii()).fullmatch(cell) is not None
 
 
 def marks_shown(columns: Iterable[Sequence[str]]) -> frozenset[str]:
