@@ -1,5 +1,6 @@
 """A design on its table, and one batch of it. A table that is small is still cut into batches."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import field
 from typing import Any, Protocol
@@ -71,10 +72,10 @@ class Survey:
             kept[seam.index] = Batch(self, seam)
         return kept[seam.index]
 
-    def replicate_chunks(self, height: int) -> Iterator[slice]:
+    def replicate_chunks(self, height: int, cells: int = _WEIGHTS_AT_ONCE) -> Iterator[slice]:
         count = len(self.replicates.scales) if self.replicates else 0
-        step = max(1, _WEIGHTS_AT_ONCE // height)
-        return (slice(start, min(start + step, count)) for start in range(0, count, step))
+        chunks = math.ceil(count / max(1, cells // height))
+        return (slice(count * k // chunks, count * (k + 1) // chunks) for k in range(chunks))
 
 
 class Batch:

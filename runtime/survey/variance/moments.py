@@ -19,6 +19,9 @@ from endorder.runtime.tree.cells import Cells, distinct
 from endorder.runtime.tree.scaling import Scope
 from endorder.runtime.tree.walk import Summary, walk
 
+# Wide reads are cheaper, and weights that are used as they are read need no room for copies.
+_WEIGHTS_IN_A_READ = 1 << 22
+
 
 @record
 class Entries:
@@ -175,7 +178,8 @@ def _replicate_totals(batch: Batch, entries: list[Entries], groups: int) -> Floa
         rows = np.stack(only.values)
         weights: Iterable[Sequence[Floats] | Floats] = (w for _, w in batch.replicate_weights())
         if isinstance(made, Supplied) and not batch.survey.adjustments:
-            weights = (made.read(batch, at) for at in batch.survey.replicate_chunks(batch.height))
+            chunks = batch.survey.replicate_chunks(batch.height, _WEIGHTS_IN_A_READ)
+            weights = (made.read(batch, chosen) for chosen in chunks)
         # Unlike a loop's variable, map lets go of each chunk before the next is read.
         return np.vstack(list(map(inner_products, weights, repeat(rows))))[:, copies]
     matrix = cells_of(entries, batch.ones, np.arange(batch.height), batch.height, groups).matrix()
