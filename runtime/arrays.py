@@ -12,7 +12,8 @@ Bools = NDArray[np.bool_]
 
 # A block of this many columns is still in the processor's cache when it is multiplied.
 _CACHED_COLUMNS = 8192
-_FEW_ROWS = 8
+# BLAS multiplies a matrix this thin by vectors faster than by another matrix.
+FEW_VARIABLES = 8
 
 
 def owners(offsets: Ints) -> Ints:
@@ -43,7 +44,7 @@ def sum_by(codes: Ints, values: Floats | Ints | Bools, size: int) -> Floats:
 def inner_products(left: Sequence[Floats] | Floats, right: Floats) -> Floats:
     """`left @ right.T` for long rows, which need not lie side by side in memory."""
     # With few rows on the right, copying the left ones into a matrix costs more than it saves.
-    singly = len(right) <= _FEW_ROWS and not isinstance(left, np.ndarray)
+    singly = len(right) <= FEW_VARIABLES and not isinstance(left, np.ndarray)
     sums, step = np.zeros((len(left), len(right))), _CACHED_COLUMNS * (4 if singly else 1)
     for start in range(0, right.shape[1], step):
         block = slice(start, start + step)

@@ -4,12 +4,9 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from endorder.runtime.arrays import Floats, Ints, sum_by
+from endorder.runtime.arrays import FEW_VARIABLES, Floats, Ints, sum_by
 from endorder.runtime.tree.cells import Cells
 from endorder.runtime.tree.forms import Pairs, Spread
-
-# BLAS multiplies a matrix this thin by vectors faster than by its own transpose.
-_FEW_VARIABLES = 8
 
 
 class Covariance:
@@ -88,7 +85,7 @@ def gram(values: Floats, weights: Floats, groups: Ints | None, count: int) -> Fl
     """For each group, the weighted sum of the outer products of its columns."""
     size = len(values)
     sums = np.empty((count, size, size))
-    if groups is None and size <= _FEW_VARIABLES:
+    if groups is None and size <= FEW_VARIABLES:
         for row in range(size):
             sums[0, row, row:] = sums[0, row:, row] = values[row:] @ (values[row] * weights)
         return sums

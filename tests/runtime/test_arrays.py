@@ -4,7 +4,7 @@ import pytest
 from endorder.runtime.arrays import inner_products
 
 
-@pytest.mark.parametrize("length", [1, 8191, 8192, 8193, 32_769])
+@pytest.mark.parametrize("length", [1, 8191, 8192, 8193, 20_000, 32_769])
 @pytest.mark.parametrize("width", [2, 9])
 @pytest.mark.parametrize("form", [list, np.array])
 def test_inner_products_in_blocks_are_the_whole_product(length, width, form):
