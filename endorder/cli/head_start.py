@@ -15,7 +15,6 @@ from endorder.dsl.plan import Plan
 
 # These take a fifth of the time that polars needs to load.
 _UNUSED_READERS = {
-    "catalog.unity": ("Catalog",),
     "io.database": ("read_database", "read_database_uri", "scan_database"),
     "io.delta": ("read_delta", "scan_delta"),
     "io.iceberg": ("delete_iceberg", "scan_iceberg"),
