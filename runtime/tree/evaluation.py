@@ -112,8 +112,10 @@ class Tree:
 
 def given_weights(rows: Rows, weight: Expression, signed: bool = False) -> Floats:
     weights = rows.numbers(weight)
-    if rows.values(weight).has_nulls() or not (signed or weights.min() >= 0):
-        row = int((np.isnan(weights) if signed else ~(weights >= 0)).argmax())
+    lowest = -np.inf if signed else 0
+    # A missing weight is NaN, which fails the comparison too.
+    if not weights.min() >= lowest:
+        row = int((weights >= lowest).argmin())
         value = "missing" if np.isnan(weights[row]) else f"negative, {shown(weights[row])},"
         cause = f"the weight {phrase(weight)} is {value} at {rows.locate(row)}"
         cure = (

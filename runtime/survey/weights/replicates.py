@@ -37,7 +37,8 @@ class Supplied:
         names, table = self.columns[chosen], batch.survey.table
         rows = table.read(batch.seam.start, batch.seam.stop, table.schema.trace(Needs(names))[0])
         columns = [rows.columns[table.schema.resolve(name)] for name in names]
-        # Published successive-difference weights can be negative.
+        # Published successive-difference weights can be negative, so a complete column of
+        # floats is spared the check, which would be one more pass over most of the file.
         return [
             column.to_numpy()
             if isinstance(column.dtype, pl.Float64) and not column.has_nulls()

@@ -96,6 +96,7 @@ def test_a_joint_table_and_joint_columns_agree_with_the_formula():
         ("strata h; stage u: srs(population = 2)", "is 2 for h = 1, but the sample there has 3"),
         ("strata h; stage u: srs(fraction = 30)", "write population ="),
         ("strata h; stage u: census(); weight y - 3", "negative, -1,"),
+        ("strata h; stage u: census(); weight y / (u - 2) ^ 2", "is missing at"),
         ("strata 2; stage [3, 2]: census()", "account for 5 rows, but t has 6"),
         ("strata 2; stage [6]: census()", "1 count for 2 parents"),
         ("strata 9000; strata 9000; stage 1: census()", "past the limit"),
