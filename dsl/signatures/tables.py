@@ -5,12 +5,13 @@ import re
 from endorder.dsl import expressions as e
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
-from endorder.dsl.signatures.kinds import TEXT, choice, either, list_of, whole
+from endorder.dsl.signatures.kinds import TEXT, choice, either, list_of, map_of, whole
 from endorder.dsl.signatures.model import Kind, Parameter, Signature
 
 _FORMAT_WORDS = ("csv", "fixed", "parquet", "excel", "stata", "spss", "sas", "xport")
 FORMAT_ALIASES = {"tsv": "csv", "text": "csv", "xlsx": "excel", "xls": "excel", "dta": "stata"}
 FORMAT_ALIASES |= {"sav": "spss", "sas7bdat": "sas", "xpt": "xport"}
+_LONGEST_LINE, _MOST_DECIMALS = 100_000, 30
 
 
 def _format(value: e.Expression) -> str | None:
@@ -20,6 +21,36 @@ def _format(value: e.Expression) -> str | None:
 
 def _word(value: e.Expression) -> str | None:
     return value.text if isinstance(value, e.Name) else TEXT.read(value)
+
+
+def _one_or_more(item: Kind, words: str) -> Kind:
+    """Kept as a tuple. One item needs no brackets."""
+    several = list_of(item, words)
+    return Kind(
+        words, lambda value: several.read(value) if (one := item.read(value)) is None else (one,)
+    )
+
+
+def _field(value: e.Expression) -> tuple[int, int, int] | None:
+    """The first and last column, and the implied decimals."""
+    numbers = list_of(whole(0, _LONGEST_LINE), "").read(value)
+    if numbers is None or len(numbers) not in (2, 3):
+        return None
+    first, last, decimals = (*numbers, 0)[:3]
+    if not 1 <= first <= last:
+        cure = "give its first and last column, counted from 1, as in [12, 14]"
+        raise fault(f"a field cannot run from column {first} to {last}", value.span, cure)
+    if decimals > _MOST_DECIMALS:
+        cure = "the third number is how many of the last digits are decimals"
+        raise fault(f"a field cannot have {decimals} decimals", value.span, cure)
+    return first, last, decimals
+
+
+def _date_format(value: e.Expression) -> str | None:
+    if (text := TEXT.read(value)) is not None and not re.search("%[YyGHIFDT]", text):
+        cure = 'write it as strftime does, such as "%d/%m/%Y" for 31/01/2024'
+        raise fault(f'the date format "{text}" has no year or hour', value.span, cure)
+    return None if text is None else str(text)
 
 
 def _rule(settings: Bound) -> None:
@@ -34,9 +65,17 @@ def _rule(settings: Bound) -> None:
     if columns and widths and len(columns) != len(widths):
         cause = f"there are {len(columns)} columns but {len(widths)} widths"
         raise fault(cause, settings.span_of("widths"), "give one width for each column")
+    for other in filter(settings.given, ("columns", "widths") if settings["positions"] else ()):
+        cause = f"positions names and places the fields, so it takes no {other}"
+        raise fault(cause, settings.span_of(other), "keep one of them")
+    if settings["header"] in (settings["skip"] or ()):
+        cause = f"line {settings['header']} is the header, so it cannot be skipped"
+        raise fault(cause, settings.span_of("skip"), "for a file without one, write header = none")
 
 
 _WORD = Kind(TEXT.words, _word)
+_FIELD = Kind("[first, last] or [first, last, decimals]", _field)
+_DATE_FORMAT = Kind('a format such as "%d/%m/%Y"', _date_format)
 
 FILE_SETTINGS = Signature(
     "data",
@@ -47,14 +86,38 @@ FILE_SETTINGS = Signature(
             Kind(choice(*_FORMAT_WORDS).words, _format, _FORMAT_WORDS),
             "the file's format",
         ),
+        Parameter("member", _WORD, "the file to read from an archive"),
         Parameter("delimiter", _WORD, 'what separates cells: ";", "tab" or "space", say'),
+        Parameter("quote", choice("none"), "none makes a quote an ordinary character"),
         Parameter("decimal", TEXT, 'the decimal mark, "." or ","'),
         Parameter("encoding", _WORD, 'the character encoding, such as "cp1252"'),
         Parameter("sheet", either(_WORD, whole(1)), "a workbook's sheet, by name or position"),
         Parameter("header", either(whole(1), choice("none")), "the line of the column names"),
         Parameter("columns", list_of(_WORD, "a list of names"), "names, with header = none"),
         Parameter(
-            "widths", list_of(whole(1, 100_000), "a list of widths"), "widths of fixed-width text"
+            "widths",
+            list_of(whole(1, _LONGEST_LINE), "a list of widths"),
+            "widths of fixed-width text",
+        ),
+        Parameter(
+            "positions",
+            map_of(_FIELD, "a map such as {age = [12, 14], weight = [15, 20, 2]}"),
+            "each fixed-width field's first and last column, from 1, and its implied decimals",
+        ),
+        Parameter(
+            "skip",
+            _one_or_more(whole(1), "a list of line numbers"),
+            "lines to leave out, as an editor or a spreadsheet counts them",
+        ),
+        Parameter(
+            "not_missing",
+            _one_or_more(TEXT, 'a list such as ["NA"]'),
+            "text that is a value, though it usually means missing",
+        ),
+        Parameter(
+            "date_format",
+            either(_DATE_FORMAT, map_of(_DATE_FORMAT, "a map from column to format")),
+            "how times are spelled, where the cells do not show it",
         ),
         Parameter("sha256", TEXT, "the hash that the file's content must have"),
     ),
