@@ -10,9 +10,9 @@ from endorder.dsl.errors import counted, fault, listing
 from endorder.dsl.expressions import read_number
 from endorder.dsl.plan import FilePlan
 from endorder.runtime.files import limits
-from endorder.runtime.files.columns import Column, Marks, decide
+from endorder.runtime.files.columns.profiles import Profile, Request
+from endorder.runtime.files.columns.types import Column, Marks, decide
 from endorder.runtime.files.parts import DAMAGED, Part
-from endorder.runtime.files.profiles import Profile, Request
 from endorder.runtime.files.remarks import remarks
 from endorder.runtime.files.scanning import Member, Scan, Scanner
 from endorder.runtime.files.source import Reading

@@ -7,13 +7,13 @@ from pathlib import Path
 from endorder.dsl.errors import Span, fault, listing
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import FilePlan
-from endorder.runtime.files.cleaning import Codes
+from endorder.runtime.files.columns.cleaning import Codes
+from endorder.runtime.files.columns.profiles import Request
 from endorder.runtime.files.finding import check_pin, find_files, sha256_of
-from endorder.runtime.files.formats import open_part
+from endorder.runtime.files.formats.recognising import open_part
 from endorder.runtime.files.loading import load_table
 from endorder.runtime.files.naming import find_column, require_column
 from endorder.runtime.files.parts import Part, reading
-from endorder.runtime.files.profiles import Request
 from endorder.runtime.files.scanning import Member
 from endorder.runtime.files.source import Files, Source
 from endorder.runtime.workers import Workers
@@ -28,7 +28,7 @@ def open_files(plan: FilePlan) -> Files:
 
 def open_frame(frame: object, plan: FilePlan, name: str | None = None) -> Files:
     """Missing codes apply to a frame. The settings that describe a file do not."""
-    from endorder.runtime.files.frames import frame_part
+    from endorder.runtime.files.formats.frames import frame_part
 
     name = name or f"the frame given for {Path(plan.path).name}"
     return _Opened(plan, [frame_part(frame, name, plan.span)], {})

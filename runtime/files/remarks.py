@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from endorder.dsl.errors import counted, fault
-from endorder.runtime.files.columns import Column
+from endorder.runtime.files.columns.spelling import PADDING
+from endorder.runtime.files.columns.types import Column
 from endorder.runtime.files.scanning import Scan
-from endorder.runtime.files.spelling import PADDING
 from endorder.runtime.files.table import Table, shown
 
 _TOTAL = r"(grand )?(totals?|totale|totaal|sum|summe|gesamt|insgesamt|suma|итого|合计|合計):?"

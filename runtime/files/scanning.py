@@ -14,9 +14,16 @@ import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
 from endorder.dsl.records import mutable, record
-from endorder.runtime.files.cleaning import is_wide
+from endorder.runtime.files.columns.cleaning import is_wide
+from endorder.runtime.files.columns.profiles import (
+    NUMBERS,
+    Examined,
+    Profile,
+    Request,
+    Sighting,
+    examine,
+)
 from endorder.runtime.files.parts import Cells, Flaw, Form, Part, Piece
-from endorder.runtime.files.profiles import NUMBERS, Examined, Profile, Request, Sighting, examine
 from endorder.runtime.workers import Workers
 
 

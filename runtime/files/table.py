@@ -12,8 +12,8 @@ import polars as pl
 from endorder.dsl.errors import EndorderError, Span, fault
 from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Ints
-from endorder.runtime.files.cleaning import plainly_spelled
-from endorder.runtime.files.columns import Column
+from endorder.runtime.files.columns.cleaning import plainly_spelled
+from endorder.runtime.files.columns.types import Column
 from endorder.runtime.files.parts import Flaw, Piece
 from endorder.runtime.files.scanning import cell_fault
 from endorder.runtime.files.source import Reading

@@ -14,12 +14,12 @@ import polars as pl
 from endorder.dsl.errors import Span, SpecText
 from endorder.dsl.expressions import Label, Name
 from endorder.dsl.plan import Bound, FilePlan
+from endorder.dsl.signatures.tables import FILE_SETTINGS
 from endorder.runtime.files.opening import open_files
 from endorder.runtime.files.source import Files, Source
 from endorder.runtime.workers import Threads
 
 SPAN = Span(SpecText("spec.eo", "data homes"), 0, 4)
-SETTINGS = ["format", "delimiter", "decimal", "encoding", "sheet", "header", "columns", "widths"]
 
 
 def plan_for(
@@ -31,7 +31,7 @@ def plan_for(
     def labels(texts: Sequence[str]) -> tuple[Label, ...]:
         return tuple(Label(text, span=SPAN) for text in texts)
 
-    values = dict.fromkeys([*SETTINGS, "sha256"]) | settings
+    values = dict.fromkeys(FILE_SETTINGS.parameter_names) | settings
     bound = Bound("data", values, dict.fromkeys(settings, SPAN), "", span=SPAN)
     by_column = tuple((Name(n, span=SPAN), labels(v)) for n, v in (missing_in or {}).items())
     return FilePlan(path.name, path.parent, bound, labels(missing), by_column, span=SPAN)

@@ -1,7 +1,7 @@
 import random
 import re
 
-from endorder.runtime.files.spelling import MINUS, MISSING, NUMBER_KINDS, SPACERS, kind_of
+from endorder.runtime.files.columns.spelling import MINUS, MISSING, NUMBER_KINDS, SPACERS, kind_of
 
 
 def test_a_cell_is_of_the_first_kind_whose_pattern_fits_it():

@@ -15,7 +15,7 @@ import pytest
 from endorder.dsl.errors import EndorderError
 from endorder.runtime.files import limits
 from endorder.runtime.files.opening import open_files
-from endorder.runtime.files.regularity import count_regular_rows
+from endorder.runtime.files.text.regularity import count_regular_rows
 from tests.runtime.files.support import load, load_files, plan_for
 
 
@@ -52,7 +52,7 @@ def test_any_cut_of_any_text_gives_its_rows_and_lines(write, mode, seed):
 @pytest.mark.parametrize("block", [8, 24, 104, 2**19])
 @pytest.mark.parametrize("cell", ["", "x", '"a,\n""b"""', '"\n,,\n"', "x" * 70])
 def test_clean_text_is_proved_regular_and_a_lost_delimiter_is_not(cell, block, monkeypatch):
-    monkeypatch.setattr("endorder.runtime.files.regularity._BLOCK", block)
+    monkeypatch.setattr("endorder.runtime.files.text.regularity._BLOCK", block)
     data = f"1,{cell},3\r\n".encode() * 40
     assert count_regular_rows(data, b",", 3) == 40
     for at in (at for at in range(len(data)) if data[at : at + 2] == b",3"):
@@ -156,5 +156,5 @@ def test_clean_text_loads_no_other_reader(write, pytestconfig):
     )
     command = [sys.executable, "-c", script, write("a,b\n1,é\n")]
     modules = subprocess.check_output(command, text=True, cwd=pytestconfig.rootpath).split()
-    assert "endorder.runtime.files.text" in modules
+    assert "endorder.runtime.files.text.recognising" in modules
     assert not {"pyreadstat", "fastexcel", "charset_normalizer", "pyarrow", "scipy"} & {*modules}

@@ -14,9 +14,10 @@ import polars as pl
 from endorder.dsl.errors import EndorderError, counted, fault
 from endorder.dsl.records import record
 from endorder.runtime.files.content import Content
-from endorder.runtime.files.decoding import Encoding, count_lines
 from endorder.runtime.files.parts import Cells, Flaw, Form, Piece
-from endorder.runtime.files.records import (
+from endorder.runtime.files.text.decoding import Encoding, count_lines
+from endorder.runtime.files.text.regularity import count_regular_rows, may_have_padding
+from endorder.runtime.files.text.splitting import (
     BLANKS,
     Record,
     Splitting,
@@ -24,7 +25,6 @@ from endorder.runtime.files.records import (
     split_lines,
     split_records,
 )
-from endorder.runtime.files.regularity import count_regular_rows, may_have_padding
 
 _TYPES = {"whole": pl.Int64(), "real": pl.Float64(), "text": pl.String()}
 _TAIL_BYTES = 65_536

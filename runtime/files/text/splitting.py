@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
+from endorder.runtime.files.columns.spelling import PADDING
 from endorder.runtime.files.parts import Flaw
-from endorder.runtime.files.spelling import PADDING
 
 BLANKS = " "
 # Stands in for the delimiter of a file that has one column.

@@ -75,17 +75,17 @@ def _refuse_strangers(start: bytes, name: str, span: Span) -> None:
 
 def _open_as(kind: str, content: Content, plan: FilePlan) -> Part:
     if kind == "parquet":
-        from endorder.runtime.files.parquet import open_parquet
+        from endorder.runtime.files.formats.parquet import open_parquet
 
         return open_parquet(content)
     if kind == "excel":
-        from endorder.runtime.files.workbooks import open_workbook
+        from endorder.runtime.files.formats.workbooks import open_workbook
 
         return open_workbook(content, plan)
     if kind in ("csv", "fixed"):
-        from endorder.runtime.files.text import open_text
+        from endorder.runtime.files.text.recognising import open_text
 
         return open_text(content, kind, plan)
-    from endorder.runtime.files.statistical import open_statistical
+    from endorder.runtime.files.formats.statistical import open_statistical
 
     return open_statistical(content, kind, _TITLES[kind], plan.settings)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from endorder.runtime.arrays import Ints
-from endorder.runtime.files.spelling import PADDING
+from endorder.runtime.files.columns.spelling import PADDING
 
 Bytes = NDArray[np.uint8]
 Bits = NDArray[np.uint64]

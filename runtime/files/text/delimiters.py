@@ -11,9 +11,15 @@ from itertools import islice
 
 from endorder.dsl.errors import Span, fault
 from endorder.runtime.files import limits
+from endorder.runtime.files.columns.spelling import PADDING, is_number
 from endorder.runtime.files.parts import Flaw
-from endorder.runtime.files.records import BLANKS, NO_DELIMITER, Record, Splitting, split_records
-from endorder.runtime.files.spelling import PADDING, is_number
+from endorder.runtime.files.text.splitting import (
+    BLANKS,
+    NO_DELIMITER,
+    Record,
+    Splitting,
+    split_records,
+)
 
 _USUAL = "\t;|,"
 _SPELLED = {"tab": "\t", "\\t": "\t", "space": BLANKS, "comma": ",", "semicolon": ";"}

@@ -14,13 +14,13 @@ from endorder.dsl.errors import did_you_mean, fault, listing
 from endorder.dsl.plan import Bound, FilePlan
 from endorder.dsl.records import record
 from endorder.runtime.files import limits
+from endorder.runtime.files.bounds.headers import body_columns, find_header
+from endorder.runtime.files.columns.spelling import MISSING, PADDING, is_number, marks_shown
 from endorder.runtime.files.content import Content
-from endorder.runtime.files.error_cells import check_size, error_cells
-from endorder.runtime.files.frames import WholePart
-from endorder.runtime.files.headers import body_columns, find_header
+from endorder.runtime.files.formats.error_cells import check_size, error_cells
+from endorder.runtime.files.formats.frames import WholePart
 from endorder.runtime.files.parts import DAMAGED, Cells, Form, Part, Piece, reading
-from endorder.runtime.files.records import Record
-from endorder.runtime.files.spelling import MISSING, PADDING, is_number, marks_shown
+from endorder.runtime.files.text.splitting import Record
 
 _STAMP = r"^([0-9]{4}-[0-9]{2}-[0-9]{2}) ([0-9]{2}:[0-9]{2}:[0-9]{2})"
 

@@ -16,9 +16,9 @@ from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
 from endorder.dsl.records import mutable
 from endorder.runtime.files.content import Content
-from endorder.runtime.files.decoding import named_encoding
-from endorder.runtime.files.frames import Whole, WholePart
+from endorder.runtime.files.formats.frames import Whole, WholePart
 from endorder.runtime.files.parts import DAMAGED, Part
+from endorder.runtime.files.text.decoding import named_encoding
 
 _READERS = {"stata": "read_dta", "spss": "read_sav", "sas": "read_sas7bdat", "xport": "read_xport"}
 _TRANSPORT_RECORD_BYTES = 80

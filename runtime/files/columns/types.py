@@ -10,7 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from endorder.dsl.records import record
-from endorder.runtime.files.cleaning import (
+from endorder.runtime.files.columns.cleaning import (
     MIDNIGHT,
     Codes,
     clean,
@@ -18,8 +18,8 @@ from endorder.runtime.files.cleaning import (
     without_coded_digits,
     without_codes,
 )
+from endorder.runtime.files.columns.profiles import NUMBERS, Examined, Profile, Request, Sighting
 from endorder.runtime.files.parts import Form
-from endorder.runtime.files.profiles import NUMBERS, Examined, Profile, Request, Sighting
 
 _SURE = {".": "point", ",": "comma"}
 _UNSURE = {".": "unsure_point", ",": "unsure_comma"}

@@ -19,8 +19,14 @@ from typing import NamedTuple
 import polars as pl
 
 from endorder.dsl.records import mutable, record
-from endorder.runtime.files.cleaning import MIDNIGHT, Codes, clean, plainly_spelled, without_codes
-from endorder.runtime.files.spelling import NUMBER_KINDS, TRUTHS, ZERO_PADDED
+from endorder.runtime.files.columns.cleaning import (
+    MIDNIGHT,
+    Codes,
+    clean,
+    plainly_spelled,
+    without_codes,
+)
+from endorder.runtime.files.columns.spelling import NUMBER_KINDS, TRUTHS, ZERO_PADDED
 
 NUMBERS = (*NUMBER_KINDS, "real")
 

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 from endorder.runtime.files import limits
 from endorder.runtime.files.content import Content, too_large
-from endorder.runtime.files.old_excel import old_error_cells
+from endorder.runtime.files.formats.old_excel import old_error_cells
 
 _ERROR_CELL = re.compile(
     rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)([0-9]+)"[^>]*(?<!/)>'

@@ -13,9 +13,9 @@ from collections.abc import Collection, Sequence
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.plan import Bound, FilePlan
 from endorder.dsl.records import record
-from endorder.runtime.files.delimiters import usual_width
-from endorder.runtime.files.records import Record
-from endorder.runtime.files.spelling import MISSING, is_number
+from endorder.runtime.files.columns.spelling import MISSING, is_number
+from endorder.runtime.files.text.delimiters import usual_width
+from endorder.runtime.files.text.splitting import Record
 
 _MOST_TITLES = 60
 _TYPICAL_ROWS = 20

@@ -7,8 +7,8 @@ import polars as pl
 
 from endorder.dsl.expressions import Label
 from endorder.dsl.records import record
+from endorder.runtime.files.columns.spelling import MINUS, MISSING, PADDING, SPACERS, TRUTHS
 from endorder.runtime.files.parts import Flaw
-from endorder.runtime.files.spelling import MINUS, MISSING, PADDING, SPACERS, TRUTHS
 
 MIDNIGHT = r"T00:00:00([-+][0-9:]+)?$"
 

@@ -9,9 +9,12 @@ from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound, FilePlan
 from endorder.dsl.records import mutable
 from endorder.runtime.files import limits
-from endorder.runtime.files.chunks import Chunk, Layout
+from endorder.runtime.files.bounds.headers import body_columns, find_header
+from endorder.runtime.files.columns.spelling import marks_shown
 from endorder.runtime.files.content import Content
-from endorder.runtime.files.decoding import (
+from endorder.runtime.files.parts import DAMAGED, Flaw, Form, Part, Piece
+from endorder.runtime.files.text.chunks import Chunk, Layout
+from endorder.runtime.files.text.decoding import (
     Encoding,
     Undecodable,
     count_lines,
@@ -19,16 +22,13 @@ from endorder.runtime.files.decoding import (
     guess_code_page,
     named_encoding,
 )
-from endorder.runtime.files.delimiters import (
+from endorder.runtime.files.text.delimiters import (
     describe,
     find_delimiter,
     first_records,
     named_delimiter,
 )
-from endorder.runtime.files.headers import body_columns, find_header
-from endorder.runtime.files.parts import DAMAGED, Flaw, Form, Part, Piece
-from endorder.runtime.files.records import BLANKS, Record, Splitting, split_records
-from endorder.runtime.files.spelling import marks_shown
+from endorder.runtime.files.text.splitting import BLANKS, Record, Splitting, split_records
 
 _CONTROLS = bytes([*range(9), *range(14, 26), 28, 29, 30])
 _FEWEST_HEAD_LINES = 20

@@ -12,7 +12,7 @@ import polars as pl
 from endorder.dsl.records import mutable, record
 from endorder.runtime.files import limits
 from endorder.runtime.files.content import Content
-from endorder.runtime.files.frames import polars_part
+from endorder.runtime.files.formats.frames import polars_part
 from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading
 
 _SAMPLE_ROWS = 1000

@@ -1,0 +1,1 @@
+"""Recognise a format, and read those that are not text."""
