@@ -129,9 +129,9 @@ def _estimates(plan: Plan, design: str) -> list[EstimatePlan]:
 
 
 def _series_needs(series: SeriesPlan) -> Needs:
-    from endorder.runtime.series.pipeline import series_columns
+    from endorder.runtime.series.pipeline import series_needs
 
-    return Needs(series_columns(series))
+    return series_needs(series)
 
 
 def _run_series(

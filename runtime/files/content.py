@@ -5,22 +5,21 @@ first bytes, never by its name.
 """
 
 import codecs
+import io
+import tarfile
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Literal
 
-from endorder.dsl.errors import EndorderError, Span, fault, listing
+from endorder.dsl.errors import EndorderError, Span, fault
 from endorder.dsl.records import record
 from endorder.runtime.files import limits
 from endorder.runtime.files.parts import reading
 
-_SIGNATURES = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "xz", b"PK\3\4": "zip", b"PK\5\6": "zip"}
 _MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}
-_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_TABLE_SUFFIXES = {".csv", ".tsv", ".dta", ".sav", ".sas7bdat", ".xpt", ".xlsx", ".parquet", ".dat"}
 _USUAL_PACKING_RATIO = 5
 
 
@@ -30,13 +29,14 @@ class Content:
     name: str
     span: Span
     packing: str | None = None
+    archive: Literal["zip", "tar"] | None = None
     member: str | None = None
     wide_encoding: str | None = None
 
     @property
     def plain(self) -> bool:
         """Whether any range of it can be read straight from the disk."""
-        return self.packing is None and self.wide_encoding is None
+        return self.packing is None and self.archive is None and self.wide_encoding is None
 
     @property
     def likely_size(self) -> int:
@@ -45,7 +45,7 @@ class Content:
     @property
     def details(self) -> list[str]:
         if self.member:
-            return [f"{PurePosixPath(self.member).name} in a zip archive"]
+            return [f"{PurePosixPath(self.member).name} in a {self.archive} archive"]
         return [self.packing] if self.packing else []
 
     def head(self, size: int) -> tuple[bytes, bool]:
@@ -74,11 +74,13 @@ class Content:
     @contextmanager
     def _stream(self) -> Iterator[IO[bytes]]:
         with reading(self.name, self.packing or "a file", self.span):
-            if self.member:
-                import zipfile
-
+            if self.member and self.archive == "zip":
                 with zipfile.ZipFile(self.path) as archive, archive.open(self.member) as stream:
                     yield stream
+            elif self.member:
+                with tarfile.open(self.path) as tar:
+                    entry = next(entry for entry in tar if entry.name == self.member)
+                    yield tar.extractfile(entry) or io.BytesIO()
             else:
                 opener = import_module(_MODULES[self.packing]).open if self.packing else open
                 with opener(self.path, "rb") as stream:
@@ -99,41 +101,9 @@ class Content:
             ) from error
 
 
-def open_content(path: Path, name: str, span: Span) -> Content:
-    content = Content(path, name, span)
-    start, _ = content.head(10)
-    packing = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), None)
-    if start.startswith(b"BZh") and start.endswith(b"1AY&SY"):
-        packing = "bzip2"
-    return _archived(content) if packing == "zip" else replace(content, packing=packing)
-
-
 def too_large(content: Content) -> EndorderError:
     return fault(
         f"{content.name} unpacks to more than {limits.UNPACKED_BYTES / 2**30:g} GB, the limit",
         content.span,
         "unpack it to plain text, or convert it to Parquet: those have no limit",
     )
-
-
-def _archived(content: Content) -> Content:
-    """The one table in a zip archive; or the file itself, if it is a workbook."""
-    import zipfile
-
-    with reading(content.name, "zip", content.span), zipfile.ZipFile(content.path) as archive:
-        sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
-    if _WORKBOOK_MEMBERS & sizes.keys():
-        return content
-    members = [name for name in sizes if not _is_clutter(name)]
-    tables = [name for name in members if PurePosixPath(name).suffix.lower() in _TABLE_SUFFIXES]
-    if len(choices := tables or members) != 1:
-        held = f"several files: {listing(choices)}" if choices else "no file"
-        cure = "unpack it, and name the file to read"
-        raise fault(f"the archive {content.name} holds {held}", content.span, cure)
-    if sizes[choices[0]] > limits.UNPACKED_BYTES:
-        raise too_large(content)
-    return replace(content, packing="zip", member=choices[0])
-
-
-def _is_clutter(member: str) -> bool:
-    return member.endswith("/") or PurePosixPath(member).name.startswith(".")

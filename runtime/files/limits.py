@@ -12,5 +12,10 @@ PIECE_ROWS = 65_536
 HEAD_BYTES = 65_536
 HEAD_RECORDS = 120
 LONGEST_HEAD_BYTES = 16 * 2**20
+# Notes and totals are looked for in this much of its end.
+TAIL_BYTES = 65_536
+TAIL_LINES = 200
+# A sheet is held as a rectangle, once its empty rows and columns are taken out.
+SHEET_CELLS = 200_000_000
 # The most that an archive, a compressed file or a workbook may unpack to.
 UNPACKED_BYTES = 2 * 2**30

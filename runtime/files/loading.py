@@ -7,7 +7,6 @@ from itertools import accumulate
 import polars as pl
 
 from endorder.dsl.errors import counted, fault, listing
-from endorder.dsl.expressions import read_number
 from endorder.dsl.plan import FilePlan
 from endorder.runtime.files import limits
 from endorder.runtime.files.columns.profiles import Profile, Request
@@ -17,7 +16,8 @@ from endorder.runtime.files.remarks import remarks
 from endorder.runtime.files.scanning import Member, Scan, Scanner
 from endorder.runtime.files.source import Reading
 from endorder.runtime.files.table import Segment, Table
-from endorder.runtime.results import Key
+from endorder.runtime.files.time_columns import date_formats
+from endorder.runtime.files.value_labels import value_labels
 from endorder.runtime.workers import Threads, Workers
 
 
@@ -32,17 +32,29 @@ def load_table(
     scans, columns = _typed(Scanner(requests, streamed, local, plan.span), members, marks)
     if not any(scan.height for scan in scans):
         raise fault(f"there are no rows in {listing(p.name for p in parts)}", plan.span, DAMAGED)
+    columns = {name: _with_counts(column, members) for name, column in columns.items()}
+    labels, disputes = value_labels(members, columns)
+    starts = list(accumulate((scan.height for scan in scans), initial=0))
     table = Table(
         columns=columns,
-        segments=[segment for scan in scans for segment in _segments(scan, columns)],
+        segments=[segment for scan in scans for segment in _segments(scan)],
         offsets=list(accumulate((rows for scan in scans for rows in scan.heights), initial=0)),
         span=plan.span,
         frame=None if streamed else _frame(scans, columns),
-        value_labels=_value_labels(members, columns),
+        value_labels=labels,
+        gapped=[
+            (s + row, p) for s, scan in zip(starts, scans, strict=False) for row, p in scan.gapped
+        ],
+        date_formats=date_formats(plan, list(members[0].positions)),
         readings=[_reading(scan, columns) for scan in scans],
     )
-    table.warnings += remarks(table, scans)
+    table.warnings += [*remarks(table, scans), *disputes]
     return table
+
+
+def _with_counts(column: Column, members: Sequence[Member]) -> Column:
+    counts = {part.counted_times.get(positions[column.name]) for part, positions in members}
+    return replace(column, counted=counts.pop()) if len(counts) == 1 else column
 
 
 def _marks(parts: Sequence[Part], given: str | None) -> Marks:
@@ -90,10 +102,9 @@ def _was_parsed(scans: Sequence[Scan], name: str) -> bool:
     return any(kept[name].cells.dtype != pl.String for kept in pieces)
 
 
-def _segments(scan: Scan, columns: Mapping[str, Column]) -> list[Segment]:
+def _segments(scan: Scan) -> list[Segment]:
     part, positions = scan.member
-    loaded = {name: positions[name] for name in columns}
-    return [Segment(part.name, piece, loaded) for piece in scan.pieces]
+    return [Segment(part.name, piece, positions) for piece in scan.pieces]
 
 
 def _frame(scans: Sequence[Scan], columns: Mapping[str, Column]) -> pl.DataFrame:
@@ -112,28 +123,7 @@ def _reading(scan: Scan, columns: Mapping[str, Column]) -> Reading:
     details = list(part.details)
     if any(column.mark == "," for column in columns.values()):
         details.append("decimal comma")
+    details += [f"in {c.name} {c.amounts.in_words()}" for c in columns.values() if c.amounts]
     if scan.empty_rows:
         details.append(f"{counted(scan.empty_rows, 'empty row')} skipped")
     return Reading(part.name, part.format, scan.height, tuple(details))
-
-
-def _value_labels(
-    members: Sequence[Member], columns: Mapping[str, Column]
-) -> dict[str, dict[Key, str]]:
-    labels: dict[str, dict[Key, str]] = {}
-    for part, positions in members:
-        for name, column in columns.items():
-            for code, label in part.value_labels.get(positions[name], {}).items():
-                if (key := _as_key(code, column)) is not None:
-                    labels.setdefault(name, {}).setdefault(key, label)
-    return labels
-
-
-def _as_key(code: Key, column: Column) -> Key | None:
-    """A labelled code in its column's type. The codes of special missing values have none."""
-    if not column.dtype.is_numeric():
-        return str(code).strip()
-    number = read_number(str(code).strip())
-    if number is None or column.dtype == pl.Float64:
-        return None if number is None else float(number)
-    return int(number) if number == int(number) else None

@@ -11,7 +11,7 @@ def find_column(name: Name, columns: Sequence[str]) -> str | None:
     """The column spelled exactly so, or else the one that differs only in case or outer spaces."""
     if name.text in columns:
         return name.text
-    alike = [column for column in columns if _folded(column) == _folded(name.text)]
+    alike = [column for column in columns if folded(column) == folded(name.text)]
     if len(alike) > 1:
         raise fault(
             f"{name.text} could be any of the columns {listing(map(repr, alike))}",
@@ -30,5 +30,5 @@ def require_column(name: Name, columns: Sequence[str], table: str) -> str:
     return column
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     return unicodedata.normalize("NFC", text).strip().casefold()

@@ -7,22 +7,25 @@ from pathlib import Path
 from endorder.dsl.errors import Span, fault, listing
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import FilePlan
-from endorder.runtime.files.columns.cleaning import Codes
+from endorder.runtime.files.columns.codes import Codes
 from endorder.runtime.files.columns.profiles import Request
 from endorder.runtime.files.finding import check_pin, find_files, sha256_of
 from endorder.runtime.files.formats.recognising import open_part
 from endorder.runtime.files.loading import load_table
 from endorder.runtime.files.naming import find_column, require_column
 from endorder.runtime.files.parts import Part, reading
+from endorder.runtime.files.row_of_totals import check_for_totals
 from endorder.runtime.files.scanning import Member
 from endorder.runtime.files.source import Files, Source
+from endorder.runtime.files.table import Table
 from endorder.runtime.workers import Workers
 
 
-def open_files(plan: FilePlan) -> Files:
+def open_files(plan: FilePlan, mentioned: Collection[str] = ()) -> Files:
+    """`mentioned` are the names that the spec uses, which help to find a header."""
     paths = find_files(plan)
     check_pin(paths, plan)
-    parts = [open_part(path, name, plan) for name, path in paths.items()]
+    parts = [open_part(path, name, plan, mentioned) for name, path in paths.items()]
     return _Opened(plan, parts, paths)
 
 
@@ -43,19 +46,43 @@ class _Opened:
         self._labels = {name: list(plan.missing) for name in self.columns}
         for name, labels in plan.missing_by_column:
             self._labels[require_column(name, self.columns, parts[0].name)] += labels
+        typed = all(part.typed for part in parts)
+        self._not_missing = (*(plan.settings["not_missing"] or ()), *["NA"] * typed)
+        self._doubts: list[str] | None = None
 
     def load(self, columns: Sequence[str], identities: Collection[str], workers: Workers) -> Source:
         for member in self._members:
             _refuse_repeats(member, columns, self._plan.span)
+        table = self._load(self._members, columns, identities, workers)
+        if self._doubts is None:
+            self._doubts = [
+                warning
+                for member in self._members
+                for warning in check_for_totals(
+                    member,
+                    lambda one, names: self._load([one], names, (), workers),
+                    self._plan.span,
+                )
+            ]
+        table.warnings += self._doubts
+        return table
+
+    def _load(
+        self,
+        members: Sequence[Member],
+        columns: Sequence[str],
+        identities: Collection[str],
+        workers: Workers,
+    ) -> Table:
         requests = [
-            Request(name, name in identities, Codes.of(self._labels[name]), hasty=True)
+            Request(name, name in identities, Codes.of(self._labels[name], self._not_missing), True)
             for name in dict.fromkeys(columns)
         ]
         if workers.remote:
             # A failure of the cluster is no fault of the file.
-            return load_table(self._members, requests, self._plan, workers)
+            return load_table(members, requests, self._plan, workers)
         with reading(Path(self._plan.path).name, "a table", self._plan.span):
-            return load_table(self._members, requests, self._plan, workers)
+            return load_table(members, requests, self._plan, workers)
 
     def hashes(self) -> Mapping[str, str]:
         return {name: sha256_of({name: path}, self._plan) for name, path in self._paths.items()}

@@ -13,7 +13,8 @@ from typing import Literal
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
-from endorder.dsl.records import mutable
+from endorder.dsl.records import mutable, record
+from endorder.runtime.files.columns.times import CountedTimes
 from endorder.runtime.results import Key
 
 # How text may be parsed on the way in. It comes as text anyway if it does not fit the form.
@@ -39,7 +40,14 @@ class Cells:
     height: int
     empty_rows: int = 0
     unfinished: int = 0
-    last_row: Sequence[str] = ()
+
+
+@record
+class Edges:
+    """A file's first and last rows as text, with every column, whether or not it is loaded."""
+
+    first: Sequence[Sequence[str]] = ()
+    last: Sequence[Sequence[str]] = ()
 
 
 class Piece(ABC):
@@ -51,6 +59,10 @@ class Piece(ABC):
 
     @abstractmethod
     def locate(self, row: int) -> str: ...
+
+    def empty_rows(self) -> list[tuple[int, str]]:
+        """For each empty row that it skips: how many rows come before it, and its place."""
+        return []
 
     @property
     def known_height(self) -> int | None:
@@ -78,6 +90,7 @@ class Part(ABC):
 
     `marks` are the decimal marks that its first rows show beyond doubt. `continental` says that
     it is laid out as where the comma is that mark. `text_bytes` is 0 for a binary format.
+    A format that is `typed` has a missing value of its own, so the text NA is not one.
     """
 
     _: KW_ONLY
@@ -86,7 +99,9 @@ class Part(ABC):
     names: Sequence[str]
     details: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    value_labels: Mapping[int, Mapping[Key, str]] = field(default_factory=dict)
+    counted_times: Mapping[int, CountedTimes] = field(default_factory=dict)
+    edges: Edges = field(default_factory=Edges)
+    typed: bool = False
     marks: frozenset[str] = frozenset()
     continental: bool = False
     text_bytes: int = 0
@@ -94,6 +109,9 @@ class Part(ABC):
 
     @abstractmethod
     def pieces(self, streamed: bool) -> Sequence[Piece]: ...
+
+    def value_labels(self, position: int) -> Mapping[Key, str]:
+        return {}
 
     def sample(self, position: int) -> pl.Series | None:
         """A column's first cells, in a format where they may settle its type without a scan."""

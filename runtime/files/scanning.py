@@ -51,7 +51,10 @@ class Finding(NamedTuple):
 
 @mutable
 class Scan:
-    """What was found in one part. Rows in `profiles` count from the part's first."""
+    """What was found in one part. Rows count from the part's first.
+
+    `gapped` has each piece that skips empty rows, with the row at which it starts.
+    """
 
     member: Member
     profiles: dict[str, Profile]
@@ -60,18 +63,20 @@ class Scan:
     kept: list[dict[str, Examined]] = field(default_factory=list)
     height: int = 0
     empty_rows: int = 0
-    last_row: Sequence[str] = ()
+    gapped: list[tuple[int, Piece]] = field(default_factory=list)
 
     def add(self, piece: Piece, finding: Finding) -> None:
         for name, profile in finding.profiles.items():
             self.profiles.setdefault(name, Profile()).extend(profile, self.height)
         self.empty_rows += finding.cells.empty_rows
+        piece = piece.widened(0, -finding.cells.unfinished).released()
+        if finding.cells.empty_rows:
+            self.gapped.append((self.height, piece))
         if finding.cells.height:
-            self.pieces.append(piece.widened(0, -finding.cells.unfinished).released())
+            self.pieces.append(piece)
             self.heights.append(finding.cells.height)
             self.kept.append(finding.kept)
             self.height += finding.cells.height
-            self.last_row = finding.cells.last_row
 
 
 @record
@@ -173,5 +178,5 @@ def _conclusive(sample: pl.Series, request: Request, member: Member, span: Span)
         profile = examine(sample, request).profile
     except Flaw as flaw:
         raise cell_fault(flaw, member.part.name, span) from flaw
-    wordy = profile.count("word") > max(1, profile.count(*NUMBERS))
+    wordy = profile.count("word") > max(1, profile.count(*NUMBERS)) and not profile.has("amount")
     return profile if wordy and profile.has("stamp") == profile.has("timed") else None

@@ -8,6 +8,9 @@ import polars as pl
 from endorder.dsl.errors import Span
 from endorder.dsl.records import record
 from endorder.runtime.arrays import Ints
+from endorder.runtime.files.columns.times import Spelling
+from endorder.runtime.files.columns.types import Column
+from endorder.runtime.files.time_columns import TimeColumn
 from endorder.runtime.results import Key
 from endorder.runtime.workers import Workers
 
@@ -25,9 +28,9 @@ class Reading:
 class Source(Protocol):
     """Chosen columns of a table, typed from all their rows. Rows count from 0 across its files.
 
-    A column is Int64, Float64, Boolean or String (dates as ISO text). Every missing value is null:
-    there is no NaN or infinity. A source that is not `in_memory` is small when pickled, and any
-    source may be read by several threads at once.
+    A column is Int64, Float64, Boolean or String (stored times as ISO text). Every missing value
+    is null: there is no NaN or infinity. A source that is not `in_memory` is small when pickled,
+    and any source may be read by several threads at once.
     """
 
     @property
@@ -41,8 +44,11 @@ class Source(Protocol):
         """Rows from 0 to `height`, between which the source is cheapest to read."""
 
     @property
-    def digit_columns(self) -> Collection[str]:
-        """Text columns that hold only digits, kept as text to keep `007` apart from `7`."""
+    def columns(self) -> Mapping[str, Column]: ...
+
+    @property
+    def date_formats(self) -> Mapping[str, Spelling]:
+        """The spellings that the spec gives."""
 
     @property
     def value_labels(self) -> Mapping[str, Mapping[Key, str]]: ...
@@ -57,6 +63,15 @@ class Source(Protocol):
 
     def numbers(self, column: str, text: pl.Series, rows: Ints, span: Span) -> pl.Series:
         """A text column's cells, which came from `rows`, as numbers; or the located fault."""
+
+    def times(self, column: str, workers: Workers) -> TimeColumn | None:
+        """How a column spells its times, if it holds any. This may take a pass over it."""
+
+    def as_written(self, column: str, row: int) -> str:
+        """A cell before missing codes apply."""
+
+    def empty_rows(self) -> list[tuple[int, str]]:
+        """For each empty row that was skipped: how many rows come before it, and its place."""
 
     def locate(self, row: int) -> str:
         """Where a row is, as a reader would find it: "homes.csv, line 21"."""

@@ -1,8 +1,7 @@
 """A loaded table: its typed columns, and either its cells or the pieces that hold them."""
 
-import re
 from bisect import bisect_right
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import field
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,14 +11,18 @@ import polars as pl
 from endorder.dsl.errors import EndorderError, Span, fault
 from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Ints
-from endorder.runtime.files.columns.cleaning import plainly_spelled
+from endorder.runtime.files.columns.numbers import text_as_numbers
+from endorder.runtime.files.columns.spelling import PADDING, QUOTED_NA
+from endorder.runtime.files.columns.times import Spelling
 from endorder.runtime.files.columns.types import Column
 from endorder.runtime.files.parts import Flaw, Piece
 from endorder.runtime.files.scanning import cell_fault
 from endorder.runtime.files.source import Reading
+from endorder.runtime.files.time_columns import TimeColumn, settle_times
 from endorder.runtime.results import Key
+from endorder.runtime.workers import Threads, Workers
 
-_LONGEST_SHOWN = 60
+_NAMES_COMPARED = 3
 
 
 class Segment(NamedTuple):
@@ -30,7 +33,10 @@ class Segment(NamedTuple):
 
 @mutable
 class Table:
-    """Segment `i` holds the rows from `offsets[i]`. `frame` holds all the rows, unless streamed."""
+    """Segment `i` holds the rows from `offsets[i]`. `frame` holds all the rows, unless streamed.
+
+    `gapped` has each piece that skips empty rows, with the row at which it starts.
+    """
 
     columns: Mapping[str, Column]
     segments: Sequence[Segment]
@@ -38,6 +44,8 @@ class Table:
     span: Span
     frame: pl.DataFrame | None
     value_labels: Mapping[str, Mapping[Key, str]]
+    gapped: Sequence[tuple[int, Piece]]
+    date_formats: Mapping[str, Spelling]
     readings: Sequence[Reading]
     warnings: list[str] = field(default_factory=list)
 
@@ -52,10 +60,6 @@ class Table:
     @property
     def cuts(self) -> Sequence[int]:
         return (0, self.height) if self.in_memory else self.offsets
-
-    @property
-    def digit_columns(self) -> Collection[str]:
-        return {name for name, column in self.columns.items() if column.digits}
 
     def read(self, start: int, stop: int, columns: Sequence[str]) -> pl.DataFrame:
         names, stop = list(dict.fromkeys(columns)), min(stop, self.height)
@@ -77,21 +81,26 @@ class Table:
         return frame
 
     def numbers(self, column: str, text: pl.Series, rows: Ints, span: Span) -> pl.Series:
-        known = self.columns.get(column)
-        if known and known.doubt and known.witness:
-            row, value, _ = known.witness
-            words = not text.str.contains(r"\d").any() and text.null_count() < len(text)
-            raise _not_numbers(
-                column, "words" if words else known.doubt, value, self.locate(row), span
-            )
-        plain = plainly_spelled(text, known.mark) if known and known.mark else text
-        whole = plain.cast(pl.Int64, strict=False)
-        if whole.null_count() == text.null_count():
-            return whole
-        reals = plain.cast(pl.Float64, strict=False)
-        for at in (text.is_not_null() & ~reals.is_finite().fill_null(False)).arg_true().head(1):
-            raise _not_numbers(column, "stray", text[at], self.locate(int(rows[at])), span)
-        return reals
+        return text_as_numbers(self.columns[column], text, rows, self.locate, span)
+
+    def times(self, column: str, workers: Workers) -> TimeColumn | None:
+        given, known = self.date_formats.get(column), self.columns[column]
+        local = Threads() if self.in_memory else workers
+        return settle_times(known, given, self.read, self.cuts, local)
+
+    def as_written(self, column: str, row: int) -> str:
+        index = self._index_of(row)
+        (_, piece, positions), within = self.segments[index], int(row) - self.offsets[index]
+        cell = piece.read({positions[column]: "text"}, slice(within, within + 1)).columns[0].item()
+        text = "" if cell is None or cell != cell else str(cell).replace(QUOTED_NA, "NA")
+        return text.strip(PADDING).removesuffix(".0")
+
+    def repeats_the_header(self, row: int) -> bool:
+        names = list(self.segments[0].positions)[:_NAMES_COMPARED]
+        return len(names) > 1 and all(self.as_written(name, row) == name for name in names)
+
+    def empty_rows(self) -> list[tuple[int, str]]:
+        return [(s + row, place) for s, piece in self.gapped for row, place in piece.empty_rows()]
 
     def locate(self, row: int) -> str:
         index = self._index_of(row)
@@ -122,31 +131,5 @@ class Table:
         return frame
 
 
-def shown(value: str) -> str:
-    return f'"{value}"' if len(value) <= _LONGEST_SHOWN else f'"{value[:_LONGEST_SHOWN]}..."'
-
-
 def _changed(file: str, span: Span) -> EndorderError:
     return fault(f"{file} changed while it was being read", span, "run again once it is complete")
-
-
-def _not_numbers(column: str, doubt: str, value: str, place: str, span: Span) -> EndorderError:
-    if doubt == "ambiguous":
-        mark, other = (",", ".") if "," in value else (".", ",")
-        return fault(
-            f"{column} is ambiguous: {shown(value)} in {place} could have a decimal mark "
-            "or a thousands separator",
-            span,
-            f'set decimal = "{mark}" for the table if it is {value.replace(",", ".")}, '
-            f'or decimal = "{other}" if it is {value.replace(mark, "")}',
-        )
-    name = column if column.replace(".", "_").isidentifier() else f"`{column}`"
-    cure = f"correct the cell or, if it means no answer, add missing {name} = [{shown(value)}]"
-    if doubt == "words":
-        cure = f"for a share or an outcome, write a condition such as {name} == {shown(value)}"
-    elif re.fullmatch(r"[-+(]?[$\u20ac\u00a3\u00a5]\s?[\d.,]+\)?|[-+]?[\d.,]+\s?[%\u20ac]", value):
-        cure = "save the column as plain numbers, without a currency or percent format"
-    elif value.isascii() and value.strip("+-").replace(",", "").replace(".", "").isdigit():
-        cure = "correct the cell, or set decimal for the table: one column has one decimal mark"
-    cause = f"{column} is used as numbers, but {place} has {shown(value)}"
-    return fault(cause, span, cure)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Name, names_in
+from endorder.dsl.expressions import names_in
 from endorder.dsl.plan import SeriesPlan, Step
 from endorder.dsl.signatures.series import PLANNING, STARTS
 from endorder.runtime.results import ResultTable
@@ -13,6 +13,7 @@ from endorder.runtime.series import describing, fitting, planning, transforms
 from endorder.runtime.series.faults import SeriesFault
 from endorder.runtime.series.state import Fit, Request, Series
 from endorder.runtime.series.taking import take
+from endorder.runtime.tables.schema import Needs
 
 if TYPE_CHECKING:
     from endorder.runtime.tables.rows import Rows
@@ -37,9 +38,11 @@ REPORTS_ON_MODELS: dict[str, Callable[[Request], ResultTable]] = {
 }
 
 
-def series_columns(plan: SeriesPlan) -> list[Name]:
-    takes = [step.call for step in plan.steps if step.call.name == "take"]
-    return [name for call in takes for name in names_in(call["values"], call["time"])]
+def series_needs(plan: SeriesPlan) -> Needs:
+    needs = Needs()
+    for call in (step.call for step in plan.steps if step.call.name == "take"):
+        needs.add(call["values"], call["time"])
+    return needs
 
 
 def run_series(

@@ -63,6 +63,8 @@ def take(request: Request, rows: "Rows") -> Series:
     timeline = timeline[start:stop]
     values = values[timeline.order]
     _refuse_missing(timeline, values, what)
+    if request.call["time"] is None:
+        _refuse_empty_rows(rows, start, stop, what)
     _refuse_gaps(timeline)
     return started(values, timeline.place)
 
@@ -78,7 +80,8 @@ def _in_order_of_time(request: Request, rows: "Rows", values: Floats) -> _Timeli
     if untimed.any():
         request.warn(f"dropped {counted(int(untimed.sum()), 'row')} with a missing time and value")
     timed = np.flatnonzero(~untimed)
-    ticks = ticks_of(times.drop_nulls(), lambda index: rows.locate(int(timed[index])))
+    given = rows.table.date_format(request.call["time"])
+    ticks = ticks_of(times.drop_nulls(), given, lambda index: rows.locate(int(timed[index])))
     order = np.argsort(ticks, kind="stable")
     return _Timeline(rows, timed[order], ticks[order], times)
 
@@ -107,6 +110,18 @@ def _refuse_missing(timeline: _Timeline, values: Floats, what: str) -> None:
         others = _some(timeline, missing[1:]) if timed else counted(len(missing) - 1, "more row")
         cause += f", and at {others}"
     raise SeriesFault(cause, "fill it in, or keep only the rows on one side of it", "values")
+
+
+def _refuse_empty_rows(rows: "Rows", start: int, stop: int, what: str) -> None:
+    """Without times, only its place in the file says which period a row is."""
+    inside = [each for each in rows.table.source.empty_rows() if start < each[0] < stop]
+    # A file that is double-spaced has an empty row after every other.
+    if inside and not (len(inside) == len(dict(inside)) == stop - start - 1 > 1):
+        cause = f"{what} is missing inside the series, at {inside[0][1]}, which is empty"
+        cause += f", and at {counted(len(inside) - 1, 'more row')}" if len(inside) > 1 else ""
+        raise SeriesFault(
+            cause, "fill it in or, if it is no period, leave it out with skip", "values"
+        )
 
 
 def _refuse_gaps(timeline: _Timeline) -> None:

@@ -12,7 +12,7 @@ from endorder.runtime.arrays import Bools, Ints
 from endorder.runtime.results import Key
 from endorder.runtime.survey.batch import Batch
 from endorder.runtime.survey.passes import Job, Request
-from endorder.runtime.tables.matching import match_rows, plain_keys, sortable
+from endorder.runtime.tables.matching import match_rows, plain_keys
 from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table
 
@@ -64,7 +64,7 @@ def find_classes(
         work, lambda a, b: (limited(pl.concat([a[0], b[0]])), a[1] + b[1]), only
     )
     order = [
-        pl.lit(sortable(column, table.holds_digits(expression)))
+        pl.lit(table.sort_keys(expression, column))
         for column, expression in zip(keys.get_columns(), expressions, strict=True)
     ]
     return Classes(tuple(expressions), keys.sort(order) if keys.height else keys), missing

@@ -30,7 +30,7 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
         for estimator in estimators_in(estimate.value):
             needs.add(*estimator.conditions)
             _add_call(needs, estimator.call)
-    everything = Needs(needs.names + replicate_columns(design, schema), needs.identities)
+    everything = replace(needs, names=needs.names + replicate_columns(design, schema))
     table = catalog.open(design.table, everything, positions)
     if design.positional:
         table = replace(table, positions=Positions(design, table.height))

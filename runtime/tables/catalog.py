@@ -14,11 +14,13 @@ from endorder.dsl.signatures.tables import FILE_SETTINGS
 from endorder.runtime.files.naming import require_column
 from endorder.runtime.files.opening import open_files, open_frame
 from endorder.runtime.files.source import Files, Source
+from endorder.runtime.files.time_columns import TimeColumn
 from endorder.runtime.options import RunOptions
 from endorder.runtime.results import ResultTable, plain
+from endorder.runtime.tables.mentions import names_mentioned
 from endorder.runtime.tables.remarks import warnings_of
 from endorder.runtime.tables.rows import Rows
-from endorder.runtime.tables.schema import STORED, Needs, Schema
+from endorder.runtime.tables.schema import STORED, Needs, Origin, Schema, Traced
 from endorder.runtime.tables.table import Lookup, Table
 
 
@@ -29,6 +31,7 @@ class Catalog:
                 cure = did_you_mean(name, plan.tables, "tables")
                 raise fault(f"the spec has no table {name} to replace", None, cure)
         self.plans, self.options, self.warn = plan.tables, options, warn
+        self._plan = plan
         self.sources: dict[str, Source] = {}
         self._files: dict[str, Files] = {}
         self._loaded: dict[tuple[str, frozenset[str], frozenset[str]], Source] = {}
@@ -78,7 +81,10 @@ class Catalog:
             file, other = self.plans[name].file, self.options.data.get(name)
             if isinstance(other, str | os.PathLike):
                 file, other = replace(file, path=os.fspath(other), folder=Path()), None
-            self._files[name] = open_files(file) if other is None else open_frame(other, file)
+            mentioned = names_mentioned(self._plan, name)
+            self._files[name] = (
+                open_files(file, mentioned) if other is None else open_frame(other, file)
+            )
         return self._files[name]
 
     def _schema(self, plan: TablePlan, files: Files, positions: Sequence[str]) -> Schema:
@@ -97,14 +103,18 @@ class Catalog:
     ) -> Table:
         schema = self._schema(plan, files, positions)
         schema.require(needs.names)
-        wanted, identities = schema.trace(needs)
+        wanted, identities, compared, dated = traced = schema.trace(needs)
         lookups = {}
         for index, step in enumerate(schema.steps):
             if isinstance(step, Join):
                 inner = Needs()
                 inner.add(*step.keys, identity=True)
                 for origin in (origin for origin in wanted if origin.step == index):
-                    inner.add(Name(origin.column, span=step.span), identity=origin in identities)
+                    inner.add(
+                        name := Name(origin.column, span=step.span), identity=origin in identities
+                    )
+                    inner.compared += [name] * (origin in compared)
+                    inner.dated += [name] * (origin in dated)
                 lookups[index] = Lookup(step, index, self.whole(step.table.text, inner))
         stored, spelled = (
             frozenset(origin.column for origin in origins if origin.step == STORED)
@@ -112,13 +122,23 @@ class Catalog:
         )
         if (key := (plan.name, stored, spelled)) not in self._loaded:
             columns = [column for column in files.columns if column in stored]
-            self._loaded[key] = files.load(
-                columns or files.columns[:1], spelled, self.options.workers
-            )
+            self._loaded[key] = files.load(columns, spelled, self.options.workers)
         source = self.sources[plan.name] = self._loaded[key]
         for warning in source.warnings:
             self.warn(warning)
         if not source.height:
             raise fault(f"{plan.name} has no rows", plan.file.span, "check the file")
         labels = {schema.resolve(column): words for column, words in plan.labels}
-        return Table(schema, source, frozenset(wanted), lookups, labels)
+        return Table(
+            schema, source, frozenset(wanted), lookups, labels, self._times(source, traced)
+        )
+
+    def _times(self, source: Source, traced: Traced) -> dict[str, TimeColumn]:
+        found = {}
+        for step, name in traced.compared:
+            if step == STORED:
+                column = source.columns[name]
+                told = name in source.date_formats and column.doubt
+                if column.maybe_times or told or Origin(step, name) in traced.dated:
+                    found[name] = source.times(name, self.options.workers)
+        return {name: times for name, times in found.items() if times}

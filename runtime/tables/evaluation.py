@@ -19,7 +19,8 @@ from endorder.dsl.errors import fault
 from endorder.dsl.phrases import phrase
 from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.tables.matching import composed
-from endorder.runtime.tables.texts import check_texts
+from endorder.runtime.tables.texts import check_texts, note_stray_words
+from endorder.runtime.tables.time_comparisons import as_times
 
 if TYPE_CHECKING:
     from endorder.runtime.tables.rows import Rows
@@ -55,7 +56,7 @@ class Evaluator:
     def value(self, node: e.Expression) -> pl.Series:
         match node:
             case e.Name():
-                return self.rows.columns[self.rows.table.schema.resolve(node, self.before)]
+                return self.rows.column(self.rows.table.schema.resolve(node, self.before))
             case e.Number(value=number):
                 long_id = isinstance(number, int) and abs(number) >= 2**63
                 return pl.Series([number], dtype=pl.Int128 if long_id else None)
@@ -66,9 +67,9 @@ class Evaluator:
             case e.Unary(operator="not"):
                 return ~self.truth(node.operand)
             case e.Unary(operator="is missing"):
-                return self.value(node.operand).is_null()
+                return self._is_missing(node.operand)
             case e.Unary(operator="is not missing"):
-                return self.value(node.operand).is_not_null()
+                return ~self._is_missing(node.operand)
             case e.Binary(operator="and"):
                 return self.truth(node.left) & self.truth(node.right)
             case e.Binary(operator="or"):
@@ -168,12 +169,28 @@ class Evaluator:
         return [values.cast(pl.Float64) for values in numbers]
 
     def _compare(self, sign: str, *sides: tuple[e.Expression, pl.Series]) -> pl.Series:
+        ordered, compare = sign not in ("==", "!="), _COMPARISONS[sign]
+        if times := as_times(self, sides[0][0], sides[1][0], ordered):
+            return pl.Series(compare(*times))
         for side, (other, _) in zip(sides, sides[::-1], strict=True):
-            check_texts(self.rows, *side, [other], ordered=sign not in ("==", "!="))
-        return pl.Series(_COMPARISONS[sign](*self._alike(*sides)))
+            check_texts(self.rows, *side, [other], ordered)
+        # As text, $900 would come after $1,200.
+        stored = (self.rows.table.column_of(node, self.before) for node, _ in sides)
+        if ordered and any(each and (each.amounts or each.nearly_numbers) for each in stored):
+            return pl.Series(compare(*(self._numeric(*side) for side in sides)))
+        return pl.Series(compare(*self._alike(*sides)))
+
+    def _is_missing(self, node: e.Expression) -> pl.Series:
+        values = self.value(node)
+        if isinstance(node, e.Name):
+            note_stray_words(self.rows, node, self.rows.table.column_of(node, self.before), values)
+        return values.is_null()
 
     def _membership(self, node: e.Expression, items: tuple[e.Expression, ...]) -> pl.Series:
         values = self.value(node)
+        if items and self.rows.table.time_columns(node, self.before):
+            sides = ((item, self.value(item)) for item in items)
+            return reduce(operator.or_, (self._compare("==", (node, values), s) for s in sides))
         check_texts(self.rows, node, values, items, ordered=False)
         if not items:
             return pl.select(pl.when(values.is_not_null()).then(False)).to_series()

@@ -10,9 +10,6 @@ from endorder.dsl.expressions import Label, read_number
 from endorder.runtime.arrays import Ints
 from endorder.runtime.results import Key
 
-# Wider than any id, so that padded digits sort as their numbers do.
-_ID_WIDTH = 64
-
 
 class RepeatedKey(Exception):
     """The table being looked in holds one key twice, at `row`."""
@@ -107,11 +104,6 @@ def label_codes(labels: Sequence[Label], keys: pl.Series) -> Ints:
     distinct = keys.unique().drop_nulls()
     found = np.array([*match_labels(labels, distinct.to_list()), -1])
     return np.asarray(found[match_rows([keys], [distinct])])
-
-
-def sortable(keys: pl.Series, digits: bool) -> pl.Series:
-    """Values that compare in key order: by number, or else by code point."""
-    return keys.str.zfill(_ID_WIDTH) + keys if digits else keys
 
 
 def plain_keys(keys: pl.Series) -> list[Key | None]:

@@ -7,17 +7,22 @@ import numpy as np
 import polars as pl
 
 from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Expression, Name
+from endorder.dsl.expressions import Expression, Name, read_number
 from endorder.dsl.phrases import phrase
+from endorder.dsl.plan import Let
 from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Bools, Floats, Ints
+from endorder.runtime.files.columns.numbers import quoted
 from endorder.runtime.tables.evaluation import Evaluator
-from endorder.runtime.tables.matching import sortable
 from endorder.runtime.tables.remarks import Remarks
 from endorder.runtime.tables.schema import STORED, Origin
 
 if TYPE_CHECKING:
     from endorder.runtime.tables.table import Table
+
+
+# pandas reads a transport file's 0 as the least number that the format can hold.
+_SPOILED_ZERO = 16.0**-65
 
 
 @mutable
@@ -28,6 +33,7 @@ class Rows:
     columns: dict[Origin, pl.Series]
     remarks: Remarks = field(default_factory=Remarks)
     _numbers: dict[str, Floats] = field(default_factory=dict)
+    _seen: set[Origin] = field(default_factory=set)
 
     def between(self, start: int, stop: int) -> "Rows":
         """Some of these rows, by their numbers in the table."""
@@ -35,8 +41,19 @@ class Rows:
         columns = {origin: column[part] for origin, column in self.columns.items()}
         return Rows(self.table, start, stop - start, columns)
 
+    def column(self, origin: Origin) -> pl.Series:
+        cells = self.columns[origin]
+        if origin.step == STORED and cells.dtype == pl.Float64 and origin not in self._seen:
+            self._seen.add(origin)
+            if _has_spoiled_zero(cells):
+                self.remarks.cautions.add(
+                    f"{origin.column} in {self.table.schema.name} has 5.397605e-79, which pandas "
+                    "writes for a SAS transport file's 0; read that file itself, or round it"
+                )
+        return cells
+
     def values(self, expression: Expression, before: int | None = None) -> pl.Series:
-        return self._full(Evaluator(self, before).value(expression))
+        return self.full(Evaluator(self, before).value(expression))
 
     def numbers(self, expression: Expression) -> Floats:
         """NaN stands for missing. The array is shared, so it must not be written to."""
@@ -51,7 +68,7 @@ class Rows:
 
     def passes(self, condition: Expression) -> Bools:
         """A missing condition does not pass."""
-        truth = self._full(Evaluator(self, None).truth(condition))
+        truth = self.full(Evaluator(self, None).truth(condition))
         return truth.fill_null(False).to_numpy()
 
     def keys(self, expression: Expression) -> pl.Series:
@@ -62,8 +79,33 @@ class Rows:
             raise fault(cause, expression.span, "name the columns themselves, separated by commas")
         return keys
 
-    def sort_keys(self, expression: Expression, keys: pl.Series) -> pl.Series:
-        return sortable(keys, self.table.holds_digits(expression))
+    def hiding_code(self, expression: Expression, index: int, before: int | None = None) -> str:
+        """What the cell of a missing value holds, if it is not empty."""
+        if not isinstance(expression, Name):
+            return ""
+        step, column = self.table.schema.resolve(expression, before)
+        if step == STORED:
+            return self.table.source.as_written(column, int(self.file_rows()[index]))
+        if lookup := self.table.lookups.get(step):
+            row = int(lookup.match(self)[index])
+            return lookup.rows.hiding_code(Name(column, span=expression.span), row)
+        let = self.table.schema.steps[step]
+        return self.hiding_code(let.value, index, step) if isinstance(let, Let) else ""
+
+    def why_missing(self, name: Expression, index: int, cure: str) -> tuple[str, str]:
+        """The end of a cause, and a cure, for a value that every row needs."""
+        if (code := self.hiding_code(name, index)) in ("", "."):
+            return "", cure
+        if code == "NA":
+            return (
+                ": the cell holds NA",
+                f'if that is a value, set not_missing = ["NA"]; or else {cure}',
+            )
+        return (
+            f": the cell holds {code}, which is declared a missing code",
+            f"if {code} is a value here, declare the code only for the columns that have it, "
+            f"with missing COLUMN = [{code if read_number(code) is not None else quoted(code)}]",
+        )
 
     def file_rows(self) -> Ints:
         """Each row's position in the table as it is stored."""
@@ -82,6 +124,12 @@ class Rows:
         if lookup := self.table.lookups.get(origin.step):
             numbers = lookup.rows.numbers(Name(origin.column, span=name.span))
             return pl.Series(numbers[lookup.match(self)], nan_to_null=True)
+        if isinstance(let := self.table.schema.steps[origin.step], Let) and isinstance(
+            let.value, Name
+        ):
+            return self.text_as_numbers(
+                let.value, self.table.schema.resolve(let.value, origin.step)
+            )
         numbers_read = text.cast(pl.Float64, strict=False)
         if (stray := text.is_not_null() & ~numbers_read.is_finite().fill_null(False)).any():
             row = stray.arg_true()[0]
@@ -89,5 +137,11 @@ class Rows:
             raise fault(cause, name.span, 'compare it with text, as in g == "a"')
         return numbers_read
 
-    def _full(self, series: pl.Series) -> pl.Series:
+    def full(self, series: pl.Series) -> pl.Series:
         return series if len(series) == self.height else series.new_from_index(0, self.height)
+
+
+def _has_spoiled_zero(cells: pl.Series) -> bool:
+    """A file may have it to as few as two digits."""
+    values = cells.to_numpy()
+    return bool(((values > 0.999 * _SPOILED_ZERO) & (values < 1.001 * _SPOILED_ZERO)).any())

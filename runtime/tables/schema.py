@@ -25,10 +25,15 @@ class Origin(NamedTuple):
 
 @mutable
 class Needs:
-    """The names that an analysis reads. `identities` name things, so their spelling matters."""
+    """The names that an analysis reads. `identities` name things, so their spelling matters.
+
+    `compared` may be wanted as times if they are text, and `dated` even if they are numbers.
+    """
 
     names: list[e.Name] = field(default_factory=list)
     identities: list[e.Name] = field(default_factory=list)
+    compared: list[e.Name] = field(default_factory=list)
+    dated: list[e.Name] = field(default_factory=list)
 
     def add(self, *expressions: e.Expression | None, identity: bool = False) -> None:
         for expression in filter(None, expressions):
@@ -38,6 +43,25 @@ class Needs:
             for node in e.descendants(expression):
                 if _meets_text(node):
                     self.identities += [x for x in node.children() if isinstance(x, e.Name)]
+                self._add_comparison(node)
+
+    def _add_comparison(self, node: e.Expression) -> None:
+        listed = isinstance(node, e.Binary) and isinstance(node.right, e.ListOf)
+        if listed or isinstance(node, e.Comparison):
+            names = [name for side in node.children() for name in _passed_through(side)]
+            self.compared += names
+            texts = (each.value for each in e.descendants(node) if isinstance(each, e.Text))
+            if any(re.match("[0-9]{4}[-/ A-Z]", text, re.IGNORECASE) for text in texts):
+                self.dated += names
+
+
+class Traced(NamedTuple):
+    """`Needs`, as every column that they rest on."""
+
+    wanted: set[Origin]
+    identities: set[Origin]
+    compared: set[Origin]
+    dated: set[Origin]
 
 
 def _passed_through(expression: e.Expression) -> list[e.Name]:
@@ -120,16 +144,22 @@ class Schema:
             raise fault(f'no column of {self.name} matches "{pattern}"', span, cure)
         return [e.Name(column, span=span) for column in found]
 
-    def trace(self, needs: Needs) -> tuple[set[Origin], set[Origin]]:
-        """Every column that the needs rest on, and the identities among them."""
-        wanted = {self.resolve(name) for name in needs.names}
-        identities = {self.resolve(name) for name in needs.identities}
+    def trace(self, needs: Needs) -> Traced:
+        traced = Traced(set(), set(), set(), set())
+
+        def add(found: Needs, before: int | None) -> None:
+            lists = (found.names, found.identities, found.compared, found.dated)
+            for origins, names in zip(traced, lists, strict=True):
+                origins.update(self.resolve(name, before) for name in names)
+
+        add(needs, None)
         for index, step in reversed(list(enumerate(self.steps))):
             inner = Needs()
             if isinstance(step, Join):
                 inner.add(*step.keys, identity=True)
-            elif (made := Origin(index, step.name.text)) in wanted:
-                inner.add(step.value, identity=made in identities)
-            wanted |= {self.resolve(name, index) for name in inner.names}
-            identities |= {self.resolve(name, index) for name in inner.identities}
-        return wanted, identities
+            elif (made := Origin(index, step.name.text)) in traced.wanted:
+                inner.add(step.value, identity=made in traced.identities)
+                inner.compared += _passed_through(step.value) * (made in traced.compared)
+                inner.dated += _passed_through(step.value) * (made in traced.dated)
+            add(inner, index)
+        return traced

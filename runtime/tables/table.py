@@ -8,16 +8,22 @@ import numpy as np
 import polars as pl
 
 from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Expression, Label, Name
+from endorder.dsl.expressions import Conditional, Expression, Label, Name
 from endorder.dsl.plan import Join, Let
 from endorder.dsl.records import record
 from endorder.runtime.arrays import Ints
+from endorder.runtime.files.columns.times import CLOCK, ISO, Spelling
+from endorder.runtime.files.columns.types import Column
 from endorder.runtime.files.source import Source
+from endorder.runtime.files.time_columns import TimeColumn
 from endorder.runtime.results import Key
 from endorder.runtime.tables.matching import RepeatedKey, match_labels, match_rows, shown
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import POSITION, STORED, Origin, Schema
 from endorder.runtime.workers import Threads
+
+# Wider than any id, so that padded digits sort as their numbers do.
+_ID_WIDTH = 64
 
 
 @record
@@ -44,7 +50,12 @@ class Lookup:
         if (found < 0).any():
             row = int(found.argmin())
             cause = f"{other} has no match for {self._spell(keys, row)}, at {rows.locate(row)}"
-            raise fault(cause, self.join.span, f"add that row to {other}")
+            why, cure = "", f"add that row to {other}"
+            for name in (
+                n for n, key in zip(self.join.keys, keys, strict=True) if key[row] is None
+            ):
+                why, cure = rows.why_missing(name, row, "fill the key in")
+            raise fault(cause + why, self.join.span, cure)
         return found
 
     def _spell(self, keys: list[pl.Series], row: int) -> str:
@@ -57,6 +68,7 @@ class Table:
     """`held` has the stored columns once they are in memory; they are then read in `order`, if any.
 
     `positions` gives a positional design's unit numbers, by level name, for a range of rows.
+    `times` has the stored columns that are compared as times.
     """
 
     schema: Schema
@@ -64,6 +76,7 @@ class Table:
     wanted: frozenset[Origin]
     lookups: Mapping[int, Lookup]
     labels: Mapping[Origin, tuple[tuple[Label, str], ...]] = field(default_factory=dict)
+    times: Mapping[str, TimeColumn] = field(default_factory=dict)
     positions: Callable[[str, int, int], pl.Series] | None = None
     held: pl.DataFrame | None = None
     order: Ints | None = None
@@ -105,16 +118,48 @@ class Table:
                 rows.columns[made] = rows.values(step.value, index)
         return rows
 
-    def holds_digits(self, expression: Expression, before: int | None = None) -> bool:
-        """Whether these are ids kept as text, which still sort as numbers."""
+    def column_of(self, expression: Expression, before: int | None = None) -> Column | None:
+        """What is known of the file's column that an expression merely names."""
+        found = self._stored_behind(expression, before)
+        return found[0].source.columns.get(found[1]) if found else None
+
+    def date_format(self, expression: Expression) -> Spelling | None:
+        found = self._stored_behind(expression, None)
+        return found[0].source.date_formats.get(found[1]) if found else None
+
+    def time_columns(self, expression: Expression, before: int | None) -> list[TimeColumn]:
+        """The columns of times that an expression takes its values from."""
+        if isinstance(expression, Conditional):
+            branches = (expression.then, expression.otherwise)
+            return [each for branch in branches for each in self.time_columns(branch, before)]
         if not isinstance(expression, Name):
-            return False
+            return []
         step, column = self.schema.resolve(expression, before)
-        if step in self.lookups:
-            return self.lookups[step].rows.table.holds_digits(Name(column, span=expression.span))
+        if lookup := self.lookups.get(step):
+            return lookup.rows.table.time_columns(Name(column, span=expression.span), None)
         if step >= 0 and isinstance(let := self.schema.steps[step], Let):
-            return self.holds_digits(let.value, step)
-        return step == STORED and column in self.source.digit_columns
+            return self.time_columns(let.value, step)
+        return [self.times[column]] if step == STORED and column in self.times else []
+
+    def sort_keys(self, expression: Expression, keys: pl.Series) -> pl.Series:
+        """Values that compare in key order: by number, by time if stored so, or by code point."""
+        if keys.dtype != pl.String or (column := self.column_of(expression)) is None:
+            return keys
+        if column.stored_as in ("zoned", "duration"):
+            return (ISO if column.stored_as == "zoned" else CLOCK).read(keys).instants
+        return keys.str.zfill(_ID_WIDTH) + keys if column.digits else keys
+
+    def _stored_behind(
+        self, expression: Expression, before: int | None
+    ) -> tuple["Table", str] | None:
+        if not isinstance(expression, Name):
+            return None
+        step, column = self.schema.resolve(expression, before)
+        if lookup := self.lookups.get(step):
+            return lookup.rows.table._stored_behind(Name(column, span=expression.span), None)
+        if step >= 0 and isinstance(let := self.schema.steps[step], Let):
+            return self._stored_behind(let.value, step)
+        return (self, column) if step == STORED else None
 
     def words_for(self, name: Name, keys: Iterable[Key | None]) -> dict[Key, str]:
         """The display labels of some of a column's values: the spec's, over the file's."""

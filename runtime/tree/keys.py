@@ -78,7 +78,7 @@ class RowKeys:
         columns = []
         for place in (place for place in self.places if place.depth == depth):
             pairs = zip(place.names, self.keys[place.number], strict=True)
-            keys = [self.rows.sort_keys(name, key) for name, key in pairs]
+            keys = [self.rows.table.sort_keys(name, key) for name, key in pairs]
             if not keys:
                 keys = [pl.Series(np.arange(self.rows.start, self.rows.start + self.rows.height))]
             for key in keys:
@@ -104,11 +104,12 @@ class RowKeys:
             absent = key.is_null().to_numpy()
             if (absent := absent if members is None else absent & members).any():
                 others = int(absent.sum()) - 1
-                cause = (
-                    f"the key {name.text} is missing at {self.rows.locate(int(absent.argmax()))}"
-                )
+                row = int(absent.argmax())
+                cause = f"the key {name.text} is missing at {self.rows.locate(row)}"
                 cause += f", and in {counted(others, 'more row')}" if others else ""
-                raise fault(cause, name.span, "every row needs its place in the design; fill it in")
+                cure = "fill it in, since every row needs its place in the design"
+                why, cure = self.rows.why_missing(name, row, cure)
+                raise fault(cause + why, name.span, cure)
         return key
 
     def _cases(self, place: Place) -> Ints:

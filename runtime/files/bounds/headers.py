@@ -2,8 +2,8 @@
 
 Data begins at the first record that has numbers where the rest have them. The header is the
 fullest record above that, so titles, notes and group headings are passed over. Of two as full,
-it is the first, unless the second cannot be a row. A wrong choice cannot go unseen, because the
-spec's column names would not be found.
+it is the first, unless the second can be neither a row nor a further header. Where the cells
+mislead, the columns that the spec names show the way.
 """
 
 import re
@@ -13,9 +13,22 @@ from collections.abc import Collection, Sequence
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.plan import Bound, FilePlan
 from endorder.dsl.records import record
+from endorder.runtime.files.bounds.extra_headers import (
+    MOST_EXTRA_ROWS,
+    count_extra_rows,
+    heads_again,
+    is_doubtful,
+    is_surveymonkey,
+)
+from endorder.runtime.files.bounds.records import (
+    Ordinary,
+    Record,
+    is_value,
+    spelled_lines,
+    usual_width,
+)
 from endorder.runtime.files.columns.spelling import MISSING, is_number
-from endorder.runtime.files.text.delimiters import usual_width
-from endorder.runtime.files.text.splitting import Record
+from endorder.runtime.files.naming import folded
 
 _MOST_TITLES = 60
 _TYPICAL_ROWS = 20
@@ -28,42 +41,60 @@ class Header:
     names: list[str]
     body: int
     details: list[str]
+    warnings: tuple[str, ...] = ()
 
 
-def find_header(
-    records: Sequence[Record],
-    name: str,
-    plan: FilePlan,
-    row_names: bool = False,
-    prose: Collection[int] = (),
-) -> Header:
-    """`records` are not empty, and begin at the header if the spec gives its line.
-
-    `prose` are the lines that are punctuated as a sentence is.
+@record
+class Clues:
+    """`mentioned` are the names that the spec uses, `prose` the lines that are punctuated as a
+    sentence is, and `noun` what the file calls a line.
     """
+
+    mentioned: Collection[str]
+    noun: str
+    row_names: bool = False
+    prose: Collection[int] = ()
+
+
+def find_header(records: Sequence[Record], name: str, plan: FilePlan, clues: Clues) -> Header:
+    """`records` are not empty, and begin at the header if the spec gives its line."""
     settings = plan.settings
     given, width = settings["header"], usual_width(records)
-    if given == "none" or (given is None and settings["columns"]):
+    if given == "none" or (given is None and (settings["columns"] or settings["positions"])):
         names = _spec_names(name, settings, width) or [f"column{n + 1}" for n in range(width)]
         return Header(names, records[0].line, ["no header"])
-    index = 0 if given else _header_index(_without_codes(records, plan), width, prose)
-    record = records[index]
-    if not given and _is_data(record.cells):
+    uncoded = _without_codes(records, plan)
+    index = 0 if given else _choose(uncoded, width, clues)
+    top = records[index]
+    if not given and _is_data(top.cells):
         raise fault(
-            f"{name} seems to have no header: line {record.line + 1} holds numbers",
+            f"{name} seems to have no header: {clues.noun} {top.line + 1} holds numbers",
             settings.span,
             'set header = none and columns = ["a", "b"], or give the line, as in header = 1',
         )
-    names = [" ".join(unicodedata.normalize("NFC", cell).splitlines()) for cell in record.cells]
-    details, body = [f"header on line {record.line + 1}"], records[index + 1 :]
-    # numpy and gnuplot write the header as a comment.
-    names[0] = names[0].removeprefix("# ")
-    if names[0] == "#" and len(names) > width:
-        del names[0]
-    names = _fitted(names, body)
-    if row_names and _has_row_names(len(names), body):
+    below = uncoded[index + 1 :]
+    ordinary = Ordinary.below_headers(below, usual_width(below) or width)
+    extra = records[index + 1 :][: count_extra_rows(top, below, ordinary)]
+    body = records[index + 1 + len(extra) :]
+    names = _names(top.cells, width, body)
+    if extra and is_surveymonkey(top.cells, extra[0].cells, ordinary):
+        names = _with_options(names, extra[0].cells)
+    details = [f"header {'on' if clues.noun == 'line' else 'in'} {clues.noun} {top.line + 1}"]
+    if clues.row_names and _has_row_names(len(names), body):
         names, details = ["", *names], [*details, "row names"]
-    return Header(_spec_names(name, settings, len(names)) or names, record.end, details)
+    warnings = []
+    if extra:
+        warnings.append(
+            f"{name} has more header under its names, which is left out: "
+            f"{spelled_lines(extra, clues.noun)}"
+        )
+    if len(body) > 1 and is_doubtful(below[len(extra)].cells, ordinary):
+        warnings.append(
+            f"{name}, {clues.noun} {body[0].line + 1} is read as an observation, though it has "
+            f"words in every column of numbers; if it is a header, add skip = [{body[0].line + 1}]"
+        )
+    names = _spec_names(name, settings, len(names)) or names
+    return Header(names, (top, *extra)[-1].end, details, tuple(warnings))
 
 
 def body_columns(records: Sequence[Record], header: Header) -> list[Sequence[str]]:
@@ -73,7 +104,7 @@ def body_columns(records: Sequence[Record], header: Header) -> list[Sequence[str
 
 
 def _spec_names(name: str, settings: Bound, width: int) -> list[str]:
-    names = list(settings["columns"] or ())
+    names = list(settings["columns"] or (key.text for key in settings["positions"] or ()))
     if names and len(names) != width:
         raise fault(
             f"columns has {counted(len(names), 'name')}, but {name} has {counted(width, 'column')}",
@@ -93,7 +124,66 @@ def _without_codes(records: Sequence[Record], plan: FilePlan) -> list[Record]:
     ]
 
 
-def _header_index(records: Sequence[Record], width: int, prose: Collection[int]) -> int:
+def _names(cells: Sequence[str], width: int, body: Sequence[Record]) -> list[str]:
+    names = [" ".join(unicodedata.normalize("NFC", cell).splitlines()) for cell in cells]
+    # numpy and gnuplot write the header as a comment.
+    names[0] = names[0].removeprefix("# ")
+    if names[0] == "#" and len(names) > width:
+        del names[0]
+    return _fitted(names, body)
+
+
+def _with_options(names: Sequence[str], options: Sequence[str]) -> list[str]:
+    """A column that has no question above it goes by its option, if no other column does."""
+    taken = [*names, *options]
+    own = {at: option for at, option in enumerate(options) if taken.count(option) == 1}
+    return [name or own.get(at, "") for at, name in enumerate(names)]
+
+
+def _choose(records: Sequence[Record], width: int, clues: Clues) -> int:
+    index = _fullest(records, width, clues.prose)
+    ordinary = Ordinary.below_headers(records[index + 1 :], width)
+    for _ in range(MOST_EXTRA_ROWS):
+        if not (index and _follows_the_names(records[index - 1], records[index], ordinary)):
+            break
+        index -= 1
+    mentioned = set(map(folded, clues.mentioned))
+
+    def named(at: int) -> int:
+        return len(mentioned.intersection(map(folded, records[at].cells)))
+
+    rivals = (at for at in range(min(len(records) - 1, _MOST_TITLES)) if named(at) > named(index))
+    return max((at for at in rivals if _could_name(records, at, width)), key=named, default=index)
+
+
+def _follows_the_names(above: Record, chosen: Record, ordinary: Ordinary) -> bool:
+    """Whether the record above the one chosen is the true header."""
+    filled = sum(map(bool, above.cells))
+    if above.end != chosen.line or len(above.cells) != len(chosen.cells) or filled < 2:
+        return False
+    if is_surveymonkey(above.cells, chosen.cells, ordinary):
+        return True
+    if filled < sum(map(bool, chosen.cells)) or above.cells[0].startswith("#"):
+        return False
+    years = _are_years(chosen.cells) or any(map(is_value, chosen.cells))
+    return heads_again(above.cells, chosen.cells, ordinary) or (
+        not years and ordinary.resembles(chosen.cells)
+    )
+
+
+def _could_name(records: Sequence[Record], index: int, width: int) -> bool:
+    """A row that happens to hold a word of the spec must not turn the rows above it into titles."""
+    cells, below = records[index].cells, records[index + 1 :]
+    if not width - 1 <= len(cells) <= width + 1:
+        return False
+    ordinary = Ordinary.below_headers(below, width)
+    if ordinary.measured:
+        return _are_years(cells) or not any(map(is_value, ordinary.measurements(cells)))
+    recurring = (a and a == b for each in below for a, b in zip(cells, each.cells, strict=False))
+    return index <= MOST_EXTRA_ROWS and not any(recurring) and not ordinary.resembles(cells)
+
+
+def _fullest(records: Sequence[Record], width: int, prose: Collection[int]) -> int:
     numeric = _number_columns(records, width)
     # Where the rows are punctuated so too, it marks no title.
     titles = () if records[-1].line in prose else prose

@@ -1,47 +1,45 @@
 """Bring cells of any type to Int64, Float64, Boolean or String, with missing values as null."""
 
 import math
-from collections.abc import Sequence
+import re
+from datetime import date
 
 import polars as pl
 
-from endorder.dsl.expressions import Label
-from endorder.dsl.records import record
-from endorder.runtime.files.columns.spelling import MINUS, MISSING, PADDING, SPACERS, TRUTHS
+from endorder.runtime.files.columns.codes import Codes, blanked, without_codes
+from endorder.runtime.files.columns.spelling import MISSING, PADDING, QUOTED_NA
+from endorder.runtime.files.columns.times import DAY, SECOND, clock_text
 from endorder.runtime.files.parts import Flaw
 
 MIDNIGHT = r"T00:00:00([-+][0-9:]+)?$"
+# The first and last days of four-digit years, counted from 1970.
+FIRST_DAY, LAST_DAY = ((day - date(1970, 1, 1)).days for day in (date.min, date.max))
 
-_INFINITIES = {"inf": math.inf, "infinity": math.inf, "-inf": -math.inf, "-infinity": -math.inf}
-
-
-@record
-class Codes:
-    """A column's missing codes. Text is matched as it is spelled, and numbers by value."""
-
-    texts: tuple[str, ...] = ()
-    numbers: tuple[int | float, ...] = ()
-
-    @staticmethod
-    def of(labels: Sequence[Label]) -> "Codes":
-        texts = tuple(label.text.strip(PADDING) for label in labels)
-        numbers = (_INFINITIES.get(label.text.lower(), label.number) for label in labels)
-        return Codes(texts, tuple(number for number in numbers if number is not None))
+_PER_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
 def clean(cells: pl.Series, codes: Codes, name: str) -> pl.Series:
-    """Raises a flaw whose line is the row of a value that no column can hold."""
+    """Raises a flaw whose line is the row of a value that no column can hold.
+
+    Text may still hold an NA that is a value if the column turns out to hold words.
+    """
     dtype = cells.dtype
     if dtype.is_float():
-        cells = _finite(without_codes(cells, codes), name)
-        return cells if isinstance(dtype, pl.Float64) else cells.cast(pl.Float64)
+        return widened(_finite(without_codes(cells, codes), name))
     if dtype == pl.Null or (dtype.is_integer() and not is_wide(dtype)):
         return without_codes(cells if dtype == pl.Int64 else cells.cast(pl.Int64), codes)
     if isinstance(dtype, pl.Decimal) and dtype.scale:
         return without_codes(cells.cast(pl.String).cast(pl.Float64), codes)
     if dtype == pl.Boolean:
         return without_codes(cells, codes)
-    return _tidy(_as_text(cells, name), codes)
+    return _tidy(
+        _times_as_text(cells, name) if dtype.is_temporal() else _as_text(cells, name), codes
+    )
+
+
+def without_usual_missing(text: pl.Series) -> pl.Series:
+    """Among numbers and times, NA is missing however it is written."""
+    return blanked(text, text.is_in(MISSING))
 
 
 def is_wide(dtype: pl.DataType) -> bool:
@@ -50,38 +48,9 @@ def is_wide(dtype: pl.DataType) -> bool:
     return whole_decimal or dtype in (pl.UInt64, pl.Int128, pl.UInt128)
 
 
-def without_codes(cells: pl.Series, codes: Codes) -> pl.Series:
-    if not codes.texts:
-        return cells
-    values: Sequence[int | float]
-    if cells.dtype == pl.Boolean:
-        values = [text.lower() == "true" for text in codes.texts if text.lower() in TRUTHS]
-    elif cells.dtype.is_float():
-        values = [float(code) for code in codes.numbers]
-    else:
-        values = [int(code) for code in codes.numbers if abs(code) < 2**63 and code == int(code)]
-    if not values:
-        return cells
-    return _blanked(cells, cells.is_in(pl.Series(values, dtype=cells.dtype).implode()))
-
-
-def without_coded_digits(text: pl.Series, codes: Codes, mark: str) -> pl.Series:
-    """Numbers that are kept as text lose the same cells as they would as numbers: 09 to a 9."""
-    values = plainly_spelled(text, mark).cast(pl.Float64, strict=False)
-    coded = values.is_not_null() & without_codes(values, codes).is_null()
-    # Floats cannot tell longer ids apart, so those match only as they are spelled.
-    return _blanked(text, coded & (values.abs() < 2**53))
-
-
-def plainly_spelled(text: pl.Series, mark: str) -> pl.Series:
-    """Numbers with `mark` as their decimal mark, without grouping and with a point."""
-    grouping = "," if mark == "." else "."
-    marks = {**dict.fromkeys(SPACERS + grouping, ""), MINUS: "-", mark: "."}
-    return text.str.replace_many(marks)
-
-
-def _blanked(cells: pl.Series, missing: pl.Series) -> pl.Series:
-    return cells.set(missing.fill_null(False), None) if missing.any() else cells
+def widened(cells: pl.Series) -> pl.Series:
+    """A single-precision 0.2 is 0.2, as its shortest text says, and not 0.20000000298."""
+    return cells if cells.dtype == pl.Float64 else cells.cast(pl.String).cast(pl.Float64)
 
 
 def _finite(cells: pl.Series, name: str) -> pl.Series:
@@ -94,22 +63,47 @@ def _finite(cells: pl.Series, name: str) -> pl.Series:
 
 
 def _as_text(cells: pl.Series, name: str) -> pl.Series:
-    if isinstance(cells.dtype, pl.Datetime):
-        # Without the offset, the hour that repeats when clocks go back would be one time.
-        offset = "%:z" if cells.dtype.time_zone else ""
-        return cells.dt.to_string(f"%Y-%m-%dT%H:%M:%S%.f{offset}")
-    if cells.dtype.is_temporal():
-        return cells.dt.to_string("iso")
+    cure = "give it one number, truth value, date or text in each row"
+    if isinstance(cells.dtype, pl.BaseExtension):
+        cells = cells.ext.storage()
+    if cells.dtype.is_nested() or cells.dtype == pl.Object:
+        raise Flaw(0, f"{name} holds {cells.dtype.base_type()} values", cure)
     try:
         return cells if cells.dtype == pl.String else cells.cast(pl.String)
     except pl.exceptions.PolarsError as error:
-        cure = "give it one number, truth value, date or text in each row"
         raise Flaw(0, f"{name} holds {cells.dtype.base_type()} values", cure) from error
+
+
+def _times_as_text(cells: pl.Series, name: str) -> pl.Series:
+    dtype = cells.dtype
+    if isinstance(dtype, pl.Duration):
+        return clock_text(cells.dt.total_microseconds())
+    if dtype == pl.Time:
+        return cells.dt.to_string("iso")
+    per_day = _PER_SECOND[dtype.time_unit] * DAY // SECOND if isinstance(dtype, pl.Datetime) else 1
+    days = cells.to_physical() // per_day
+    # polars panics on a date that it cannot print.
+    for row in ((days < FIRST_DAY) | (days > LAST_DAY)).arg_true().head(1):
+        raise Flaw(row, f"{name} is a date outside the years 1 to 9999", "correct it in the file")
+    if not isinstance(dtype, pl.Datetime):
+        return cells.dt.to_string("iso")
+    stamp = "%Y-%m-%dT%H:%M:%S%.f"
+    # A zone may be a bare offset, which polars stores but cannot print.
+    if fixed := re.fullmatch(r"([-+][0-9]{2}):?([0-9]{2})", dtype.time_zone or ""):
+        minutes = int(fixed[1]) * 60 + int(fixed[1][0] + fixed[2])
+        local = cells.to_physical() + minutes * 60 * _PER_SECOND[dtype.time_unit]
+        text = local.cast(pl.Datetime(dtype.time_unit)).dt.to_string(stamp)
+        return text + f"{fixed[1]}:{fixed[2]}"
+    # Without the offset, the hour that repeats when clocks go back would be one time.
+    return cells.dt.to_string(stamp + "%:z" * bool(dtype.time_zone))
 
 
 def _tidy(text: pl.Series, codes: Codes) -> pl.Series:
     text = text.str.strip_chars(PADDING)
+    wide = text.str.len_bytes().sum() != text.str.len_chars().sum()
+    usual = [cell for cell in MISSING if not cell or cell not in codes.not_missing]
+    if not wide:
+        return blanked(text, text.is_in([*usual, *codes.texts]))
     # macOS stores an accent apart from its letter, which must not make another stratum.
-    if text.str.len_bytes().sum() != text.str.len_chars().sum():
-        text = text.str.normalize("NFC")
-    return _blanked(text, text.is_in([*MISSING, *codes.texts]))
+    text = blanked(text, text.is_in(usual)).str.normalize("NFC").replace(QUOTED_NA, "NA")
+    return blanked(text, text.is_in(pl.Series(codes.texts, dtype=pl.String).implode()))

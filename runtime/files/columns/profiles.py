@@ -9,26 +9,41 @@ parsed without a look at its spelling. The other kinds are remarks on cells alre
 - padded: it has leading zeros; fraction: it is not whole
 - lettered: 1E2, which is likelier a code than a number, since programs write 1E+02
 - vast: too large for a float to hold exactly; rounded: and it has been through one
+- shortened: an id such as 2.01501E+12, whose last digits a spreadsheet left out
+- stored date, stored zoned, stored clock, stored duration: the file has it as a time
 - stamp: a date with a time; timed: and that is not midnight
+- dated: a word that is spelled as a time; amount: one such as 12% or (350); bracketed: the latter
+- not amount: any other word, which among amounts is the stray one
+- code: a word of a few capitals; prose: a word that is no such code or capital letter
+- own name: the column's name, as when a header is repeated
+
+Two more are not counted as words: "bare NA" was made missing, and "kept" is an NA or a point that
+is a value if the column holds words.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import field
 from typing import NamedTuple
 
 import polars as pl
 
 from endorder.dsl.records import mutable, record
-from endorder.runtime.files.columns.cleaning import (
-    MIDNIGHT,
-    Codes,
-    clean,
+from endorder.runtime.files.columns.amounts import AMOUNT, bare_numbers
+from endorder.runtime.files.columns.cleaning import MIDNIGHT, clean, without_usual_missing
+from endorder.runtime.files.columns.codes import Codes, without_codes
+from endorder.runtime.files.columns.spelling import (
+    MISSING,
+    NUMBER_KINDS,
+    PADDING,
+    TRUTHS,
+    ZERO_PADDED,
     plainly_spelled,
-    without_codes,
 )
-from endorder.runtime.files.columns.spelling import NUMBER_KINDS, TRUTHS, ZERO_PADDED
+from endorder.runtime.files.columns.times import ANY_TIME
 
 NUMBERS = (*NUMBER_KINDS, "real")
+STORED_TIMES = ("date", "zoned", "clock", "duration")
 
 
 @record
@@ -50,12 +65,14 @@ class Sighting(NamedTuple):
 @mutable
 class Profile:
     """`spellings` are an identity's numbers that could be spelled otherwise, such as 1.10, and
-    `blanked` are its cells that were made missing, as they were spelled.
+    `blanked` are its cells that were made missing, as they were spelled. `amounts` is the profile
+    of the numbers inside its amounts.
     """
 
     kinds: dict[str, Sighting] = field(default_factory=dict)
     spellings: set[str] = field(default_factory=set)
     blanked: set[str] = field(default_factory=set)
+    amounts: "Profile | None" = None
 
     def has(self, *kinds: str) -> bool:
         return any(kind in self.kinds for kind in kinds)
@@ -81,6 +98,9 @@ class Profile:
             self.kinds[kind] = first._replace(times=first.times + times)
         self.spellings |= later.spellings
         self.blanked |= later.blanked
+        if later.amounts:
+            self.amounts = self.amounts or Profile()
+            self.amounts.extend(later.amounts, offset)
 
 
 class Examined(NamedTuple):
@@ -107,10 +127,15 @@ def _examine(raw: pl.Series, request: Request) -> Examined:
         return Examined(profile, raw, whole)
     cells = clean(raw, request.codes, request.name)
     if cells.dtype == pl.String:
-        if raw.dtype == pl.Datetime:
-            profile.note("stamp", cells)
-            profile.note("timed", cells, ~cells.str.contains(MIDNIGHT))
-        return Examined(profile, cells, _examine_text(cells, request, profile))
+        if raw.dtype.is_temporal():
+            _note_stored_times(raw.dtype, cells, profile)
+            return Examined(profile, cells)
+        if raw.dtype == pl.String and cells.null_count() > raw.null_count():
+            bare = cells.is_null() & (raw.str.strip_chars(PADDING) == "NA")
+            profile.note("bare NA", raw, bare)
+        profile.note("kept", cells, cells.is_in(MISSING))
+        text = without_usual_missing(cells) if profile.has("kept") else cells
+        return Examined(profile, cells, _examine_text(text, request, profile))
     kind = "truth" if cells.dtype == pl.Boolean else "real" if cells.dtype.is_float() else "whole"
     profile.note(kind, cells)
     if kind == "real" and request.identity:
@@ -118,6 +143,16 @@ def _examine(raw: pl.Series, request: Request) -> Examined:
         profile.note("rounded", cells, cells.abs() >= 2 ** (24 if raw.dtype == pl.Float32 else 53))
         profile.note("vast", cells, cells.abs() >= 2**53)
     return Examined(profile, cells)
+
+
+def _note_stored_times(dtype: pl.DataType, cells: pl.Series, profile: Profile) -> None:
+    kind = "duration" if dtype == pl.Duration else "clock" if dtype == pl.Time else "date"
+    if isinstance(dtype, pl.Datetime):
+        kind = "zoned" if dtype.time_zone else kind
+        profile.note("stamp", cells)
+        profile.note("timed", cells, ~cells.str.contains(MIDNIGHT))
+    for each in ("word", "dated", f"stored {kind}"):
+        profile.note(each, cells)
 
 
 def _plain_whole_numbers(text: pl.Series, request: Request) -> pl.Series | None:
@@ -151,29 +186,78 @@ def _classify(text: pl.Series, request: Request, profile: Profile) -> None:
     distinct = rows.group_by("cell").agg(pl.col("row").min(), times=pl.len())
     table = distinct.with_columns(kind=_kind(pl.col("cell"))).collect()
     cells, kinds = table["cell"], table["kind"]
+    found = _number_kinds(cells, kinds)
+    if request.identity and kinds.is_in(NUMBERS).any():
+        found |= _id_kinds(cells, kinds)
+        profile.spellings = set(cells.filter(found.pop("loose")))
+    _record(table, found, profile)
+    if "word" in found:
+        words = table.filter(found["word"])
+        _record(words, kinds_of_word := _word_kinds(words["cell"], request.name), profile)
+        if profile.has("amount"):
+            amounts = words.filter(kinds_of_word["amount"])
+            bare = bare_numbers(amounts["cell"]).alias("cell").to_frame()
+            inner = bare.select(_kind(pl.col("cell"))).to_series()
+            profile.amounts = Profile()
+            _record(amounts, _number_kinds(bare["cell"], inner), profile.amounts)
+
+
+def _record(table: pl.DataFrame, found: Mapping[str, pl.Series], profile: Profile) -> None:
+    for kind, mask in found.items():
+        if mask.any():
+            chosen = table.filter(mask)
+            cell, row, _, _ = chosen.row(chosen["row"].arg_min() or 0)
+            profile.kinds[kind] = Sighting(row, cell, int(chosen["times"].sum()))
+
+
+def _number_kinds(cells: pl.Series, kinds: pl.Series) -> dict[str, pl.Series]:
     found = {kind: kinds == kind for kind in kinds.unique()}
-    numeric = kinds.is_in(NUMBERS)
-    found["ornate"] = numeric & cells.cast(pl.Float64, strict=False).is_null()
+    found["ornate"] = kinds.is_in(NUMBERS) & cells.cast(pl.Float64, strict=False).is_null()
     if found.keys() & {"point", "comma"}:
         twice = cells.str.contains("[.,].*[.,]")
         found |= {f"grouped_{kind}": twice & (kinds == kind) for kind in ("point", "comma")}
     if found.keys() & {"whole", "spaced"}:
         whole = plainly_spelled(cells, ".").cast(pl.Int64, strict=False)
         found["long"] = kinds.is_in(["whole", "spaced"]) & whole.is_null()
-    if request.identity and numeric.any():
-        found["padded"] = numeric & cells.str.contains(ZERO_PADDED)
-        found["lettered"] = numeric & cells.str.contains("^[0-9]+[eE][0-9]+$")
-        values = _values(cells, kinds)
-        found["fraction"] = numeric & (values != values.floor())
-        found["vast"] = numeric & (values.abs() >= 2**53)
-        loose = numeric & ~cells.str.contains(r"^[-+]?[0-9]+([.,]0*)?$")
-        found["rounded"] = found["vast"] & loose
-        profile.spellings = set(cells.filter(loose))
-    for kind, mask in found.items():
-        if mask.any():
-            chosen = table.filter(mask)
-            cell, row, _, _ = chosen.row(chosen["row"].arg_min() or 0)
-            profile.kinds[kind] = Sighting(row, cell, int(chosen["times"].sum()))
+    return found
+
+
+def _id_kinds(cells: pl.Series, kinds: pl.Series) -> dict[str, pl.Series]:
+    numeric, values = kinds.is_in(NUMBERS), _values(cells, kinds)
+    vast = numeric & (values.abs() >= 2**53)
+    loose = numeric & ~cells.str.contains(r"^[-+]?[0-9]+([.,]0*)?$")
+    return {
+        "padded": numeric & cells.str.contains(ZERO_PADDED),
+        "lettered": numeric & cells.str.contains("^[0-9]+[eE][0-9]+$"),
+        "fraction": numeric & (values != values.floor()),
+        "vast": vast,
+        "rounded": vast & loose,
+        "shortened": _shortened(cells),
+        "loose": loose,
+    }
+
+
+def _shortened(cells: pl.Series) -> pl.Series:
+    """R writes 1e+05 and 1.2e+07 only for numbers that are exactly so, and those pass."""
+    pattern = r"^[1-9](?:[.,](?<decimals>[0-9]+))?(?<letter>[eE])[+](?<power>[0-9]{2})$"
+    parts = cells.str.extract_groups(pattern).struct.unnest()
+    decimals, power = parts["decimals"].str.len_chars().fill_null(0), parts["power"].cast(pl.Int64)
+    by_spreadsheet = (parts["letter"] == "E") & (power >= 11)
+    return ((decimals < power) & (by_spreadsheet | (decimals >= 4))).fill_null(False)
+
+
+def _word_kinds(words: pl.Series, name: str) -> dict[str, pl.Series]:
+    found = {
+        "code": words.str.contains("^[A-Z][A-Z0-9]{1,4}$") & ~words.is_in(["YES", "NO", "DK"]),
+        "prose": ~words.str.contains("^[A-Z][A-Z0-9]{0,4}$"),
+        "own name": words == name,
+    }
+    # The longer patterns take a while to compile, and need a digit.
+    if words.str.contains("[0-9]").any():
+        found["dated"], found["amount"] = words.str.contains(ANY_TIME), words.str.contains(AMOUNT)
+        found["bracketed"] = found["amount"] & words.str.contains("(", literal=True)
+    found["not amount"] = ~found.get("amount", words.is_null())
+    return found
 
 
 def _kind(cell: pl.Expr) -> pl.Expr:

@@ -9,11 +9,26 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
 
+import polars as pl
+
 MISSING = ("", "NA", ".")
 TRUTHS = ("true", "false")
 PADDING = " \t\r\n\x00\x1a\u00a0\u200b\u202f\u3000\ufeff"
 SPACERS = " '\u00a0\u2009\u2019\u202f"
 MINUS = "\u2212"
+# Stands for "NA" in quotes, once the quotes are gone. Its last character is for private use.
+QUOTED_NA = "NA\ue000"
+
+# What programs write for no value. No column has these as answers.
+NO_VALUE = (
+    r"(?:#[A-Z0-9/]+[!?]?|Err:[0-9]+|[.][A-Za-z_]|\\N|<NA>|NaT|None|(?i:-?nan|null|n/a|n[.]a[.]?))"
+)
+# What people write for no answer. In a column of words, these may be answers like any other.
+NO_ANSWER = (
+    "(?:[-?*:.\u2013\u2014]+|(?i:na|nr|dk|nd|n/d|x|-?inf|missing|unknown|unsure|not sure|refused?"
+    "|declined|no answer|no response|don['\u2019]?t know|not (?:applicable|available|stated)"
+    "|prefer not to (?:say|answer)))"
+)
 
 _SIGN = f"[-+{MINUS}]?"
 _LEAD = "[1-9][0-9]{0,2}"
@@ -60,6 +75,18 @@ def kind_of(cell: str) -> str:
 
 def is_number(cell: str) -> bool:
     return _any_number(cell.isascii()).fullmatch(cell) is not None
+
+
+def is_marker(cell: str) -> bool:
+    """Whether a word stands where a value is missing."""
+    return re.fullmatch(f"{NO_VALUE}|{NO_ANSWER}", cell) is not None
+
+
+def plainly_spelled(text: pl.Series, mark: str) -> pl.Series:
+    """Numbers with `mark` as their decimal mark, without grouping and with a point."""
+    grouping = "," if mark == "." else "."
+    marks = {**dict.fromkeys(SPACERS + grouping, ""), MINUS: "-", mark: "."}
+    return text.str.replace_many(marks)
 
 
 def marks_shown(columns: Iterable[Sequence[str]]) -> frozenset[str]:

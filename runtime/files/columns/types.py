@@ -10,15 +10,19 @@ from typing import NamedTuple
 import polars as pl
 
 from endorder.dsl.records import record
-from endorder.runtime.files.columns.cleaning import (
-    MIDNIGHT,
-    Codes,
-    clean,
-    plainly_spelled,
-    without_coded_digits,
-    without_codes,
+from endorder.runtime.files.columns.amounts import Amounts, bare_numbers, unit_of
+from endorder.runtime.files.columns.cleaning import MIDNIGHT, clean, without_usual_missing
+from endorder.runtime.files.columns.codes import Codes, without_coded_values, without_codes
+from endorder.runtime.files.columns.profiles import (
+    NUMBERS,
+    STORED_TIMES,
+    Examined,
+    Profile,
+    Request,
+    Sighting,
 )
-from endorder.runtime.files.columns.profiles import NUMBERS, Examined, Profile, Request, Sighting
+from endorder.runtime.files.columns.spelling import plainly_spelled
+from endorder.runtime.files.columns.times import CountedTimes
 from endorder.runtime.files.parts import Form
 
 _SURE = {".": "point", ",": "comma"}
@@ -44,9 +48,15 @@ class Marks(NamedTuple):
 
 @record
 class Column:
-    """`mark` is set when numbers must be respelled. `doubt` is why a column is not numbers:
-    "stray" or "ambiguous", at the cell `witness`. `remark` names a warning about that cell.
-    `padded_codes` are matched by value although the column is kept as text.
+    """A column's type, and what else its cells showed.
+
+    Numbers: `mark` is set when they must be respelled.
+    Text that gives numbers: `digits` are ids such as 007, `amounts` are such as 12%, and
+    `counted` are times that the file counts. `padded_codes` are matched by value in the first two.
+    Other text: `doubt` is why it is not numbers, "stray" or "ambiguous", at the cell `witness`.
+    If it `has_numbers`, it is `nearly_numbers` when they are most of it. It may be `maybe_times`,
+    or be `stored_as` one of the `STORED_TIMES`. Unless `blanks_na`, NA can be a value.
+    `remarks` are the warnings about it, each with the cell that shows its cause.
     """
 
     name: str
@@ -54,11 +64,31 @@ class Column:
     dtype: pl.DataType
     mark: str | None = None
     digits: bool = False
-    dates_only: bool = False
-    doubt: str | None = None
-    remark: str | None = None
-    witness: Sighting | None = None
+    amounts: Amounts | None = None
+    counted: CountedTimes | None = None
     padded_codes: Codes | None = None
+    doubt: str | None = None
+    witness: Sighting | None = None
+    has_numbers: bool = False
+    nearly_numbers: bool = False
+    maybe_times: bool = False
+    stored_as: str | None = None
+    dates_only: bool = False
+    blanks_na: bool = True
+    remarks: tuple[tuple[str, Sighting], ...] = ()
+
+    @property
+    def gives_numbers(self) -> bool:
+        """Whether it is text that stands for quantities, and so is no factor in a model."""
+        return bool(self.amounts or self.counted)
+
+    def remarking(self, remark: str, cell: Sighting | None) -> "Column":
+        return replace(self, remarks=(*self.remarks, (remark, cell))) if cell else self
+
+    def plainly_spelled(self, text: pl.Series) -> pl.Series:
+        """Its text with no unit, no grouping, and a point as the decimal mark."""
+        text = bare_numbers(text) if self.amounts else text
+        return plainly_spelled(text, self.mark) if self.mark else text
 
     @property
     def form(self) -> Form:
@@ -80,10 +110,13 @@ class Column:
     def _typed(self, cells: pl.Series) -> pl.Series:
         if self.dtype.is_numeric() and cells.dtype == self.dtype:
             return cells if cells.name == self.name else cells.alias(self.name)
+        if cells.dtype == pl.String and self.blanks_na:
+            cells = without_usual_missing(cells)
         if cells.dtype == pl.String and self.dtype != pl.String:
             cells = without_codes(self._parsed(cells), self.codes)
         elif self.padded_codes and cells.dtype == pl.String:
-            cells = without_coded_digits(cells, self.padded_codes, self.mark or ".")
+            values = self.plainly_spelled(cells).cast(pl.Float64, strict=False)
+            cells = without_coded_values(cells, values, self.padded_codes)
         elif self.dates_only and cells.dtype == pl.String:
             cells = cells.str.replace(MIDNIGHT, "")
         elif cells.dtype == pl.Float64 and self.dtype == pl.String:
@@ -93,7 +126,7 @@ class Column:
     def _parsed(self, text: pl.Series) -> pl.Series:
         if self.dtype == pl.Boolean:
             return text.str.to_lowercase() == "true"
-        text = plainly_spelled(text, self.mark) if self.mark else text
+        text = self.plainly_spelled(text)
         numbers = text.cast(self.dtype, strict=False)
         if numbers.null_count() == text.null_count():
             return numbers
@@ -103,21 +136,21 @@ class Column:
 
 def decide(request: Request, profile: Profile, marks: Marks) -> Column:
     text = Column(request.name, request.codes, pl.String())
+    if not profile.has("rounded"):
+        text = text.remarking("shortened", profile.first("shortened"))
     if profile.has("truth") and not profile.has("word", *NUMBERS):
         return replace(text, dtype=pl.Boolean())
+    amounts, plain = profile.count("amount"), profile.count(*NUMBERS)
+    usual = amounts >= plain or amounts == profile.count("bracketed")
+    if profile.amounts and usual and amounts == profile.count("word", "truth"):
+        return _amount_column(text, profile, profile.amounts, marks)
     mark = marks.given or _own_mark(profile, marks)
-    if stray := profile.first("word", "truth", _SURE[_OTHER[mark or _likelier_mark(profile)]]):
-        words = profile.count("word", "truth")
-        nearly_numbers = (
-            0 < words <= max(1, profile.count(*NUMBERS) // 20) < profile.count(*NUMBERS)
-        )
-        return replace(
-            text,
-            dates_only=profile.has("stamp") and not profile.has("timed"),
-            doubt="stray",
-            remark="stray" if request.identity and nearly_numbers else None,
-            witness=stray,
-        )
+    odd_word = profile.first("not amount") if amounts > plain else None
+    stray = odd_word or profile.first(
+        "word", "truth", _SURE[_OTHER[mark or _likelier_mark(profile)]]
+    )
+    if stray := stray or (None if profile.has(*NUMBERS) else profile.first("kept")):
+        return _text_column(replace(text, doubt="stray", witness=stray), profile, request.identity)
     if mark is None:
         unsure = _UNSURE[_OTHER[_likelier_mark(profile)]]
         witness = profile.first(unsure) or profile.first(*_UNSURE.values())
@@ -128,8 +161,49 @@ def decide(request: Request, profile: Profile, marks: Marks) -> Column:
     if column.digits and unseen:
         column = replace(column, padded_codes=replace(request.codes, numbers=unseen))
     if mark == "," and not marks.given and profile.has("unsure_point") and not profile.has("comma"):
-        return replace(column, remark="thousands", witness=profile.first("unsure_point"))
+        return column.remarking("thousands", profile.first("unsure_point"))
     return column
+
+
+def _text_column(column: Column, profile: Profile, identity: bool) -> Column:
+    words, numbers = profile.count("word", "truth"), profile.count(*NUMBERS)
+    valued = numbers + profile.count("dated", "amount")
+    column = replace(
+        column,
+        has_numbers=numbers > 0,
+        nearly_numbers=numbers > words,
+        maybe_times=profile.has("dated"),
+        stored_as=next((kind for kind in STORED_TIMES if profile.has(f"stored {kind}")), None),
+        dates_only=profile.has("stamp") and not profile.has("timed"),
+        blanks_na=2 * valued > words + numbers,
+    )
+    if identity and 0 < words <= max(1, numbers // 20) < numbers:
+        column = column.remarking("stray", column.witness)
+    column = column.remarking("own name", profile.first("own name"))
+    if profile.has("code") and not profile.has("prose") and not column.blanks_na:
+        undeclared = "NA" not in column.codes.texts
+        column = column.remarking("NA", profile.first("bare NA") if undeclared else None)
+    return column
+
+
+def _amount_column(column: Column, profile: Profile, inside: Profile, marks: Marks) -> Column:
+    witness = profile.first("amount")
+    assert witness is not None
+    amounts = Amounts(unit_of(witness.value), profile.has("bracketed"))
+    numbers = Profile()
+    for part in (inside, profile):
+        numbers.extend(Profile(part.kinds), 0)
+    mark = marks.given or _own_mark(numbers, marks)
+    if not (marks.given or marks.shown or numbers.has("point", "comma")) and amounts.unit != "%":
+        # Money seldom has three decimals: $1,200 is thousands, and 1.200 is anyone's guess.
+        sure = not numbers.has("unsure_point") and not marks.continental
+        mark = "." if sure or not numbers.has(*_UNSURE.values()) else None
+    column = replace(column, amounts=amounts, mark=mark)
+    if mark is None:
+        return replace(column, doubt="ambiguous", witness=numbers.first(*_UNSURE.values()))
+    if stray := numbers.first(_SURE[_OTHER[mark]]):
+        return replace(column, doubt="stray", witness=stray)
+    return replace(column, padded_codes=column.codes if column.codes.numbers else None)
 
 
 def _likelier_mark(profile: Profile) -> str:
@@ -152,11 +226,11 @@ def _number_column(column: Column, profile: Profile, identity: bool) -> Column:
     mark = column.mark or "."
     decimals = profile.has("real", "exponent", "point", "comma", _UNSURE[mark])
     if identity and profile.has("rounded"):
-        column = replace(column, remark="rounded", witness=profile.first("rounded"))
+        column = column.remarking("rounded", profile.first("rounded"))
     if identity and (twin := _twin_spelling(profile, mark)):
-        return replace(column, digits=True, remark="twins", witness=twin)
+        return replace(column, digits=True).remarking("twins", twin)
     if lettered := profile.first("lettered"):
-        return replace(column, digits=True, remark="stray", witness=lettered)
+        return replace(column, digits=True).remarking("stray", lettered)
     exact = not profile.has("vast") or not decimals
     if profile.has("padded") or (profile.has("long") and (identity or not decimals)):
         return replace(column, digits=True)

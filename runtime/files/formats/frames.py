@@ -57,7 +57,9 @@ def polars_part(frame: pl.LazyFrame, name: str, kind: str, span: Span) -> Part:
         return frame.select(pl.nth(positions)).collect().get_columns()
 
     names = frame.collect_schema().names()
-    return WholePart(name=name, format=kind, names=names, piece=Whole(name, kind, span, fetch))
+    return WholePart(
+        name=name, format=kind, names=names, typed=True, piece=Whole(name, kind, span, fetch)
+    )
 
 
 def _pandas_part(frame: Any, name: str, span: Span) -> Part:
@@ -69,19 +71,22 @@ def _pandas_part(frame: Any, name: str, span: Span) -> Part:
 
     names = [str(column) for column in frame.columns]
     piece = Whole(name, "a table", span, fetch)
-    return WholePart(name=name, format="pandas", names=names, piece=piece)
+    return WholePart(name=name, format="pandas", names=names, typed=True, piece=piece)
 
 
 def _from_pandas(column: Any) -> pl.Series:
     """polars' own conversion needs pyarrow for all but the plainest columns."""
     if column.dtype.kind == "M":
         return _pandas_times(column)
+    if column.dtype.kind == "m":
+        return pl.Series(column.to_numpy("timedelta64[us]"))
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
         return pl.Series(column.to_numpy())
     pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
     cells = [None if absent else cell for cell, absent in pairs]
     if {type(cell) for cell in cells} <= {float, type(None)}:
-        return pl.Series(cells, dtype=pl.Float64)
+        single = str(column.dtype).lower().startswith(("float32", "float["))
+        return pl.Series(cells, dtype=pl.Float32 if single else pl.Float64)
     return pl.Series([None if cell is None else str(cell) for cell in cells], dtype=pl.String)
 
 

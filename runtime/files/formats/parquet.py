@@ -1,6 +1,7 @@
 """Parquet, read a few row groups at a time and never held whole."""
 
 import json
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY
 from functools import lru_cache
@@ -16,6 +17,9 @@ from endorder.runtime.files.formats.frames import polars_part
 from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading
 
 _SAMPLE_ROWS = 1000
+
+# polars panics on the schema of a file with a zone such as +05:30, even if that column is unused.
+os.environ.setdefault("POLARS_IGNORE_TIMEZONE_PARSE_ERROR", "1")
 
 
 @record
@@ -71,6 +75,7 @@ def open_parquet(content: Content) -> Part:
         format="parquet",
         names=schema.names(),
         streams=True,
+        typed=True,
         content=content,
         types=schema.dtypes(),
         cuts=_cuts(_row_group_sizes(content)),

@@ -5,11 +5,13 @@ file needs it, because start-up time is much of a short run.
 """
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from endorder.dsl.errors import Span, fault
 from endorder.dsl.plan import FilePlan
-from endorder.runtime.files.content import Content, open_content
+from endorder.runtime.files.archives import open_content
+from endorder.runtime.files.content import Content
 from endorder.runtime.files.parts import DAMAGED, Part, reading
 
 _SIGNATURES = {
@@ -35,15 +37,18 @@ _TITLES = {"parquet": "Parquet", "excel": "Excel", "stata": "Stata", "spss": "SP
 _TITLES |= {"xport": "SAS transport", "csv": "text", "fixed": "fixed-width text"}
 _FORMATS_OF_SETTINGS = {
     "delimiter": ("csv",),
+    "quote": ("csv",),
     "widths": ("fixed",),
+    "positions": ("fixed",),
+    "skip": ("csv", "fixed", "excel"),
     "sheet": ("excel",),
     "header": ("csv", "fixed", "excel"),
     "columns": ("csv", "fixed", "excel"),
 }
 
 
-def open_part(path: Path, name: str, plan: FilePlan) -> Part:
-    content = open_content(path, name, plan.span)
+def open_part(path: Path, name: str, plan: FilePlan, mentioned: Collection[str]) -> Part:
+    content = open_content(path, name, plan)
     start, _ = content.head(512)
     if not start:
         raise fault(f"{name} is empty", plan.span, DAMAGED)
@@ -53,7 +58,7 @@ def open_part(path: Path, name: str, plan: FilePlan) -> Part:
             cause = f"{setting} does not apply to {name}, which is read as {_TITLES[kind]}"
             raise fault(cause, plan.settings.span_of(setting), f"remove {setting}")
     with reading(name, _TITLES[kind], plan.span):
-        part = _open_as(kind, content, plan)
+        part = _open_as(kind, content, plan, mentioned)
     part.details[:0] = content.details
     return part
 
@@ -63,7 +68,7 @@ def _recognised(start: bytes, name: str, plan: FilePlan) -> str:
         if re.match(signature, start, re.DOTALL):
             return kind
     _refuse_strangers(start.removeprefix(b"\xef\xbb\xbf"), name, plan.span)
-    return "csv" if plan.settings["widths"] is None else "fixed"
+    return "fixed" if plan.settings["widths"] or plan.settings["positions"] else "csv"
 
 
 def _refuse_strangers(start: bytes, name: str, span: Span) -> None:
@@ -73,19 +78,19 @@ def _refuse_strangers(start: bytes, name: str, span: Span) -> None:
             raise fault(f"{name} is {description}", span, cure)
 
 
-def _open_as(kind: str, content: Content, plan: FilePlan) -> Part:
+def _open_as(kind: str, content: Content, plan: FilePlan, mentioned: Collection[str]) -> Part:
     if kind == "parquet":
         from endorder.runtime.files.formats.parquet import open_parquet
 
         return open_parquet(content)
     if kind == "excel":
-        from endorder.runtime.files.formats.workbooks import open_workbook
+        from endorder.runtime.files.workbooks.opening import open_workbook
 
-        return open_workbook(content, plan)
+        return open_workbook(content, plan, mentioned)
     if kind in ("csv", "fixed"):
         from endorder.runtime.files.text.recognising import open_text
 
-        return open_text(content, kind, plan)
+        return open_text(content, kind, plan, mentioned)
     from endorder.runtime.files.formats.statistical import open_statistical
 
-    return open_statistical(content, kind, _TITLES[kind], plan.settings)
+    return open_statistical(content, kind, _TITLES[kind], plan)

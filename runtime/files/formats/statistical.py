@@ -1,112 +1,172 @@
 """Stata, SPSS and SAS files, read by ReadStat through pyreadstat.
 
 By default it gives system, special (`.a`) and user-declared missing values as null, and leaves
-codes as codes, with their labels in the metadata.
+codes as codes, with their labels in the metadata. Times are formed here, after missing codes apply.
 """
 
 import io
+import re
 import warnings
-from dataclasses import field
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, field
 from typing import Any
 
 import polars as pl
 import pyreadstat
 
 from endorder.dsl.errors import fault
-from endorder.dsl.plan import Bound
+from endorder.dsl.plan import FilePlan
 from endorder.dsl.records import mutable
+from endorder.runtime.files.columns.codes import codes_by_position, without_codes
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.formats.frames import Whole, WholePart
+from endorder.runtime.files.formats.package_times import time_format
 from endorder.runtime.files.parts import DAMAGED, Part
-from endorder.runtime.files.text.decoding import named_encoding
+from endorder.runtime.files.text.decoding import Encoding, find_narrow_encoding, named_encoding
+from endorder.runtime.results import Key
 
 _READERS = {"stata": "read_dta", "spss": "read_sav", "sas": "read_sas7bdat", "xport": "read_xport"}
+_STATES_NO_ENCODING = rb"[\x68-\x73]|<stata_dta><header><release>117|HEADER RECORD"
 _TRANSPORT_RECORD_BYTES = 80
 # Deflate, the strongest packing that these formats use, does no better.
 _MOST_ROWS_IN_A_BYTE = 1000
 
 
-def open_statistical(content: Content, kind: str, title: str, settings: Bound) -> Part:
-    portable = kind == "spss" and not content.head(3)[0].startswith(b"$FL")
-    reader = _Reader(content, "read_por" if portable else _READERS[kind])
-    reader.unpacked = None if content.plain else content.whole()
-    if settings["encoding"] is not None:
-        reader.encoding = named_encoding(settings["encoding"], settings.span_of("encoding")).name
-    if kind == "xport":
-        _refuse_library(reader.unpacked or content.whole(), content)
-    _, metadata = reader.read(metadataonly=True)
-    _check_length(reader, kind, metadata.number_rows or 0)
-    names: list[str] = metadata.column_names
-
-    def fetch(positions: list[int]) -> list[pl.Series]:
-        chosen = [names[position] for position in positions]
-        frame, _ = reader.read(usecols=chosen)
-        types = metadata.readstat_variable_types
-        return [_as_stored(frame.get_column(name), types[name]) for name in chosen]
-
-    labels = metadata.variable_value_labels
-    return WholePart(
-        name=content.name,
-        format=kind,
-        names=names,
-        details=[word.upper() for word in [reader.encoding or metadata.file_encoding] if word],
-        warnings=reader.guesses,
-        value_labels={at: labels[name] for at, name in enumerate(names) if name in labels},
-        piece=Whole(content.name, title, content.span, fetch),
-    )
-
-
 @mutable
 class _Reader:
+    """Where the file states no encoding, or the spec overrides it, text is read `bytewise`: each
+    byte as one character. Python then decodes it, since ReadStat names codecs otherwise.
+    """
+
     content: Content
     function: str
-    unpacked: bytes | None = None
-    encoding: str | None = None
-    guesses: list[str] = field(default_factory=list)
+    unpacked: bytes | None
+    bytewise: bool
+    encoding: Encoding | None
+    warnings: list[str] = field(default_factory=list)
+    # Names and labels, which add to the few words that an encoding must be guessed from.
+    other_words: Sequence[str] = ()
 
     def read(self, **options: Any) -> tuple[pl.DataFrame, Any]:
         try:
             return self._call(options)
         except (UnicodeError, pyreadstat.ReadstatError) as error:
-            if not isinstance(error, UnicodeError) and "encoding" not in str(error):
+            if self.bytewise or not (isinstance(error, UnicodeError) or "encoding" in str(error)):
                 raise
-            if self.encoding:
-                cause = f"the text in {self.content.name} cannot be read as {self.encoding}"
-                raise fault(cause, self.content.span, "set encoding to the right one") from error
-        # Transport files and old Stata files do not say what their encoding is.
-        self.encoding = "cp1252"
-        self.guesses.append(
-            f"the text in {self.content.name} was read as cp1252; "
-            'set encoding = "cp1252" to confirm that, or name another'
-        )
-        return self.read(**options)
+        self.bytewise = True
+        return self._call(options)
+
+    def decoded(self, words: Sequence[str]) -> list[str]:
+        if not self.bytewise or all(map(str.isascii, words)):
+            return list(words)
+        if self.encoding is None:
+            sample = " ".join([*words, *self.other_words, ""]).encode("latin-1", "ignore")
+            self.encoding = find_narrow_encoding(sample)
+            self.warnings += self.encoding.warnings(self.content.name)
+        try:
+            return [word.encode("latin-1").decode(self.encoding.name) for word in words]
+        except UnicodeError as error:
+            cause = f"the text in {self.content.name} cannot be read as {self.encoding.name}"
+            raise fault(cause, self.content.span, "set encoding to the right one") from error
 
     def _call(self, options: dict[str, Any]) -> tuple[pl.DataFrame, Any]:
         file = self.content.path if self.unpacked is None else io.BytesIO(self.unpacked)
-        if self.function != "read_por":
-            options = {**options, "encoding": self.encoding}
+        if self.bytewise and self.function != "read_por":
+            options = {**options, "encoding": "ISO-8859-1"}
         with warnings.catch_warnings(action="ignore"):
             frame, metadata = getattr(pyreadstat, self.function)(
-                file, output_format="polars", **options
+                file, output_format="polars", disable_datetime_conversion=True, **options
             )
         return frame, metadata
 
 
-def _refuse_library(data: bytes, content: Content) -> None:
-    """The reader would take the later data sets' bytes for more rows of the first."""
-    if (count := data.count(b"HEADER RECORD*******MEMB")) > 1:
-        cure = "export the one that is wanted to a file of its own"
-        raise fault(f"{content.name} holds {count} data sets", content.span, cure)
+@mutable
+class _LabelledPart(WholePart):
+    _: KW_ONLY
+    reader: _Reader
+    labels: Sequence[Mapping[Key, str]]
+    labels_bytewise: bool
+
+    def value_labels(self, position: int) -> Mapping[Key, str]:
+        labels = self.labels[position]
+        if not self.labels_bytewise:
+            return labels
+        codes = [self.reader.decoded([c])[0] if isinstance(c, str) else c for c in labels]
+        return dict(zip(codes, self.reader.decoded(list(labels.values())), strict=True))
 
 
-def _check_length(reader: _Reader, kind: str, rows: int) -> None:
+def open_statistical(content: Content, kind: str, title: str, plan: FilePlan) -> Part:
+    reader = _reader_for(content, kind, plan)
+    _, metadata = reader.read(metadataonly=True)
+    _check_whole(reader, kind, metadata)
+    stored: list[str] = metadata.column_names
+    labels = [metadata.variable_value_labels.get(name, {}) for name in stored]
+    reader.other_words = [*stored, *(word for own in labels for word in own.values())]
+    names = reader.decoded(stored)
+    codes = codes_by_position(plan, names)
+    formats = [time_format(kind, metadata.original_variable_types.get(name)) for name in stored]
+
+    def finished(position: int, cells: pl.Series) -> pl.Series:
+        if cells.dtype == pl.String:
+            words = (
+                cells.drop_nulls().unique(maintain_order=True).to_list() if reader.bytewise else []
+            )
+            return cells.replace(words, reader.decoded(words)) if words else cells
+        if (times := formats[position]) and cells.dtype.is_numeric():
+            return times.times(without_codes(cells, codes[position]))
+        # Single precision matters: it rounds missing codes and long ids.
+        single = metadata.readstat_variable_types[stored[position]] == "float"
+        return cells.cast(pl.Float32) if single and cells.dtype.is_float() else cells
+
+    def fetch(positions: list[int]) -> list[pl.Series]:
+        frame, _ = reader.read(usecols=[stored[position] for position in positions])
+        return [finished(at, frame.get_column(stored[at])) for at in positions]
+
+    stated = None if reader.bytewise else metadata.file_encoding
+    encoding = reader.encoding.name if reader.encoding else stated
+    return _LabelledPart(
+        name=content.name,
+        format=kind,
+        names=names,
+        details=[encoding.upper()] if encoding else [],
+        warnings=reader.warnings,
+        counted_times={at: f.counted for at, f in enumerate(formats) if f and f.gives_numbers},
+        typed=True,
+        piece=Whole(content.name, title, content.span, fetch),
+        reader=reader,
+        labels=labels,
+        labels_bytewise=reader.bytewise,
+    )
+
+
+def _reader_for(content: Content, kind: str, plan: FilePlan) -> _Reader:
+    start, given = content.head(64)[0], plan.settings["encoding"]
+    encoding = None if given is None else named_encoding(given, plan.settings.span_of("encoding"))
+    unpacked = None if content.plain else content.whole()
+    if kind == "spss" and not start.startswith(b"$FL"):
+        return _Reader(content, "read_por", unpacked, False, None)
+    bytewise = given is not None or re.match(_STATES_NO_ENCODING, start) is not None
+    return _Reader(content, _READERS[kind], unpacked, bytewise, encoding)
+
+
+def _check_whole(reader: _Reader, kind: str, metadata: Any) -> None:
     """The reader sets memory aside for the rows claimed, and reads a cut transport file quietly."""
     content = reader.content
     size = content.likely_size if reader.unpacked is None else len(reader.unpacked)
-    if rows > size * _MOST_ROWS_IN_A_BYTE or (kind == "xport" and size % _TRANSPORT_RECORD_BYTES):
+    cut = (metadata.number_rows or 0) > size * _MOST_ROWS_IN_A_BYTE
+    if kind == "xport":
+        data = reader.unpacked or content.whole()
+        # The reader would take the later data sets' bytes for more rows of the first.
+        if (count := data.count(b"HEADER RECORD*******MEMB")) > 1:
+            cure = "export the one that is wanted to a file of its own"
+            raise fault(f"{content.name} holds {count} data sets", content.span, cure)
+        cut = cut or _ends_inside_a_row(data, sum(metadata.variable_storage_width.values()))
+    if cut:
         raise fault(f"{content.name} is cut short or damaged", content.span, DAMAGED)
 
 
-def _as_stored(cells: pl.Series, stored_type: str) -> pl.Series:
-    """Single precision matters: it rounds missing codes and long ids."""
-    return cells.cast(pl.Float32) if stored_type == "float" and cells.dtype.is_float() else cells
+def _ends_inside_a_row(data: bytes, row_bytes: int) -> bool:
+    """After its last row, a transport file has only the blanks that fill its last record."""
+    rows_start = data.find(b"HEADER RECORD*******OBS") + _TRANSPORT_RECORD_BYTES
+    left_over = data[len(data) - (len(data) - rows_start) % max(row_bytes, 1) :]
+    return bool(len(data) % _TRANSPORT_RECORD_BYTES or left_over.strip(b" \0"))

@@ -13,21 +13,23 @@ import polars as pl
 
 from endorder.dsl.errors import EndorderError, counted, fault
 from endorder.dsl.records import record
+from endorder.runtime.files.bounds.records import Record
+from endorder.runtime.files.columns.spelling import MISSING, PADDING, QUOTED_NA, is_number
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.parts import Cells, Flaw, Form, Piece
 from endorder.runtime.files.text.decoding import Encoding, count_lines
+from endorder.runtime.files.text.fixed_width import FixedWidth
 from endorder.runtime.files.text.regularity import count_regular_rows, may_have_padding
 from endorder.runtime.files.text.splitting import (
     BLANKS,
-    Record,
+    QUOTE_CURE,
+    Delimited,
     Splitting,
     Unclosed,
     split_lines,
-    split_records,
 )
 
 _TYPES = {"whole": pl.Int64(), "real": pl.Float64(), "text": pl.String()}
-_TAIL_BYTES = 65_536
 
 
 @record
@@ -42,18 +44,21 @@ class Layout:
 
 @record
 class Chunk(Piece):
-    """Bytes `start` to `stop`, or to the end. `held` is the whole text of a packed file."""
+    """Bytes `start` to `stop`, or to the end. `held` is the whole text of a packed file.
+
+    It is `closed` if no chunk goes on from it, as at a skipped line, and `last` if none follows.
+    """
 
     layout: Layout
     start: int
     stop: int | None
     held: bytes | None = field(default=None, repr=False)
+    closed: bool = True
+    last: bool = True
 
     def read(self, wanted: Mapping[int, Form], rows: slice = slice(None)) -> Cells:
         raw = self._bytes(self.start, self.stop)
-        data = self.layout.encoding.to_utf8(raw)
-        if self.stop is None and not re.search(rb"[^\s\x1a]\r?\n\Z", data[-3:]):
-            data = _without_blank_end(data)
+        data = _with_quoted_na_marked(self._text(raw), self.layout.splitting)
         cells = self._read_regular(data, wanted) or self._read_carefully(data, raw, wanted)
         if rows != slice(None):
             cells.columns = [column[rows] for column in cells.columns]
@@ -66,6 +71,16 @@ class Chunk(Piece):
         except Flaw as flaw:
             raise self.explain(flaw) from flaw
         return self._place(record.line) if record else self.layout.content.name
+
+    def empty_rows(self) -> list[tuple[int, str]]:
+        lines = split_lines(self._text(self._bytes(self.start, self.stop)).decode())
+        first, rows, found = self._lines_before(), 0, []
+        for row in self.layout.splitting.records(lines):
+            if self._is_empty(row, lines):
+                found.append((rows, f"{self.layout.content.name}, line {first + row.line + 1}"))
+            else:
+                rows += 1
+        return found
 
     def widened(self, before: int, after: int) -> "Chunk":
         stop = None if self.stop is None else self.stop + after
@@ -80,22 +95,32 @@ class Chunk(Piece):
     def _bytes(self, start: int, stop: int | None) -> bytes:
         return self.layout.content.read(start, stop) if self.held is None else self.held[start:stop]
 
+    def _text(self, raw: bytes) -> bytes:
+        data = self.layout.encoding.to_utf8(raw)
+        if self.last and not re.search(rb"[^\s\x1a]\r?\n\Z", data[-3:]):
+            return _without_blank_end(data)
+        return data
+
     def _place(self, line: int) -> str:
+        return f"{self.layout.content.name}, line {self._lines_before() + line + 1}"
+
+    def _lines_before(self) -> int:
         step = 2**24 if self.layout.content.plain else max(self.start, 1)
-        previous = b""
+        line, previous = 0, b""
         for start in range(0, self.start, step):
             block = self._bytes(start, min(start + step, self.start))
             line += count_lines(block) - (previous + block[:1] == b"\r\n")
             previous = block[-1:]
-        return f"{self.layout.content.name}, line {line + 1}"
+        return line
 
     def _read_regular(self, data: bytes, wanted: Mapping[int, Form]) -> Cells | None:
-        delimiter, forms = self.layout.splitting, self.layout.forms
-        if isinstance(delimiter, tuple) or not delimiter.isascii():
+        splitting, forms = self.layout.splitting, self.layout.forms
+        if isinstance(splitting, FixedWidth) or not splitting.delimiter.isascii():
             return None
+        delimiter = splitting.delimiter
         height, empty_rows = None, 0
         if delimiter != BLANKS and data.endswith(b"\n"):
-            height = count_regular_rows(data, delimiter.encode(), len(forms))
+            height = count_regular_rows(data, delimiter.encode(), len(forms), splitting.quoted)
         if height is None and not any(byte in data for byte in b'"\v\f'):
             data, empty_rows = _tidied(data, delimiter)
             height = count_regular_rows(data, delimiter.encode(), len(forms))
@@ -104,10 +129,9 @@ class Chunk(Piece):
         asked = _resolved(wanted, forms, data, delimiter)
         attempts: list[Mapping[int, Form]] = [asked, dict.fromkeys(asked, "text")]
         for attempt in attempts:
-            columns = _parse(data, delimiter, len(forms), attempt)
+            columns = _parse(data, splitting, len(forms), attempt)
             if columns is not None and all(len(column) == height for column in columns):
-                last_row = _last_row(data, delimiter) if self.stop is None else []
-                return Cells(columns, height, empty_rows, last_row=last_row)
+                return Cells(columns, height, empty_rows)
         return None
 
     def _read_carefully(self, data: bytes, raw: bytes, wanted: Mapping[int, Form]) -> Cells:
@@ -119,24 +143,40 @@ class Chunk(Piece):
                 else:
                     cells.empty_rows += 1
         except Unclosed as flaw:
-            if self.stop is None:
+            if self.closed:
                 raise
             cells.unfinished = sum(map(len, raw.splitlines(keepends=True)[flaw.line :]))
         cells.columns = [pl.Series([row[at] for row in rows], dtype=pl.String) for at in wanted]
-        cells.height, cells.last_row = len(rows), rows[-1] if rows else []
+        cells.height = len(rows)
         return cells
 
     def _rows(self, lines: list[str]) -> Iterator[Record | None]:
         """Each record, or None for an empty row."""
         width = len(self.layout.forms)
-        for row in split_records(lines, self.layout.splitting):
-            # With one column, "" is how a missing value is told from a blank line.
-            if row.empty and not (width == len(row.cells) == 1 and '"' in lines[row.line]):
+        for row in self.layout.splitting.records(lines):
+            if row.end > row.line + 1:
+                self._refuse_stray_quotes(row, lines)
+            if self._is_empty(row, lines):
                 yield None
             elif len(row.cells) == width:
                 yield row
             else:
                 raise _ragged(row, width, self.layout.splitting)
+
+    def _is_empty(self, row: Record, lines: Sequence[str]) -> bool:
+        """With one column, "" is how a missing value is told from a blank line."""
+        alone = len(self.layout.forms) == len(row.cells) == 1
+        return row.empty and not (alone and '"' in lines[row.line])
+
+    def _refuse_stray_quotes(self, row: Record, lines: Sequence[str]) -> None:
+        splitting, own = self.layout.splitting, lines[row.line : row.end]
+        assert isinstance(splitting, Delimited)
+        if all(_is_whole_row(line, splitting.delimiter, self.layout.forms) for line in own):
+            cause = (
+                f"opens a quote that closes {counted(len(own) - 1, 'line')} later, and so joins "
+                f"{len(own)} lines that are each a whole row"
+            )
+            raise Flaw(row.line, cause, QUOTE_CURE)
 
 
 def _without_blank_end(data: bytes) -> bytes:
@@ -168,20 +208,22 @@ def _resolved(
 
 
 def _parse(
-    data: bytes, delimiter: str, width: int, forms: Mapping[int, Form]
+    data: bytes, splitting: Delimited, width: int, forms: Mapping[int, Form]
 ) -> list[pl.Series] | None:
     """The columns in their forms, or None if some cell does not fit."""
     if not forms:
         return []
+    numbers_na = {str(at): "NA" for at, form in forms.items() if form != "text"}
     try:
         frame = pl.read_csv(
             data,
             has_header=False,
-            separator=delimiter,
+            separator=splitting.delimiter,
+            quote_char='"' if splitting.quoted else None,
             schema={str(at): _TYPES[forms.get(at, "text")] for at in range(width)},
             columns=sorted(forms),
             # Looking for NA slows every cell, and finding no N is quick.
-            null_values="NA" if b"N" in data else None,
+            null_values=numbers_na if numbers_na and b"N" in data else None,
         )
     except (pl.exceptions.PolarsError, OSError):
         return None
@@ -191,17 +233,32 @@ def _parse(
     return columns if all(total - total == 0 for total in map(float, sums)) else None
 
 
-def _last_row(data: bytes, delimiter: str) -> list[str]:
-    line = data[-_TAIL_BYTES:].splitlines()[-1].decode(errors="replace")
-    return [cell.strip('"') for cell in line.split(delimiter)]
+def _with_quoted_na_marked(data: bytes, splitting: Splitting) -> bytes:
+    """Neither reader says which cells were quoted, and "NA" in quotes may be Namibia."""
+    if isinstance(splitting, FixedWidth) or not splitting.quoted or b'"' not in data:
+        return data
+    edge = rb"\s" + re.escape(splitting.delimiter.encode())
+    return re.sub(rb'"NA"(?<![^%b]"NA")(?![^%b])' % (edge, edge), f'"{QUOTED_NA}"'.encode(), data)
+
+
+def _is_whole_row(line: str, delimiter: str, forms: Sequence[Form]) -> bool:
+    """A comment may well hold commas, so there the numbers must be in their places too."""
+    cells = [cell.strip(PADDING) for cell in line.split(delimiter)]
+    if len(cells) != len(forms) or len(forms) == 1:
+        return False
+    numbers = [cell for cell, form in zip(cells, forms, strict=True) if form != "text"]
+    fitting = all(cell in MISSING or is_number(cell) for cell in numbers)
+    return delimiter == "\t" or (fitting and any(map(is_number, numbers)))
 
 
 def _ragged(record: Record, width: int, splitting: Splitting) -> Flaw:
-    if isinstance(splitting, tuple):
-        cause = f"runs past the {sum(splitting)} characters that widths add up to"
+    if isinstance(splitting, FixedWidth):
+        cause = f"runs past the {splitting.fields[-1].stop} characters that widths add up to"
         return Flaw(record.line, cause, "give a width and a name to every field")
-    cure = "correct or remove the line; a cell that holds the delimiter needs quotes"
-    if splitting == BLANKS:
+    cure = (
+        "correct the line, or leave it out with skip; a cell that holds the delimiter needs quotes"
+    )
+    if splitting.delimiter == BLANKS:
         cure = "write a missing value as NA, or give widths if the columns are fixed"
     cause = f"has {counted(len(record.cells), 'cell')}, but the table has"
     return Flaw(record.line, f"{cause} {counted(width, 'column')}", cure)

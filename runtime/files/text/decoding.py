@@ -44,6 +44,14 @@ class Encoding:
         stateful = self.name.startswith(("iso2022", "utf-7", "hz"))
         return stateful or '\n",a1'.encode(self.name) != b'\n",a1'
 
+    def warnings(self, file: str) -> list[str]:
+        if self.basis != "guessed":
+            return []
+        return [
+            f'{file} is not UTF-8 and was read as {self.name}, giving "{self.example}"; '
+            f'set encoding = "{self.name}" to confirm that, or name another'
+        ]
+
     def to_utf8(self, data: bytes) -> bytes:
         if data.isascii():
             return data
@@ -86,9 +94,12 @@ def find_encoding(head: bytes) -> Encoding:
     even, odd = head[0:1024:2].count(0), head[1:1024:2].count(0)
     if max(even, odd) > min(len(head), 1024) / 6 and min(even, odd) < max(even, odd) / 8:
         return Encoding("utf-16-be" if even > odd else "utf-16-le")
-    if head.isascii():
-        return Encoding("utf-8", "assumed")
-    return Encoding("utf-8") if _is_utf8(head) else guess_code_page(_foreign_words(head))
+    return Encoding("utf-8", "assumed") if head.isascii() else find_narrow_encoding(head)
+
+
+def find_narrow_encoding(text: bytes) -> Encoding:
+    """UTF-8 or a code page, for text that is not all ASCII."""
+    return Encoding("utf-8") if _is_utf8(text) else guess_code_page(_foreign_words(text))
 
 
 def guess_code_page(sample: bytes) -> Encoding:

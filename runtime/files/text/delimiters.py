@@ -4,22 +4,16 @@ The right one gives most lines the same number of cells. Where two do, as with s
 decimal commas, it is the one that leaves more of the digits in cells that are numbers.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
 from endorder.dsl.errors import Span, fault
 from endorder.runtime.files import limits
+from endorder.runtime.files.bounds.records import Record, usual_width
 from endorder.runtime.files.columns.spelling import PADDING, is_number
 from endorder.runtime.files.parts import Flaw
-from endorder.runtime.files.text.splitting import (
-    BLANKS,
-    NO_DELIMITER,
-    Record,
-    Splitting,
-    split_records,
-)
+from endorder.runtime.files.text.splitting import BLANKS, NO_DELIMITER, Delimited, Splitting
 
 _USUAL = "\t;|,"
 _SPELLED = {"tab": "\t", "\\t": "\t", "space": BLANKS, "comma": ",", "semicolon": ";"}
@@ -41,32 +35,28 @@ def describe(delimiter: str) -> str:
 def first_records(lines: Sequence[str], splitting: Splitting) -> list[Record]:
     """The first records that are not empty, trimmed. A flaw is left for the full read to report."""
     records: list[Record] = []
-    filled = (record for record in split_records(lines, splitting) if not record.empty)
+    filled = (record for record in splitting.records(lines) if not record.empty)
     with suppress(Flaw):
-        for line, end, cells in islice(filled, limits.HEAD_RECORDS):
-            records.append(Record(line, end, [cell.strip(PADDING) for cell in cells]))
+        for record in islice(filled, limits.HEAD_RECORDS):
+            records.append(record.trimmed())
     return records
 
 
-def usual_width(records: Sequence[Record]) -> int:
-    body = [record for record in records if not record.cells[0].startswith("#")] or records
-    counts = Counter(len(record.cells) for record in body)
-    return max(counts, key=lambda width: (counts[width], width), default=0)
-
-
-def find_delimiter(lines: Sequence[str], width: int | None) -> str:
+def find_delimiter(lines: Sequence[str], width: int | None, quoted: bool) -> str:
     """`width` is the number of columns, where the spec names them."""
     lines = [line for line in lines if line.strip(PADDING)][: 2 * limits.HEAD_RECORDS]
     if width == 1 or (width is None and _is_one_number_column(lines)):
         return NO_DELIMITER
     text = "".join(lines)
-    splits = {mark: first_records(lines, mark) for mark in _USUAL if mark in text}
+    splits = {
+        mark: first_records(lines, Delimited(mark, quoted)) for mark in _USUAL if mark in text
+    }
     splits = {mark: records for mark, records in splits.items() if usual_width(records) > 1}
     best = next(iter(splits), None)
     if len(splits) > 1:
         numbers = min(map(_first_line_with_numbers, splits.values()))
         best = max(splits, key=lambda mark: _merit(splits[mark], width, numbers))
-    if " " in text and _blanks_fit(first_records(lines, BLANKS), best, text):
+    if " " in text and _blanks_fit(first_records(lines, Delimited(BLANKS, quoted)), best, text):
         return BLANKS
     # With one column, a comma in a few rows is a fault to report.
     return best or ","

@@ -2,17 +2,20 @@
 
 import codecs
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, replace
+from itertools import pairwise
 
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound, FilePlan
 from endorder.dsl.records import mutable
 from endorder.runtime.files import limits
-from endorder.runtime.files.bounds.headers import body_columns, find_header
+from endorder.runtime.files.bounds.headers import Clues, body_columns, find_header
+from endorder.runtime.files.bounds.notes import notes_warning
+from endorder.runtime.files.bounds.records import Ordinary, Record
 from endorder.runtime.files.columns.spelling import marks_shown
 from endorder.runtime.files.content import Content
-from endorder.runtime.files.parts import DAMAGED, Flaw, Form, Part, Piece
+from endorder.runtime.files.parts import DAMAGED, Edges, Flaw, Form, Part, Piece
 from endorder.runtime.files.text.chunks import Chunk, Layout
 from endorder.runtime.files.text.decoding import (
     Encoding,
@@ -28,7 +31,16 @@ from endorder.runtime.files.text.delimiters import (
     first_records,
     named_delimiter,
 )
-from endorder.runtime.files.text.splitting import BLANKS, Record, Splitting, split_records
+from endorder.runtime.files.text.fixed_width import FixedWidth, fixed_width_of
+from endorder.runtime.files.text.splitting import BLANKS, Delimited, Splitting
+from endorder.runtime.files.text.stretches import (
+    Read,
+    Stretch,
+    between,
+    chunk_cuts,
+    find_ending,
+    find_lines,
+)
 
 _CONTROLS = bytes([*range(9), *range(14, 26), 28, 29, 30])
 _FEWEST_HEAD_LINES = 20
@@ -37,37 +49,64 @@ _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 @mutable
 class TextPart(Part):
-    """`body` is the byte at which the rows begin."""
+    """`body` is the byte at which the rows begin. Where they end is found with the first read."""
 
     _: KW_ONLY
     layout: Layout
     body: int
+    ordinary: Ordinary
+    settings: Bound
+    stretches: list[Stretch] | None = None
 
     def pieces(self, streamed: bool) -> Sequence[Piece]:
         content = self.layout.content
-        if content.plain:
-            held, cuts = None, _cuts(content.read, self.body, content.likely_size)
-        elif streamed:
-            held, cuts = None, []
-        else:
-            held = text = content.whole()
-            cuts = _cuts(lambda start, stop: text[start:stop], self.body, len(text))
-        bounds = zip([self.body, *cuts], [*cuts, None], strict=True)
-        return [Chunk(self.layout, start, stop, held) for start, stop in bounds]
+        if self.stretches is not None and streamed and not content.plain:
+            return self._chunks(None, None)
+        held = None if content.plain else content.whole()
+        read: Read = content.read if held is None else lambda start, stop: held[start:stop]
+        if self.stretches is None:
+            self._find_stretches(read, content.likely_size if held is None else len(held))
+        # A packed file is unpacked whole for each read, so to stream it is one chunk.
+        return self._chunks(None, None) if streamed and held else self._chunks(read, held)
 
     def mended(self, flaw: Flaw) -> Part | None:
         if not isinstance(flaw, Undecodable) or self.layout.encoding.basis != "assumed":
             return None
         encoding = guess_code_page(flaw.words)
+        splitting = self.layout.splitting
+        if isinstance(splitting, FixedWidth):
+            splitting = replace(splitting, encoding=encoding.name)
         return replace(
             self,
-            layout=replace(self.layout, encoding=encoding),
+            layout=replace(self.layout, encoding=encoding, splitting=splitting),
             details=[encoding.name.upper() if word == "UTF-8" else word for word in self.details],
-            warnings=_guess_warnings(self.name, encoding),
+            warnings=[*encoding.warnings(self.name), *self.warnings],
         )
 
+    def _find_stretches(self, read: Read, size: int) -> None:
+        numbers = self.settings["skip"] or ()
+        skipped = find_lines(read, size, numbers)
+        for absent in sorted(set(numbers) - skipped.keys()):
+            cause, cure = f"{self.name} has no line {absent} to skip", "count lines from 1"
+            raise fault(cause, self.settings.span_of("skip"), cure)
+        ending = find_ending(read, (self.body, size), skipped.values(), self.layout, self.ordinary)
+        if ending.notes:
+            self.warnings.append(notes_warning(self.name, ending.notes, "line"))
+        self.edges = replace(self.edges, last=[each.cells for each in ending.rows])
+        self.stretches = between((self.body, ending.stop), skipped.values())
 
-def open_text(content: Content, kind: str, plan: FilePlan) -> TextPart:
+    def _chunks(self, read: Read | None, held: bytes | None) -> list[Chunk]:
+        chunks = []
+        for start, stop in self.stretches or ():
+            cuts = [start, *(chunk_cuts(read, start, stop) if read else ()), stop]
+            chunks += [
+                Chunk(self.layout, first, end, held, end == stop, False)
+                for first, end in pairwise(cuts)
+            ]
+        return [*chunks[:-1], *(replace(chunk, last=True) for chunk in chunks[-1:])]
+
+
+def open_text(content: Content, kind: str, plan: FilePlan, mentioned: Collection[str]) -> TextPart:
     settings = plan.settings
     found = _encoding(content, settings)
     encoding = Encoding("utf-8") if found.wide else found
@@ -76,28 +115,33 @@ def open_text(content: Content, kind: str, plan: FilePlan) -> TextPart:
     try:
         head = encoding.to_utf8(b"".join(raw_lines).removeprefix(codecs.BOM_UTF8))
         lines = [line.decode() for line in head.splitlines(keepends=True)]
-        splitting = _splitting(lines, kind, settings)
+        splitting = _splitting(lines, kind, plan, encoding)
         records = _table_records(lines, splitting, content, settings)
     except Flaw as flaw:
-        raise Chunk(Layout(content, encoding, "", ()), 0, None).explain(flaw) from flaw
-    row_names = _may_have_row_names(lines[records[-1].line], splitting)
-    prose = {line for line, _, _ in records if splitting == "," and _is_prose(lines[line])}
-    header = find_header(records, content.name, plan, row_names, prose)
+        raise Chunk(Layout(content, encoding, Delimited(","), ()), 0, None).explain(flaw) from flaw
+    delimiter = splitting.delimiter if isinstance(splitting, Delimited) else None
+    row_names = _may_have_row_names(lines[records[-1].line], delimiter)
+    prose = {line for line, _, _ in records if delimiter == "," and _is_prose(lines[line])}
+    header = find_header(records, content.name, plan, Clues(mentioned, "line", row_names, prose))
+    body = [each for each in records if each.line >= header.body]
     columns = body_columns(records, header)
     mark = len(codecs.BOM_UTF8) if raw_lines[0].startswith(codecs.BOM_UTF8) else 0
-    split = [describe(splitting)] if isinstance(splitting, str) and len(columns) > 1 else []
+    split = [describe(delimiter)] if delimiter and len(columns) > 1 else []
     return TextPart(
         name=content.name,
         format=kind,
         names=header.names,
         details=[found.name.upper(), *split, *header.details],
-        warnings=_guess_warnings(content.name, encoding),
+        warnings=[*encoding.warnings(content.name), *header.warnings],
+        edges=Edges(first=[each.cells for each in body]),
         marks=marks_shown(columns),
-        continental=splitting == ";",
+        continental=delimiter == ";",
         text_bytes=content.likely_size,
         streams=content.plain or content.likely_size <= limits.STREAMED_PACKED_BYTES,
         layout=Layout(content, encoding, splitting, tuple(map(_likely_form, columns))),
         body=sum(map(len, raw_lines[: header.body])) or mark,
+        ordinary=Ordinary.above_notes(body, len(header.names)),
+        settings=settings,
     )
 
 
@@ -132,20 +176,25 @@ def _head_lines(content: Content) -> list[bytes]:
     raise fault(f"{content.name} has no line break in {size:,} bytes", content.span, DAMAGED)
 
 
-def _splitting(lines: list[str], kind: str, settings: Bound) -> Splitting:
-    """Also blanks the lines above the table that the spec or Excel's `sep=` line rule out."""
+def _splitting(lines: list[str], kind: str, plan: FilePlan, encoding: Encoding) -> Splitting:
+    """Also blanks the lines that the spec or Excel's `sep=` line rule out."""
+    settings = plan.settings
     declared = re.fullmatch(r'"?sep=([^"\r\n])"?[,;\t]*\s*', "".join(lines[:1]), re.IGNORECASE)
-    skipped = settings["header"] - 1 if isinstance(settings["header"], int) else bool(declared)
-    lines[:skipped] = ["\n"] * min(skipped, len(lines))
+    above = settings["header"] - 1 if isinstance(settings["header"], int) else bool(declared)
+    skipped = set(settings["skip"] or ())
+    lines[:] = ["\n" if n <= above or n in skipped else line for n, line in enumerate(lines, 1)]
     if kind == "fixed":
-        if not settings["widths"]:
-            cure = "give each field's width in characters, as in widths = [2, 5, 8]"
+        if not (settings["widths"] or settings["positions"]):
+            cure = "give each field's width, as in widths = [2, 5, 8], or give positions"
             raise fault("fixed-width text needs widths", settings.span_of("format"), cure)
-        return tuple(settings["widths"])
+        return fixed_width_of(plan, lines[: 2 * limits.HEAD_RECORDS], encoding.name)
+    quoted = settings["quote"] != "none"
     if settings["delimiter"] is not None:
-        return named_delimiter(settings["delimiter"], settings.span_of("delimiter"))
+        return Delimited(
+            named_delimiter(settings["delimiter"], settings.span_of("delimiter")), quoted
+        )
     width = len(settings["columns"] or ()) or None
-    return declared[1] if declared else find_delimiter(lines, width)
+    return Delimited(declared[1] if declared else find_delimiter(lines, width, quoted), quoted)
 
 
 def _table_records(
@@ -154,21 +203,21 @@ def _table_records(
     records = first_records(lines, splitting)
     if not records:
         # Raises the flaw that hid them, if there is one.
-        list(split_records(lines, splitting))
+        list(splitting.records(lines))
     line = settings["header"]
     if isinstance(line, int) and (not records or records[0].line != line - 1):
         cause = f"{content.name} has no header on line {line}"
         raise fault(cause, settings.span_of("header"), "count lines from 1, blank ones included")
     if not records:
         raise fault(f"{content.name} is empty", content.span, DAMAGED)
-    if isinstance(splitting, tuple):
-        return [Record(line, end, cells[: len(splitting)]) for line, end, cells in records]
+    if isinstance(splitting, FixedWidth):
+        return [Record(line, end, cells[: len(splitting.fields)]) for line, end, cells in records]
     return records
 
 
-def _may_have_row_names(row: str, splitting: Splitting) -> bool:
+def _may_have_row_names(row: str, delimiter: str | None) -> bool:
     """With commas, an extra cell is a number split at its comma, unless it is quoted as R does."""
-    return splitting in ("\t", BLANKS) or row.startswith('"')
+    return delimiter in ("\t", BLANKS) or row.startswith('"')
 
 
 def _is_prose(line: str) -> bool:
@@ -180,25 +229,3 @@ def _likely_form(cells: Sequence[str]) -> Form:
     if not all(map(_REAL.fullmatch, present)):
         return "text"
     return "whole" if all(cell.lstrip("+-").isdigit() for cell in present) else "real"
-
-
-def _cuts(read: Callable[[int, int], bytes], start: int, size: int) -> list[int]:
-    """Line ends about a chunk apart. One may fall inside quotes: the scan then moves it."""
-    cuts = []
-    at = start + limits.CHUNK_BYTES
-    while at < size - limits.CHUNK_BYTES // 4:
-        window = read(at, at + 4096)
-        # The byte after the break must be seen, lest it be the rest of a CR LF.
-        if found := re.search(rb"[\r\n](?=[^\r\n])", window):
-            cuts.append(at + found.end())
-        at = cuts[-1] + limits.CHUNK_BYTES if found else at + 4095
-    return cuts
-
-
-def _guess_warnings(name: str, encoding: Encoding) -> list[str]:
-    if encoding.basis != "guessed":
-        return []
-    return [
-        f'{name} is not UTF-8 and was read as {encoding.name}, giving "{encoding.example}"; '
-        f'set encoding = "{encoding.name}" to confirm that, or name another'
-    ]

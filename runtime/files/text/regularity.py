@@ -22,7 +22,9 @@ _ONE, _TOP = np.uint64(1), np.uint64(63)
 _FEED, _RETURN, _QUOTE, _POINT, _ZERO = b'\n\r".0'
 
 
-def count_regular_rows(data: bytes, delimiter: bytes, width: int) -> int | None:
+def count_regular_rows(
+    data: bytes, delimiter: bytes, width: int, quoted: bool = True
+) -> int | None:
     """The number of rows, if all have `width` cells, sound quotes and some content.
 
     `data` ends with a line feed.
@@ -35,8 +37,10 @@ def count_regular_rows(data: bytes, delimiter: bytes, width: int) -> int | None:
         if (_later(returns) & ~feeds).any():
             return None
         edges |= returns
-    if b'"' in data:
+    if quoted and b'"' in data:
         if (inside := _quoted(_bits(text, _QUOTE)[0], edges)) is None:
+            return None
+        if (feeds & inside).any() and _joins_whole_rows(marks, feeds, inside, width):
             return None
         marks, feeds = marks & ~inside, feeds & ~inside
     ends = _positions(feeds)
@@ -107,6 +111,15 @@ def _quoted(quotes: Bits, edges: Bits) -> Bits | None:
     after_edge[0] |= _ONE
     misplaced = (quotes & inside & ~after_edge) | (_later(quotes & ~inside) & ~edges)
     return None if misplaced.any() else inside
+
+
+def _joins_whole_rows(marks: Bits, feeds: Bits, inside: Bits, width: int) -> bool:
+    """Whether some record has several lines, each of which would be a whole row by itself."""
+    ends = _positions(feeds)
+    whole = np.diff(_count_before(marks, ends), prepend=0) == width - 1
+    goes_on = np.isin(ends, _positions(feeds & inside), assume_unique=True)
+    firsts = np.flatnonzero(np.append(True, ~goes_on[:-1]))
+    return bool((np.logical_and.reduceat(whole, firsts) & goes_on[firsts]).any())
 
 
 def _has_empty_row(data: bytes, first_bytes: Bytes, delimiter: bytes) -> bool:

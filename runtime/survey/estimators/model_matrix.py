@@ -14,10 +14,13 @@ from endorder.dsl.plan import Formula
 from endorder.dsl.records import record
 from endorder.dsl.signatures.formulas import factor_of
 from endorder.runtime.arrays import Floats
+from endorder.runtime.files.columns.spelling import is_marker, is_number
 from endorder.runtime.survey.classes import Classes
 from endorder.runtime.survey.estimators.ratios import class_terms, type_of
 from endorder.runtime.survey.passes import Job, together
 from endorder.runtime.survey.statistic import Domain, Sample
+
+_FEW_LEVELS = 12
 
 # A column is the product of its pieces: a number, or a factor at one of its levels.
 Piece = tuple[Expression, int | None]
@@ -52,7 +55,7 @@ class ModelMatrix:
 def model_matrix(formula: Formula, domain: Domain) -> Job[ModelMatrix]:
     parts = list(dict.fromkeys(part for term in formula.terms for part in term))
     domain = replace(domain, required=(formula.response, *(factor_of(p) or p for p in parts)))
-    chosen = [p for p in parts if factor_of(p) or type_of(domain, p) == pl.String]
+    chosen = [p for p in parts if factor_of(p) or _is_text(domain, p)]
     found = yield from together([_levels(domain, part) for part in chosen])
     factors = dict(zip(chosen, found, strict=True))
     spelled = {part: class_terms(domain, classes) for part, classes in factors.items()}
@@ -69,10 +72,17 @@ def model_matrix(formula: Formula, domain: Domain) -> Job[ModelMatrix]:
     return ModelMatrix(domain, formula, factors, columns, terms, labels)
 
 
+def _is_text(domain: Domain, part: Expression) -> bool:
+    stored = domain.survey.table.column_of(part)
+    return type_of(domain, part) == pl.String and not (stored and stored.gives_numbers)
+
+
 def _levels(domain: Domain, part: Expression) -> Job[Classes]:
     if factor_of(part) is None:
         yield from _refuse_stray_text(domain, part)
     classes = yield from domain.classes(factor_of(part) or part)
+    if factor_of(part) is None and _are_numbers_and_strays(list(map(str, classes.values()))):
+        yield from _refuse_as_numbers(domain, part)
     if len(classes) < 2:
         cause = (
             f"{phrase(part)} has {len(classes)} of the two levels that a factor needs, in "
@@ -95,11 +105,23 @@ def _refuse_stray_text(domain: Domain, part: Expression) -> Job[None]:
 
     numbers, cells = yield from domain.gather(tally)
     if numbers > 0.8 * cells:
-        yield from domain.gather(lambda sample, _: len(sample.numbers(part)))
-        cause = f"{phrase(part)} holds numbers written as text"
-        raise fault(
-            cause, part.span, f"write factor({phrase(part)}), or 1 * it in a let for a slope"
-        )
+        yield from _refuse_as_numbers(domain, part)
+
+
+def _are_numbers_and_strays(values: list[str]) -> bool:
+    """However many rows the words have. Classes such as 1, 2 and 3+ are a factor all the same."""
+    words = [value for value in values if not is_number(value)]
+    numbers = len(values) - len(words)
+    return numbers > 0 and (
+        all(map(is_marker, words)) or numbers > max(_FEW_LEVELS, 2 * len(words))
+    )
+
+
+def _refuse_as_numbers(domain: Domain, part: Expression) -> Job[None]:
+    """Reading it as numbers gives the error that locates a stray word, if it has one."""
+    yield from domain.gather(lambda sample, _: len(sample.numbers(part)))
+    cause = f"{phrase(part)} holds numbers written as text"
+    raise fault(cause, part.span, f"write factor({phrase(part)}), or 1 * it in a let for a slope")
 
 
 def _columns(formula: Formula, factors: dict[Expression, Classes]) -> list[tuple[Piece, ...]]:

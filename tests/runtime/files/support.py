@@ -1,5 +1,6 @@
 """Plans and files for the readers' tests, made without the parser."""
 
+import csv
 import io
 import zipfile
 from collections.abc import Collection, Mapping, Sequence
@@ -10,14 +11,17 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 import polars as pl
+import pytest
 
-from endorder.dsl.errors import Span, SpecText
+from endorder.dsl.errors import EndorderError, Span, SpecText
 from endorder.dsl.expressions import Label, Name
 from endorder.dsl.plan import Bound, FilePlan
 from endorder.dsl.signatures.tables import FILE_SETTINGS
 from endorder.runtime.files.opening import open_files
 from endorder.runtime.files.source import Files, Source
+from endorder.runtime.results import Outcome
 from endorder.runtime.workers import Threads
+from tests.helpers import run
 
 SPAN = Span(SpecText("spec.eo", "data homes"), 0, 4)
 
@@ -70,7 +74,9 @@ def zipped(members: Mapping[str, str | bytes]) -> bytes:
 
 
 def workbook(**sheets: Sequence[Sequence[Any]]) -> bytes:
-    """An .xlsx file. Text that starts with # is an error cell, and a 1-tuple is a date's serial."""
+    """An .xlsx file. Text that starts with # is an error cell, and a tuple is a time's serial
+    with, unless it is a date, its style: 2 for a time of day and 3 for a duration.
+    """
     base = "http://schemas.openxmlformats.org"
     links, main = f"{base}/officeDocument/2006/relationships", f"{base}/spreadsheetml/2006/main"
 
@@ -89,8 +95,8 @@ def workbook(**sheets: Sequence[Sequence[Any]]) -> bytes:
         "xl/_rels/workbook.xml.rels": relations(
             {name: ("worksheet", f"worksheets/{name}.xml") for name in sheets}
         ),
-        "xl/styles.xml": '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs>'
-        "</styleSheet>",
+        "xl/styles.xml": '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/>'
+        '<xf numFmtId="20"/><xf numFmtId="46"/></cellXfs></styleSheet>',
     }
     for name, rows in sheets.items():
         body = "".join(_row(number, row) for number, row in enumerate(rows, 1))
@@ -107,7 +113,7 @@ def _row(number: int, cells: Sequence[Any]) -> str:
 
 def _cell(cell: Any) -> str:
     if isinstance(cell, tuple):
-        return f' s="1"><v>{cell[0]}</v>'
+        return f' s="{(*cell, 1)[1]}"><v>{cell[0]}</v>'
     if isinstance(cell, bool):
         return f' t="b"><v>{int(cell)}</v>'
     if not isinstance(cell, str):
@@ -115,3 +121,33 @@ def _cell(cell: Any) -> str:
     if cell.startswith("#"):
         return f' t="e"><f>1/0</f><v>{cell}</v>'
     return f' t="inlineStr"><is><t>{escape(cell)}</t></is>'
+
+
+def analyse(path: Path, lines: str, settings: str = "", **options: Any) -> Outcome:
+    """Run estimates on a census of the file's rows, or else the series that `lines` is."""
+    census = f"design d on t {{ stage rows: census() }}\nestimate on d {{ {lines} }}"
+    body = f"series s on t {{ {lines} }}" if lines.startswith("take") else census
+    return run(f'data t from "{path}" {{ {settings} }}\n{body}', options)
+
+
+def estimates(path: Path, line: str, settings: str = "", **options: Any) -> Any:
+    """A result's one estimate, or its estimates by group. There must be no warning."""
+    outcome = analyse(path, f"r = {line}", settings, **options)
+    assert not outcome.warnings
+    rows = list(outcome.results["r"].rows())
+    if not rows[0]["group"]:
+        return rows[0]["estimate"]
+    return {next(iter(row["group"].values())): row["estimate"] for row in rows}
+
+
+def refused(path: Path, lines: str, settings: str = "", **options: Any) -> str:
+    with pytest.raises(EndorderError) as caught:
+        analyse(path, lines, settings, **options)
+    return "\n".join(f"{each.cause} | {each.cure}" for each in caught.value.problems)
+
+
+def as_csv(rows: Sequence[Sequence[Any]]) -> bytes:
+    """Padded to one width, as a spreadsheet saves it."""
+    buffer, width = io.StringIO(), max(map(len, rows))
+    csv.writer(buffer).writerows([*row, *[None] * (width - len(row))] for row in rows)
+    return buffer.getvalue().encode()

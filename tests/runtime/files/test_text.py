@@ -200,9 +200,8 @@ def test_a_fault_gives_its_cause_and_a_cure(write, content, settings, words):
     assert caught.value.problems[0].cure
 
 
-@pytest.mark.parametrize("last", ["Total,9,9", "Source: the census,,"])
-def test_a_doubtful_last_row_is_kept_with_a_warning(write, last):
-    loaded = load(write(f"k,x,y\na,1,1\nb,2,2\n{last}\n"))
+def test_a_doubtful_last_row_is_kept_with_a_warning(write):
+    loaded = load(write("k,x,y\na,1,1\nb,2,2\nTotal,9,9\n"))
     assert loaded.source.height == 3
     assert "line 4 is read as an observation" in loaded.source.warnings[0]
 

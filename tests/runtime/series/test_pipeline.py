@@ -12,7 +12,7 @@ from endorder.dsl.loading import parse_file
 from endorder.dsl.signatures.series import MODELS, PLANNING, REPORTS
 from endorder.runtime.options import RunOptions
 from endorder.runtime.runner import run_plan
-from endorder.runtime.series.pipeline import series_columns
+from endorder.runtime.series.pipeline import series_needs
 from tests.helpers import plan_of, refusal, run
 from tests.runtime.series.references import EXAMPLES, NILE, covariances, outcome, refused, report
 
@@ -191,7 +191,7 @@ def test_only_the_work_that_is_wanted_is_done():
 
 def test_the_columns_read():
     plan = plan_of('data t from "t.csv"\nseries s on t { take(log(a) / b, time = c); r = acf() }')
-    assert [name.text for name in series_columns(plan.analyses[0])] == ["a", "b", "c"]
+    assert [name.text for name in series_needs(plan.analyses[0]).names] == ["a", "b", "c"]
 
 
 def test_estimates_by_year_feed_a_series():

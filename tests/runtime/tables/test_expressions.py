@@ -97,7 +97,7 @@ def test_accents_match_however_they_were_saved():
 @pytest.mark.parametrize(
     ("condition", "words"),
     [
-        ('day >= "2024-01-01"', "does not sort as a date"),
+        ('day >= "2024-01-01"', "date_format"),
         ('x == "Four"', "| write 4"),
         ("x != NA", "is not missing"),
     ],

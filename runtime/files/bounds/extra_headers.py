@@ -1,0 +1,104 @@
+"""Rows under the names that are no respondents: a survey tool's further headers, or units.
+
+Each kind needs a sign of its own. A row that merely has words where numbers belong is kept, since
+it may be a respondent who refused.
+"""
+
+import re
+from collections.abc import Sequence
+
+from endorder.runtime.files.bounds.records import Ordinary, Record, is_value
+from endorder.runtime.files.columns.spelling import MISSING, is_marker
+
+MOST_EXTRA_ROWS = 3
+
+_SURVEYMONKEY = ("Response", "Open-Ended Response")
+_SYMBOLS = "[kmcn\u00b5\u03bcu]?(?:g|m|l|L|s|mol|W|Wh|J|Pa|Hz)[23\u00b2\u00b3]?"
+_WORDS = (
+    "per ?cent|pct|percentage|years|yrs?|months|weeks|days|hours|hrs?|h|min(?:ute)?s?|sec(?:ond)?s?"
+    "|lbs?|oz|ft|in|inch(?:es)?|miles|ha|acres|t|tonn?e?s|kcal|mmhg|bpm|ppm|ppb|deg ?[cf]?|persons"
+    "|people|number|units?|index|(?:thousand|million|billion)s?|dollars|euros?|pounds"
+    "|usd|eur|gbp|chf|jpy|cad|aud|[ymd]{2,4}(?:[-/.][ymd]{2,4})+|hh:mm(?::ss)?"
+)
+_UNIT = (
+    rf"[(\[].+[)\]]|(?:in |'?1?[,.]?000s? ?)?(?:{_SYMBOLS}|(?i:{_WORDS})|\u00b0 ?[CF]?"
+    r"|[%\u2030$\u20ac\u00a3\u00a5](?: ?(?:[kKmM]|bn|'?000s?))?)(?:(?:/| per | of )[\w ^]+)?"
+)
+
+
+def count_extra_rows(header: Record, below: Sequence[Record], ordinary: Ordinary) -> int:
+    """How many of the records under the header belong to it."""
+    nearest = below[:MOST_EXTRA_ROWS]
+    for index, each in enumerate(nearest):
+        if any(
+            cell.startswith('{"ImportId"') or cell.startswith("{'ImportId'") for cell in each.cells
+        ):
+            return index + 1
+    count = 0
+    for each in nearest[: len(below) - 1]:
+        names, cells = header.cells, each.cells
+        if not (heads_again(names, cells, ordinary) or _describes(cells, ordinary)):
+            break
+        count += 1
+    return count
+
+
+def heads_again(names: Sequence[str], cells: Sequence[str], ordinary: Ordinary) -> bool:
+    """Whether a record is so surely a second header that the one above it must be the first."""
+    if is_surveymonkey(names, cells, ordinary) or any("ImportId" in cell for cell in cells):
+        return True
+    found = ordinary.measurements(cells)
+    if not found or ordinary.resembles(cells):
+        return False
+    return all(map(_is_unit, found)) or _asks_questions(names, cells)
+
+
+def is_surveymonkey(names: Sequence[str], cells: Sequence[str], ordinary: Ordinary) -> bool:
+    """Blank under the id, with Response or an option's name under the questions."""
+    if cells[0] or not all(ordinary.columns[0]):
+        return False
+    pairs = zip(cells, ordinary.columns, strict=False)
+    if any(cell in _SURVEYMONKEY and cell not in column for cell, column in pairs):
+        return True
+    if not re.search(r"(?i)respondent|(?:\b|_)id$", names[0]):
+        return False
+    if any(map(is_value, ordinary.measurements(cells))):
+        return False
+    # Only the first option of a question has the question above it.
+    return any(cell and not name for name, cell in zip(names, cells, strict=False)) or (
+        "respondent" in names[0].lower() and not any(cells[:2])
+    )
+
+
+def is_doubtful(cells: Sequence[str], ordinary: Ordinary) -> bool:
+    """A first row with other words in all of several columns of numbers."""
+    found = ordinary.measurements(cells)
+    return len(set(found)) == len(ordinary.measured) > 1 and not ordinary.resembles(cells)
+
+
+def _describes(cells: Sequence[str], ordinary: Ordinary) -> bool:
+    """Some units, or words under the numbers and nothing that names a respondent."""
+    found = ordinary.measurements(cells)
+    if not found or ordinary.resembles(cells):
+        return False
+    unnamed = cells[0] in MISSING and all(ordinary.columns[0])
+    return unnamed or any(map(_is_unit, found))
+
+
+def _is_unit(cell: str) -> bool:
+    return re.fullmatch(_UNIT, cell) is not None and not is_marker(cell)
+
+
+def _asks_questions(names: Sequence[str], cells: Sequence[str]) -> bool:
+    """Labels under short names: questions, or a name again at more length."""
+    if sum(map(len, cells)) <= sum(map(len, names)):
+        return False
+    pairs = ((_letters(name), cell) for name, cell in zip(names, cells, strict=False))
+    return any(
+        (cell.endswith("?") and " " in cell) or (len(name) > 2 and _letters(cell).startswith(name))
+        for name, cell in pairs
+    )
+
+
+def _letters(cell: str) -> str:
+    return re.sub(r"[\W_]", "", cell).casefold()

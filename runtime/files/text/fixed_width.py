@@ -1,0 +1,139 @@
+"""Cut fixed-width lines into fields.
+
+Some programs count a field's width in characters and others in bytes. They differ only for a line
+with an accent or the like, which is cut whichever way makes it look like the plain lines.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from endorder.dsl.plan import FilePlan
+from endorder.dsl.records import record
+from endorder.runtime.files.bounds.records import Record
+from endorder.runtime.files.columns.codes import Codes, codes_by_position
+from endorder.runtime.files.columns.spelling import MISSING, PADDING, is_number
+
+_DIGITS = re.compile(r" *([-+]?[0-9]+) *")
+
+
+class Field(NamedTuple):
+    start: int
+    stop: int
+    decimals: int = 0
+    codes: Codes = Codes()
+
+    def scaled(self, cell: str) -> str:
+        """With its implied decimals. A point that is written out overrides them, as in Fortran."""
+        if not (found := _DIGITS.fullmatch(cell)):
+            return cell
+        # A codebook gives a missing code as it is written: filling its field, or negative.
+        number = int(found[1])
+        if number in self.codes.numbers and (number < 0 or len(str(number)) == len(cell)):
+            return cell
+        return f"{number}e-{self.decimals}"
+
+
+class _Habit(NamedTuple):
+    """What a field is like in every plain line."""
+
+    numeric: bool
+    starts_filled: bool
+    ends_filled: bool
+
+    def breaches(self, cell: str) -> int:
+        if (text := cell.strip(PADDING)) in MISSING:
+            return 0
+        return (
+            (self.numeric and not (is_number(text) and " " not in text))
+            + (self.starts_filled and cell[0] == " ")
+            + (self.ends_filled and cell[-1] == " ")
+        )
+
+
+@record
+class FixedWidth:
+    """`fills_line` is true when the fields are all that a line may hold.
+
+    `length` is that of the lines, if they all have one.
+    """
+
+    fields: tuple[Field, ...]
+    fills_line: bool
+    encoding: str
+    habits: tuple[_Habit, ...] = ()
+    length: int | None = None
+    usually_bytes: bool = False
+
+    def records(self, lines: Sequence[str]) -> Iterator[Record]:
+        """A short line is whole, since editors trim blanks. What overruns is one cell too many."""
+        scaled = [(at, field) for at, field in enumerate(self.fields) if field.decimals]
+        for number, line in enumerate(lines):
+            line = line.rstrip("\r\n")
+            in_bytes = not line.isascii() and self.leaning(line) + self.usually_bytes > 0
+            cells = self._cut(line, in_bytes)
+            for at, field in scaled:
+                cells[at] = field.scaled(cells[at])
+            yield Record(number, number + 1, cells)
+
+    def _cut(self, line: str, in_bytes: bool) -> list[str]:
+        spans = [slice(field.start, field.stop) for field in self.fields]
+        spans += [slice(self.fields[-1].stop, None)] * self.fills_line
+        if in_bytes:
+            encoded = line.encode(self.encoding)
+            cells = [encoded[span].decode(self.encoding, "replace") for span in spans]
+        else:
+            cells = [line[span] for span in spans]
+        return cells[:-1] if self.fills_line and not cells[-1].strip(PADDING) else cells
+
+    def leaning(self, line: str) -> int:
+        """1 if it fits better cut in bytes, -1 if in characters, and 0 if either will do."""
+        by_characters, by_bytes = self._misfit(line, False), self._misfit(line, True)
+        return (by_bytes < by_characters) - (by_bytes > by_characters)
+
+    def _misfit(self, line: str, in_bytes: bool) -> tuple[bool, int]:
+        cells = self._cut(line, in_bytes)
+        broken = len(cells) > len(self.fields) or any("\ufffd" in cell for cell in cells)
+        size = len(line.encode(self.encoding)) if in_bytes else len(line)
+        breaches = sum(map(_Habit.breaches, self.habits, cells))
+        return broken, breaches + (self.length not in (None, size))
+
+
+def fixed_width_of(plan: FilePlan, lines: Sequence[str], encoding: str) -> FixedWidth:
+    """`lines` are the file's first, which show its habits."""
+    if positions := plan.settings["positions"]:
+        codes = codes_by_position(plan, [name.text for name in positions])
+        pairs = zip(positions.values(), codes, strict=True)
+        fields = [Field(first - 1, last, places, own) for (first, last, places), own in pairs]
+    else:
+        fields = [
+            Field(*edges) for edges in pairwise(accumulate(plan.settings["widths"], initial=0))
+        ]
+    layout = FixedWidth(tuple(fields), not positions, encoding)
+    filled = [line.rstrip("\r\n") for line in lines if line.strip(PADDING)]
+    # The first line may be a header.
+    later = filled[1:] if not (positions or plan.settings["columns"]) else filled
+    plain = [line for line in later if line.isascii()]
+    habits = (_habit([line[field.start : field.stop] for line in plain]) for field in fields)
+    layout = replace(layout, habits=tuple(habits), length=_common_length(later, encoding))
+    leaning = sum(layout.leaning(line) for line in later if not line.isascii())
+    return replace(layout, usually_bytes=leaning > 0)
+
+
+def _habit(cells: Sequence[str]) -> _Habit:
+    if not (present := [cell for cell in cells if cell.strip(PADDING) not in MISSING]):
+        return _Habit(False, False, False)
+    numeric = all(is_number(cell.strip(PADDING)) for cell in present)
+    # Numbers line up on the right and words on the left, however long each happens to be.
+    starts = not numeric and all(cell[0] != " " for cell in present)
+    return _Habit(numeric, starts, numeric and all(cell[-1] != " " for cell in present))
+
+
+def _common_length(lines: Sequence[str], encoding: str) -> int | None:
+    in_bytes = {len(line.encode(encoding)) for line in lines}
+    for lengths in ({len(line) for line in lines}, in_bytes):
+        if len(lengths) == 1 and len(lines) > 1:
+            return lengths.pop()
+    return None

@@ -1,0 +1,123 @@
+"""Settle how a column spells its times, from all of its rows and a batch at a time."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import polars as pl
+
+from endorder.dsl.errors import fault
+from endorder.dsl.expressions import Name
+from endorder.dsl.plan import FilePlan
+from endorder.dsl.records import record
+from endorder.runtime.files.columns.times import (
+    CLOCK,
+    DAY,
+    FIRST_SHORT_YEAR,
+    ISO,
+    SPELLINGS,
+    Spelling,
+    best_spellings,
+    count_read,
+    spelling_of,
+)
+from endorder.runtime.files.columns.types import Column
+from endorder.runtime.files.naming import require_column
+from endorder.runtime.workers import Workers
+
+# School years and survey cycles, such as 2011-12 and 2013-14, look like months.
+_SPAN_OF_YEARS = "^[0-9]{4}[-/][0-9]{2}$"
+# Two-digit years that range this widely may well come from another century than they are read in.
+_WIDE_YEARS = 70
+
+Read = Callable[[int, int, Sequence[str]], pl.DataFrame]
+
+
+@record
+class TimeColumn:
+    """`spellings` read the column equally well, so with more than one it is ambiguous.
+
+    It is `complete` if they read every cell. `caution` is for anyone who orders by it.
+    """
+
+    spellings: tuple[Spelling, ...]
+    complete: bool = True
+    caution: str | None = None
+
+
+class _Tally(NamedTuple):
+    """One batch's cells: all, those with a digit, and those that each spelling reads."""
+
+    present: int
+    numbered: int
+    spans_of_years: int
+    read: dict[Spelling, int]
+    years: dict[Spelling, set[int]]
+
+
+def date_formats(plan: FilePlan, columns: Sequence[str]) -> dict[str, Spelling]:
+    """The spelling that `date_format` gives each column that it covers."""
+    given, span = plan.settings["date_format"] or {}, plan.settings.span_of("date_format")
+    formats = (
+        dict.fromkeys(columns, given)
+        if isinstance(given, str)
+        else {
+            require_column(Name(key.text, span=key.span), columns, plan.path): format
+            for key, format in given.items()
+        }
+    )
+    spellings = {}
+    for format in set(formats.values()):
+        try:
+            spellings[format] = spelling_of(format)
+        except ValueError as error:
+            cause = f'the date format "{format}" cannot be used: {error}'
+            raise fault(cause, span, 'write it as strftime does, such as "%d/%m/%Y"') from None
+    return {column: spellings[format] for column, format in formats.items()}
+
+
+def settle_times(
+    column: Column, given: Spelling | None, read: Read, cuts: Sequence[int], workers: Workers
+) -> TimeColumn | None:
+    """None if it holds something else. A `given` spelling wins wherever it reads any cell."""
+    if column.stored_as:
+        return TimeColumn((ISO if column.stored_as in ("date", "zoned") else CLOCK,))
+    spellings = (given, *SPELLINGS) if given else SPELLINGS
+    work = partial(_tally, read, column.name, spellings)
+    tallies = list(workers.map(work, list(pairwise(cuts))))
+    counts = sum((Counter(tally.read) for tally in tallies), Counter[Spelling]())
+    best = [given] if given and counts[given] else best_spellings(counts)
+    if not best:
+        return None
+    found = counts[best[0]]
+    if best != [given] and (
+        2 * found <= sum(tally.numbered for tally in tallies)
+        or found < sum(tally.spans_of_years for tally in tallies)
+    ):
+        return None
+    years = set().union(*(tally.years.get(best[0], ()) for tally in tallies))
+    if len(years) > 1:
+        # Weeks that run into another year pass week 12, so 201912 and 202001 are months.
+        best = [spelling for spelling in best if not spelling.has("week")] or best
+    caution = None
+    if best[0].has("short_year") and max(years) - min(years) > _WIDE_YEARS:
+        caution = (
+            f"{column.name} has two-digit years, which are read as {FIRST_SHORT_YEAR} to "
+            f"{FIRST_SHORT_YEAR + 99}; if any lies outside that, save them with four digits"
+        )
+    return TimeColumn(tuple(best), found == sum(tally.present for tally in tallies), caution)
+
+
+def _tally(read: Read, name: str, spellings: Sequence[Spelling], cut: tuple[int, int]) -> _Tally:
+    text = read(*cut, [name]).to_series().drop_nulls().cast(pl.String).str.strip_suffix(".0")
+    numbered = text.filter(text.str.contains("[0-9]"))
+    counts = count_read(numbered, spellings)
+    years = {
+        spelling: set((spelling.read(numbered).local // DAY).cast(pl.Date).dt.year().drop_nulls())
+        for spelling in counts
+        if spelling.has("short_year") or spelling.format == "%Y%m"
+    }
+    spans = int(numbered.str.contains(_SPAN_OF_YEARS).sum())
+    return _Tally(len(text), len(numbered), spans, counts, years)

@@ -1,0 +1,176 @@
+"""Compare times as times, however their columns spell them.
+
+As text, 09:00 comes after "2024-01-31 12:00" and 31/01/2024 after everything. So a side that holds
+times is read by its column's spelling, and a literal beside it must be one that cannot be mistaken.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from endorder.dsl import expressions as e
+from endorder.dsl.errors import EndorderError, fault
+from endorder.dsl.phrases import name_phrase, phrase
+from endorder.dsl.plan import Let
+from endorder.runtime.files.columns.numbers import quoted
+from endorder.runtime.files.columns.times import UNAMBIGUOUS, Spelling, Times, read_literal
+from endorder.runtime.files.time_columns import TimeColumn
+from endorder.runtime.tables.schema import STORED
+
+if TYPE_CHECKING:
+    from endorder.runtime.tables.evaluation import Evaluator
+
+# Stands for a word among times, which equals none of them.
+_NO_TIME = -(2**63)
+_YEARS = range(1800, 2200)
+
+
+def as_times(
+    evaluator: "Evaluator", first: e.Expression, second: e.Expression, ordered: bool
+) -> tuple[pl.Series, pl.Series] | None:
+    """Both sides as microseconds; or None if they are to be compared as text or numbers."""
+    if not _time_columns(evaluator, first):
+        found = _time_columns(evaluator, second) and as_times(evaluator, second, first, ordered)
+        return found[::-1] if found else None
+    if isinstance(second, e.Text | e.Number):
+        return _beside_literal(evaluator, first, second, ordered)
+    sides = (first, second)
+    if any(evaluator.value(side).dtype != pl.String for side in sides):
+        return None
+    own, other = (_time_columns(evaluator, side) for side in sides)
+    if not ordered and (not other or not all(each.complete for each in own + other)):
+        return None
+    # Which way 01/02/2024 is read cannot change whether two such cells are equal.
+    alike = not ordered and len({each.spellings for each in own + other}) == 1
+    choose = (lambda spellings: spellings[:1]) if alike else None
+    left, right = (_complete(evaluator, side, _read(evaluator, side, choose)) for side in sides)
+    return _on_one_scale(first, left, second, right)
+
+
+def _beside_literal(
+    evaluator: "Evaluator", node: e.Expression, literal: e.Text | e.Number, ordered: bool
+) -> tuple[pl.Series, pl.Series] | None:
+    values, columns = evaluator.value(node), _time_columns(evaluator, node)
+    stored = evaluator.rows.table.column_of(node, evaluator.before)
+    text = literal.value if isinstance(literal, e.Text) else literal.text
+    number = e.read_number(text)
+    if number is not None and (values.dtype != pl.String or (stored and stored.digits)):
+        return None
+    if isinstance(literal, e.Number) and (
+        number not in _YEARS or not columns[0].spellings[0].dated
+    ):
+        # The count that the file stores, unless it is plainly a date without its marks.
+        if stored and stored.counted and not (stored.counted.dated and _is_run_on_date(text)):
+            return None
+        raise _not_a_time(node, literal, columns[0])
+    own = [] if ordered else [each.spellings[0] for each in columns]
+    if (found := read_literal(text, [*own, *UNAMBIGUOUS])) is None:
+        if ordered or all(each.complete for each in columns):
+            raise _not_a_time(node, literal, columns[0])
+        return None
+    spelling, time = found
+    times = _read(evaluator, node, lambda spellings: _narrowed(spellings, spelling))
+    left, right = _on_one_scale(
+        node, _complete(evaluator, node, times) if ordered else times, literal, time
+    )
+    if ordered:
+        evaluator.rows.remarks.cautions |= {each.caution for each in columns if each.caution}
+        return left, right
+    if isinstance(node, e.Name):
+        evaluator.rows.remarks.note_match(node.text, text, bool((left == right).any()))
+    return left.set(left.is_null() & values.is_not_null(), _NO_TIME), right
+
+
+def _is_run_on_date(digits: str) -> bool:
+    return len(digits) in (6, 8) and digits.isdigit() and int(digits[:4]) in _YEARS
+
+
+def _narrowed(spellings: Sequence[Spelling], literal: Spelling) -> Sequence[Spelling]:
+    """A literal that is spelled as the column is, or that is a week, settles a doubt."""
+    if literal in spellings:
+        return [literal]
+    if literal.has("week"):
+        return [each for each in spellings if each.has("week")] or spellings
+    return spellings
+
+
+def _time_columns(evaluator: "Evaluator", node: e.Expression) -> list[TimeColumn]:
+    return evaluator.rows.table.time_columns(node, evaluator.before)
+
+
+def _read(
+    evaluator: "Evaluator",
+    node: e.Expression,
+    choose: Callable[[Sequence[Spelling]], Sequence[Spelling]] | None,
+) -> Times:
+    """Null where a cell is no time. Each branch of an `if` is read in its own spelling."""
+    rows, values = evaluator.rows, evaluator.value(node)
+    text = values if values.dtype == pl.String else values.cast(pl.String).str.strip_suffix(".0")
+    if not (columns := _time_columns(evaluator, node)):
+        first, *others = (spelling.read(text) for spelling in UNAMBIGUOUS)
+        for other in others:
+            first = other if first.local.null_count() == len(text) else first.otherwise(other)
+        return first
+    if isinstance(node, e.Conditional):
+        then, otherwise = (
+            _read(evaluator, branch, choose).repeated(rows.height)
+            for branch in (node.then, node.otherwise)
+        )
+        condition = rows.full(evaluator.truth(node.condition))
+        return then.only(condition).otherwise(otherwise.only(~condition))
+    assert isinstance(node, e.Name)
+    step, column = rows.table.schema.resolve(node, evaluator.before)
+    if lookup := rows.table.lookups.get(step):
+        inner = _read(type(evaluator)(lookup.rows, None), e.Name(column, span=node.span), choose)
+        return inner.gathered(lookup.match(rows))
+    if step != STORED and isinstance(let := rows.table.schema.steps[step], Let):
+        return _read(type(evaluator)(rows, step), let.value, choose)
+    spellings = choose(columns[0].spellings) if choose else columns[0].spellings
+    times, *rivals = (spelling.read(text) for spelling in spellings)
+    for rival in rivals:
+        for row in times.local.ne_missing(rival.local).arg_true().head(1):
+            cause = (
+                f"{quoted(text[row])} in {node.text}, at {rows.locate(row)}, can be read two ways"
+            )
+            formats = " or ".join(f'"{spelling.format}"' for spelling in spellings)
+            raise fault(cause, node.span, f"set date_format for the table, to {formats}")
+    return times
+
+
+def _complete(evaluator: "Evaluator", node: e.Expression, times: Times) -> Times:
+    values = evaluator.value(node)
+    unread = times.local.is_null() & values.is_not_null()
+    if evaluator.active is not None:
+        unread &= pl.Series(evaluator.active)
+    for row in unread.arg_true().head(1):
+        cell = quoted(str(values[min(row, len(values) - 1)]))
+        place = evaluator.rows.locate(row)
+        cause = f"{phrase(node)} is compared as a date or time, but it is {cell} at {place}"
+        cure = "spell its times in one way"
+        if isinstance(node, e.Name):
+            cure += f" or, if this means no answer, add missing {name_phrase(node.text)} = [{cell}]"
+        raise fault(cause, node.span, cure)
+    return times
+
+
+def _on_one_scale(
+    first: e.Expression, left: Times, second: e.Expression, right: Times
+) -> tuple[pl.Series, pl.Series]:
+    """A time without a zone is on the other side's clock."""
+    if left.dated != right.dated and left.local.count() and right.local.count():
+        dated, undated = (first, second) if left.dated else (second, first)
+        cause = (
+            f"{phrase(dated)} has a date, but {phrase(undated)} is only a time of day or a duration"
+        )
+        raise fault(cause, second.span, 'give both a date, as in "2024-01-31 12:00", or neither')
+    ahead = (right.offset - left.offset).fill_null(0)
+    return left.local + ahead, right.local
+
+
+def _not_a_time(node: e.Expression, literal: e.Expression, column: TimeColumn) -> EndorderError:
+    dated = column.spellings[0].dated
+    kind = "date" if dated else "time"
+    cause = f"{phrase(node)} holds {kind}s, and {phrase(literal)} is not an ISO {kind}"
+    examples = '"2024-01-31", "2024-01" or "2024-01-31 12:00"' if dated else '"09:30" or "26:00:00"'
+    return fault(cause, literal.span, f"write it in quotes, largest part first, as in {examples}")
