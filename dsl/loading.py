@@ -15,6 +15,18 @@ _DATA_SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".dat", ".parquet", ".pq", ".xlsx", ".xls", ".ods"),
     *(".dta", ".sav", ".sas7bdat", ".xpt", ".gz", ".zip"),
 )
+# How the files of word processors and browsers start, whatever they are named.
+_DOCUMENTS = {
+    "rich text (RTF)": rb"\{\\rtf",
+    "a PDF": rb"%PDF-",
+    "a Word document (.docx)": rb"(?s)PK\x03\x04.*word/",
+    "an OpenDocument text (.odt)": rb"(?s)PK\x03\x04.*opendocument\.text",
+    "an office document or a zip archive": rb"PK\x03\x04",
+    "an office document, such as Word's .doc": rb"\xd0\xcf\x11\xe0",
+    "a web page (HTML)": rb"(?is)(<\?xml.*)?<(!doctype html|!--|html|head|body|meta|div|pre|p>)",
+    "a web archive": rb"(?s)bplist00.*WebMainResource|From: <Saved by|MIME-Version: ",
+    "an XML document": rb"<\?xml",
+}
 
 
 def parse_file(path: Path, named_at: Span | None = None) -> Spec:
@@ -63,10 +75,20 @@ def _read(path: Path, named_at: Span | None) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "that is not a file's name"
         raise fault(f"cannot read the spec {path}: {reason}", named_at) from None
+    if saved_as := _document_kind(content):
+        cure = "save it as plain text (UTF-8), or paste its text into a text editor"
+        start = Span(SpecText(str(path), content[:16].decode("ascii", "replace")), 0, 1)
+        raise fault(f"{path} is saved as {saved_as}, and a spec is plain text", start, cure)
     if len(content) > limits.SPEC_BYTES:
         cause = f"{path} is larger than the limit for a spec, {limits.SPEC_BYTES:,} bytes"
         raise fault(cause, named_at, "check that it is a spec, and put long lists in a table")
     return content
+
+
+def _document_kind(content: bytes) -> str | None:
+    # Dropping the zero bytes and the byte-order mark lets the same patterns fit UTF-16.
+    start = content[:8192].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return next((kind for kind, sign in _DOCUMENTS.items() if re.match(sign, start)), None)
 
 
 def _specs_in(folder: Path) -> list[str]:

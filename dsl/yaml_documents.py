@@ -92,6 +92,10 @@ class Composer(yaml.BaseLoader):
             cure = "write paths in single quotes, where a backslash is itself"
         elif error.context and ("quoted" in error.context or "simple key" in error.context):
             problem, mark = f"{problem} {error.context}", error.context_mark
+        elif problem == "expected <block end>, but found ','":
+            cure = "put a list whose first item is in quotes in [ ]"
+        elif sign := re.search("(?:content, but found|found character) '([,%@])'", problem):
+            cure = f"put a value that starts with {sign[1]} in quotes"
         elif "occurrence" in problem:
             problem, cure = "this anchor is repeated", "rename it"
         start = mark.index if mark else 0

@@ -12,6 +12,7 @@ from endorder.dsl import limits
 from endorder.dsl.errors import EndorderError, Problem, Span, SpecText, did_you_mean, fault
 from endorder.dsl.text_parser import QUOTE_OR_COMMENT, parse_phrase
 from endorder.dsl.yaml_documents import QUOTE_IT
+from endorder.dsl.yaml_slips import Slips
 
 CURLY_QUOTES = ("\u2018", "\u201c", "\u201e")
 
@@ -24,6 +25,7 @@ class YamlReader:
 
     def __init__(self, source: SpecText) -> None:
         self.source = source
+        self.slips = Slips(source)
         self.problems: list[Problem] = []
         self.phrases: dict[Node, tuple[str, Any]] = {}
         self.comments: dict[int, str] = {}
@@ -53,14 +55,14 @@ class YamlReader:
             return []
         if not isinstance(node, MappingNode):
             raise fault("expected a mapping here", self.span(node), "write key: value lines")
+        if node.flow_style:
+            self.slips.check_flow_mapping(node)
         seen = set()
         for key, _ in node.value:
             if (text := self.text(key)) in seen:
                 cause = f"the key {text} is repeated"
                 self.problems.append(Problem(cause, self.span(key), "keep one of them"))
             seen.add(text)
-        if node.flow_style:
-            self._check_commas([value for _, value in node.value])
         return self._merged(node.value, seen)
 
     def _merged(self, own: list[tuple[ScalarNode, Node]], seen: set[str]) -> list[Any]:
@@ -75,12 +77,6 @@ class YamlReader:
                 seen.update(entry[0].value for entry in fresh)
                 entries += fresh
         return entries
-
-    def _check_commas(self, values: list[Node]) -> None:
-        for value in values:
-            if isinstance(value, ScalarNode) and not value.style and _cut_short(value.value):
-                cure = "put the phrase in quotes, or give each entry its own line"
-                raise fault("inside brackets, YAML ends a value at a comma", self.span(value), cure)
 
     def fields(self, node: Node, known: Collection[str], *required: str) -> dict[str, Node]:
         fields, strays = {}, []
@@ -103,7 +99,7 @@ class YamlReader:
         if not isinstance(node, SequenceNode):
             return [node]
         if node.flow_style:
-            self._check_commas(node.value)
+            self.slips.check_flow_list(node)
         return list(node.value)
 
     def filled(self, node: Node) -> list[Node]:
@@ -132,8 +128,17 @@ class YamlReader:
             raise fault("expected a name here", self.span(node), cure)
         return e.Name(text[1:-1] if quoted else text, quoted, span=self.span(node))
 
+    def words(self, node: Node) -> e.Text:
+        """Free text, such as a value's label."""
+        self.slips.check_given(node)
+        self.slips.check_uncut(node)
+        return e.Text(self.text(node), span=self.span(node))
+
     def label(self, node: Node) -> e.Label:
         text = self.text(node)
+        self.slips.check_code(node)
+        if e.read_number(text) is None:
+            self.slips.check_uncut(node)
         quoted = bool(getattr(node, "style", None)) or e.read_number(text) is None
         return e.Label(text, quoted, span=self.span(node))
 
@@ -153,7 +158,10 @@ class YamlReader:
         """Parse a leaf with the text grammar, keeping spans that point into the YAML."""
         if (known := self.phrases.get(node)) and known[0] == rule:
             return known[1]
-        offsets = cache(lambda: list(self._offsets(node)))
+        if re.search("[\"'`]", QUOTE_OR_COMMENT.sub("", self.text(node))):
+            # A quote is still open, so a # after it was meant as part of the text.
+            self.slips.check_uncut(node, "#.*[\"'`]")
+        offsets = cache(lambda: list(self.offsets(node)))
 
         def locate(start: int, end: int) -> Span:
             places = offsets()
@@ -173,7 +181,7 @@ class YamlReader:
         self.phrases[node] = (rule, parse_phrase(text, rule, locate))
         return self.phrases[node][1]
 
-    def _offsets(self, node: Node) -> Iterator[int]:
+    def offsets(self, node: Node) -> Iterator[int]:
         """Where each character of a scalar stands in the file, past quotes and folded lines."""
         raw, end = self.source.text, node.end_mark.index
         style = getattr(node, "style", None)
@@ -187,7 +195,3 @@ class YamlReader:
             yield found if found >= 0 else min(place, end)
             place = found + 1 if found >= 0 else place
         yield min(place, end)
-
-
-def _cut_short(value: str) -> bool:
-    return value.count("(") > value.count(")") and not set(value) & set("\"'`")

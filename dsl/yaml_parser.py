@@ -4,35 +4,38 @@ A mapping has no order to speak of, so tables come before designs whatever the f
 Estimates and series keep the file's order, and `---` starts a further document.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from yaml import MappingNode, Node, ScalarNode, SequenceNode
+from yaml import MappingNode, Node, ScalarNode
 
 from endorder.dsl import expressions as e
 from endorder.dsl import syntax
 from endorder.dsl.errors import EndorderError, SpecText, fault, first_faults
 from endorder.dsl.plan import Join, Let
+from endorder.dsl.signatures.designs import DESIGN_SETTINGS
 from endorder.dsl.signatures.tables import FILE_SETTINGS
 from endorder.dsl.yaml_documents import Composer
-from endorder.dsl.yaml_nodes import YamlReader
+from endorder.dsl.yaml_lists import ListReader
 
 SECTIONS = ("include", "data", "designs", "estimates", "series")
 TABLE_STEP_KEYS = ("missing", "join", "let", "labels")
 TABLE_KEYS = ("from", *TABLE_STEP_KEYS, "steps", *FILE_SETTINGS.parameter_names)
-DESIGN_KEYS = ("on", "levels", "weight", "lonely", "recursion", "adjust", "replicates")
+DESIGN_KEYS = ("on", "levels", "weight", *DESIGN_SETTINGS.parameter_names, "adjust", "replicates")
+DESIGN_CHOICES = {each.name for each in DESIGN_SETTINGS.parameters if each.kind.choices}
 LEVEL_KEYS = ("strata", "stage", "method", "using", "cases", "else")
 ESTIMATE_KEYS = ("on", "by", "within", "where", "with", "results")
 
 Entry = tuple[ScalarNode, Node]
+Reader = Callable[[Node], e.Expression]
 
 
 def parse_yaml(source: SpecText) -> syntax.Spec:
     return SpecReader(source).spec(Composer(source).documents())
 
 
-class SpecReader(YamlReader):
+class SpecReader(ListReader):
     def spec(self, documents: list[Node]) -> syntax.Spec:
         groups = self.each(self.document, documents)
         if self.problems:
@@ -44,7 +47,7 @@ class SpecReader(YamlReader):
     def document(self, node: Node) -> list[syntax.Statement]:
         sections = self.fields(node, SECTIONS)
         readers: dict[str, tuple[Any, Any]] = {
-            "include": (self.include, self.items),
+            "include": (self.include, self.paths),
             "data": (self.table, self.entries),
             "designs": (self.design, self.entries),
             "estimates": (self.estimates, self.items),
@@ -57,6 +60,8 @@ class SpecReader(YamlReader):
         return statements
 
     def path(self, node: Node) -> e.Text:
+        if "." not in self.text(node):
+            self.slips.check_uncut(node, r"#\S.*\.\w")
         return e.Text(self.text(node), span=self.span(node))
 
     def names(self, node: Node) -> tuple[e.Name, ...]:
@@ -97,29 +102,46 @@ class SpecReader(YamlReader):
             yield from self.each(self.let, self.entries(node))
         elif key == "labels":
             for column, words in self.entries(node):
-                yield syntax.Labels(self.name(column), self.labels(words), span=self.span(column))
+                yield syntax.Labels(
+                    self.name(column), self.map_of(self.words, words), span=self.span(column)
+                )
         else:
             yield syntax.Setting(e.Name(key, span=span), self.file_setting(key, node), span=span)
 
     def codes(self, node: Node) -> e.ListOf:
-        return e.ListOf(tuple(map(self.literal, self.items(node))), span=self.span(node))
+        return e.ListOf(tuple(map(self.literal, self.missing_codes(node))), span=self.span(node))
 
     def let(self, entry: Entry) -> Let:
         key, node = entry
         return Let(self.name(key), self.phrase(node, "expression"), span=self.span(key))
 
-    def labels(self, node: Node) -> e.MapOf:
-        pairs = ((self.label(code), self.path(word)) for code, word in self.entries(node))
+    def list_of(self, read: Reader, node: Node) -> e.ListOf:
+        return e.ListOf(tuple(map(read, self.listed(node))), span=self.span(node))
+
+    def map_of(self, read: Reader, node: Node) -> e.MapOf:
+        pairs = ((self.label(key), read(value)) for key, value in self.entries(node))
         return e.MapOf(tuple(pairs), span=self.span(node))
 
     def file_setting(self, key: str, node: Node) -> e.Expression:
-        if key == "columns":
-            return e.ListOf(tuple(map(self.path, self.items(node))), span=self.span(node))
-        if key == "format" or (key == "header" and node.value == "none"):
-            return self.name(node)
-        if key == "widths":
-            return e.ListOf(tuple(map(self.count, self.items(node))), span=self.span(node))
-        return {"header": self.count, "sheet": self.literal}.get(key, self.path)(node)
+        self.slips.check_given(node)
+        match key:
+            case "columns" | "not_missing":
+                return self.list_of(self.words, node)
+            case "widths" | "skip":
+                return self.list_of(self.count, node)
+            case "positions":
+                return self.map_of(partial(self.list_of, self.count), node)
+            case "date_format" if isinstance(node, MappingNode):
+                return self.map_of(self.words, node)
+            case "format" | "quote":
+                return self.name(node)
+            case "header":
+                return self.name(node) if node.value == "none" else self.count(node)
+            case "sheet":
+                return self.literal(node)
+            case "member":
+                return self.path(node)
+        return e.Text(self.text(node), span=self.span(node))
 
     def design(self, entry: Entry) -> syntax.Design:
         key, node = entry
@@ -139,7 +161,8 @@ class SpecReader(YamlReader):
             return syntax.Adjustment(self.phrase(node, "call"), span=span)
         if key == "replicates":
             return syntax.Replicates(self.phrase(node, "call"), span=span)
-        return syntax.Setting(e.Name(key, span=span), self.name(node), span=span)
+        value = self.name(node) if key in DESIGN_CHOICES else self.phrase(node, "expression")
+        return syntax.Setting(e.Name(key, span=span), value, span=span)
 
     def levels(self, node: Node | None) -> tuple[Any, ...]:
         return self.each(self.level, self.items(node))
@@ -163,19 +186,17 @@ class SpecReader(YamlReader):
     def units(self, node: Node) -> tuple[e.Expression, ...]:
         if isinstance(node, ScalarNode) and node.value.startswith("["):
             return tuple(self.phrase(node, "units"))
-        counts = tuple(map(self.count, self.items(node)))
-        if not counts:
+        if not (items := self.counts_or_names(node)):
             cure = "name a column, or write rows if each row is a unit"
             raise fault("expected key columns or counts here", self.span(node), cure)
-        if not all(isinstance(count, e.Number) for count in counts):
+        if any(e.read_number(self.text(item)) is None for item in items):
             return self.names(node)
-        return (
-            (e.ListOf(counts, span=self.span(node)),) if isinstance(node, SequenceNode) else counts
-        )
+        counts = tuple(map(self.count, items))
+        return counts if items == [node] else (e.ListOf(counts, span=self.span(node)),)
 
     def case(self, node: Node) -> syntax.Case:
         fields = self.fields(node, ("case", "levels"), "case")
-        if not (labels := tuple(map(self.label, self.items(fields["case"])))):
+        if not (labels := tuple(map(self.label, self.case_labels(fields["case"])))):
             raise fault("this case has no labels", self.span(node), "list the keys that it covers")
         return syntax.Case(labels, self.levels(fields.get("levels")), span=self.span(node))
 

@@ -94,11 +94,16 @@ def _table() -> Schema:
         "let": _named(_LEAF),
         "labels": _named(_named(_LEAF)),
     }
-    settings = {
-        each.name: _setting(each, names if each.name in ("columns", "widths") else _LEAF)
-        for each in FILE_SETTINGS.parameters
+    shapes = dict.fromkeys(("columns", "widths", "skip", "not_missing"), names) | {
+        "header": _LEAF,
+        "positions": _named(names),
+        "date_format": {"anyOf": [_LEAF, _named(_LEAF)]},
     }
-    settings["format"] = _choices(FILE_SETTINGS)["format"]
+    settings = _choices(FILE_SETTINGS) | {
+        each.name: _setting(each, shapes[each.name])
+        for each in FILE_SETTINGS.parameters
+        if each.name in shapes
+    }
     settings["format"]["enum"] += FORMAT_ALIASES
     path = _described("A file or a glob, relative to this spec.", _LEAF)
     in_order = _described("Joins and lets that take turns, in order.", _some(_fields(steps)))

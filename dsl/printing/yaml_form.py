@@ -9,6 +9,7 @@ from endorder.dsl.plan import Join, Let
 from endorder.dsl.printing.parts import clause_parts, join_part, part, with_commas
 from endorder.dsl.printing.yaml_tree import Entries, Items, Phrase, Scalar, Value
 from endorder.dsl.signatures.kinds import constant
+from endorder.dsl.yaml_parser import DESIGN_CHOICES
 
 Entry = tuple[Scalar, Value]
 
@@ -151,7 +152,8 @@ def _design(design: syntax.Design) -> Entries:
             case syntax.Replicates():
                 entries.append((_key("replicates", statement), _phrase(statement.call)))
             case syntax.Setting():
-                entries.append((_key(statement.name.text, statement), _data(statement.value)))
+                write = _data if statement.name.text in DESIGN_CHOICES else _phrase
+                entries.append((_key(statement.name.text, statement), write(statement.value)))
             case syntax.Adjustment():
                 adjustments.append(_phrase(statement.call))
     return Entries([*entries, (Scalar("adjust"), Items(adjustments))] if adjustments else entries)

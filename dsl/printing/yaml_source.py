@@ -26,6 +26,7 @@ class YamlSource:
         self.spec = reader.spec(self._roots)
         self.comments = Comments(source.text, _comments_between_values(source) | reader.comments)
         self._anchors, self._phrases = composer.anchor_names, reader.phrases
+        self._bracketless = reader.bracketless
         self._written: set[Node] = set()
 
     def documents(self) -> list[Entries]:
@@ -42,6 +43,8 @@ class YamlSource:
             return Entries(pairs, anchor=anchor)
         if isinstance(node, SequenceNode):
             return Items([self._value(item) for item in node.value], anchor=anchor)
+        if node in self._bracketless:
+            return Items([_scalar(item) for item in self._bracketless[node]], anchor=anchor)
         if node in self._phrases:
             return Phrase(_parts(*self._phrases[node]), node.start_mark.index, anchor=anchor)
         return _scalar(node, anchor)

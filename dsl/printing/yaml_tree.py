@@ -11,6 +11,7 @@ from endorder.dsl.printing.layout import fill, lay_out
 from endorder.dsl.printing.lines import INDENT, WIDTH, Comments, Line
 from endorder.dsl.printing.parts import Part
 from endorder.dsl.records import record
+from endorder.dsl.yaml_slips import looks_like_a_slip
 
 _NEEDS_QUOTES = re.compile(
     r"""^(?:[][{}?:,#&*!|>'"%@`\s\u2018\u201c\u201e]|-(?:\s|--|$)|\.\.\.|<<$|$)|:\s|\s#|[:\s]$"""
@@ -144,7 +145,8 @@ def _scalar(scalar: Scalar, in_list: bool = False) -> str:
     if not text.isprintable():
         return '"' + "".join(map(_escaped, text)) + '"'
     unsafe = _NEEDS_QUOTES.search(text) or (in_list and _BREAKS_A_LIST.search(text))
-    if not unsafe and not (scalar.quoted and _TYPED_BY_EDITORS.fullmatch(text)):
+    misread = _TYPED_BY_EDITORS.fullmatch(text) or looks_like_a_slip(text)
+    if not unsafe and not (scalar.quoted and misread):
         return text
     if '"' in text or "\\" in text:
         return "'" + text.replace("'", "''") + "'"

@@ -6,11 +6,14 @@ import re
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
+from endorder.dsl.signatures.designs import DESIGN_SETTINGS
+
 # Each of these means something else to YAML, to the grammar or to a list of names.
 _AWKWARD = [
     *("on", "no", "null", "007", "1e3", "-9", "a, b", "a: b", "a #b", " padded ", "[x]", "<<"),
     *("it's", "C:\\data", "- x", "---", "*all", "&a", "!b", "~", "(0,19]", "a\tb", "\u201cq\u201d"),
     *("by", "where", "true", "rows", "weight", "stage", "case", "missing", "sch.wide", "|", "@"),
+    *("-9, -8", "1,000", "\u20139", "-9 -8", "y = 9", "Clinic #2", "#N/A", "a.eo, b.eo"),
 ]
 _BARE = ["x", "y", "age", "total", "strata", "data", "आय", "収入", "größe", "by_age", "a.b"]
 
@@ -120,8 +123,17 @@ class Writer:
             *[lambda: f"join {others[0]} by {', '.join(self.names(2))}"] * bool(others),
         ]
         fixed = ["format = tsv", "header = none", "sheet = '2020'", 'delimiter = "\t"']
-        fixed += [f"columns = [{', '.join(self.texts(2))}]", "widths = [3, 1 + 1]"]
-        body = self.some(lambda: self.pick(*kinds)(), 6) + self.random.sample(fixed, 2)
+        fixed += ["quote = none", f"member = {self.text()}"]
+        fixed += [f"skip = {self.pick('6', '2 * 3', self.bracket('[', ['6', '100'], ']'))}"]
+        fixed += [f"not_missing = {self.pick(self.text(), self.bracket('[', self.texts(2), ']'))}"]
+        by_column = self.bracket("{", [f'{key} = "%b %d, %Y"' for key in self.names(2)], "}")
+        fixed += ["date_format = " + self.pick('"%d/%m/%Y"', '"Week %W, %Y"', by_column)]
+        fields = [f"{key} = {self.pick('[1, 2]', '[3, 100, 2]')}" for key in self.names(2)]
+        fixed += self.pick(
+            [f"columns = [{', '.join(self.texts(2))}]", "widths = [3, 1 + 1]"],
+            ["positions = " + self.bracket("{", fields, "}")],
+        )
+        body = self.some(lambda: self.pick(*kinds)(), 6) + self.random.sample(fixed, 4)
         self.random.shuffle(body)
         return f"data {name} from {self.texts(1)[0]}" + self.maybe(lambda: self.block(body), 0.7)
 
@@ -136,12 +148,16 @@ class Writer:
         cases += [each for each in [self.maybe(lambda: "else" + self.block([]))] if each]
         return [f"strata {key}" + self.block(cases)]
 
+    def design_setting(self):
+        setting = self.pick(*(each for each in DESIGN_SETTINGS.parameters if each.kind.choices))
+        return f"{setting.name} = {self.pick(*setting.kind.choices)}"
+
     def design(self, name, table):
         positional = ["strata 3", f"stage [2, 1 + 1, 4]: srs(population = {self.numbers()})"]
         levels = self.levels(self.names(2)) if self.pick(True, True, False) else positional
         extras = [
             lambda: f"weight {self.value(2)}",
-            lambda: "lonely = adjust",
+            self.design_setting,
             lambda: "replicates bootstrap(count = 20)",
             lambda: f"poststratify({self.name()}, totals = {self.totals()})",
             lambda: f"rake(totals = {{x = {self.totals()}, `a b` = {self.totals()}}})",

@@ -1,6 +1,8 @@
 """Spec files as editors save them, and includes."""
 
 import codecs
+import io
+import zipfile
 
 import pytest
 
@@ -56,6 +58,51 @@ def test_a_code_page_is_not_guessed(tmp_path):
     (problem,) = problems_in(tmp_path, {"a.eo": '\ndata t from "é.csv"'.encode("cp1252")})
     assert (problem.span.line, problem.span.column) == (2, 14)
     assert "UTF-8" in problem.cure
+
+
+def zipped(members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+DOCUMENTS = [
+    ("RTF", rb"{\rtf1\ansi\ansicpg1252 data t from " + b"\x93t.csv\x94}"),
+    ("RTF", rb"{\rtf1 " + b"0" * limits.SPEC_BYTES),
+    ("Word", zipped({"[Content_Types].xml": "<Types/>", "word/document.xml": TABLE})),
+    (".odt", zipped({"mimetype": "application/vnd.oasis.opendocument.text"})),
+    (".doc", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
+    ("PDF", b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n"),
+    ("web page", f"\n<!DOCTYPE html>\n<pre>{TABLE}</pre>".encode("utf-8-sig")),
+    ("web page", f"<html><body>{TABLE}".encode("utf-16")),
+    ("web archive", b"MIME-Version: 1.0\r\nContent-Type: multipart/related"),
+]
+
+
+@pytest.mark.parametrize("name", ["a.eo", "a.yaml", "a.docx"])
+@pytest.mark.parametrize(("kind", "content"), DOCUMENTS, ids=[kind for kind, _ in DOCUMENTS])
+def test_a_document_is_told_from_plain_text(tmp_path, name, kind, content):
+    (problem,) = problems_in(tmp_path, {name: content})
+    assert kind in problem.cause.partition(" is saved as ")[2]
+    assert "plain text" in problem.cure
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.rtf", "# {\\rtf1 %PDF- <html>\n" + TABLE),
+        ("a.yaml", "{data: {t: t.csv}}"),
+        ("a.yaml", "%YAML 1.1\n---\n<<: {data: {t: t.csv}}"),
+    ],
+)
+def test_plain_text_that_resembles_a_document_is_read(tmp_path, name, text):
+    assert compile_files(tmp_path, {name: text}) == plan_of(TABLE)
+
+
+def test_includes_need_no_brackets_and_a_name_may_hold_a_comma(tmp_path):
+    files = {"a.yml": "include: b.eo, c.yml", "b.eo": "", "c.yml": "include: d, e.eo"}
+    assert compile_files(tmp_path, files | {"d, e.eo": TABLE}) == plan_of(TABLE)
 
 
 def test_an_include_is_read_once_and_its_paths_are_its_own(tmp_path):

@@ -45,7 +45,7 @@ def test_the_language_page_states_every_limit_and_yaml_key():
     for name in filter(str.isupper, vars(limits)):
         assert re.search(rf"`{name}` \| {getattr(limits, name):,} \|", page), name
     for keys in (value for name, value in vars(yaml_parser).items() if name.endswith("_KEYS")):
-        assert [key for key in keys if f"`{key}`" not in page] == []
+        assert [key for key in keys if not re.search(f"`{key}[` ]", page)] == []
 
 
 @pytest.mark.parametrize("group", GROUPS, ids=lambda group: group.title)
