@@ -98,9 +98,11 @@ def _message(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return str(Problem("there is not enough memory", cure="run fewer results, with --only"))
     if isinstance(error, OSError) and error.strerror:
-        return str(
-            Problem(": ".join(str(each) for each in (error.filename, error.strerror) if each))
-        )
+        from endorder.cli.output import cure_for
+
+        # An error that names no file comes from writing to standard output.
+        cause = ": ".join(str(each) for each in (error.filename, error.strerror) if each)
+        return str(Problem(cause, cure=None if error.filename else cure_for(error)))
     first_line = str(error).strip().partition("\n")[0][:300]
     cause = f"endorder itself failed with {type(error).__name__}: {first_line}"
     return str(Problem(cause, cure="please report this; ENDORDER_DEBUG=1 shows where it happened"))

@@ -1,9 +1,10 @@
 """Where a command's words go: standard output, standard error, or a file.
 
-A file is written beside its destination and renamed over it, so a fault, a full disk or Ctrl-C
+A file is written beside its destination and renamed over it, so a fault, a full disk or a signal
 leaves the old content in place and never half of the new.
 """
 
+import errno
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -12,10 +13,20 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
+from endorder.cli.drafts import draft_in
 from endorder.dsl.errors import fault, printable
 
 if TYPE_CHECKING:
     from endorder.render.text import Line
+
+_CURES: dict[int | None, str] = {
+    errno.ENOSPC: "free some space on that disk, or write to another",
+    errno.EDQUOT: "free some of your quota on that disk, or write to another",
+    errno.EFBIG: "raise the limit on a file's size (ulimit -f), or write to another disk",
+    errno.EACCES: "choose a folder that you may write in",
+    errno.EPERM: "choose a folder that you may write in",
+    errno.EROFS: "write to another disk",
+}
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
@@ -37,21 +48,25 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        cure = None if path.parent.is_dir() else f"make the folder {path.parent} first"
+        cure = cure_for(error) or "write to another file"
+        if error.errno == errno.ENOENT and not os.path.isdir(path.parent):
+            cure = f"make the folder {path.parent} first"
         raise fault(f"cannot write {path}: {error.strerror or error}", cure=cure) from None
 
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[BinaryIO]:
-    draft = path.with_name(f".endorder-{os.urandom(6).hex()}.part")
-    try:
+    with draft_in(path.parent) as draft:
         with draft.open("xb") as file:
             if path.exists():
                 draft.chmod(path.stat().st_mode & 0o777)
             yield file
         draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+
+
+def cure_for(error: OSError) -> str | None:
+    """What to do about a failed write."""
+    return _CURES.get(error.errno)
 
 
 def warn(warnings: Iterable[str]) -> None:

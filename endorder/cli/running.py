@@ -139,7 +139,8 @@ def _save_plots(folder: Path, outcome: "Outcome") -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise fault(f"cannot make the folder {folder}: {error.strerror}") from None
+        cure = output.cure_for(error) or "give --plots another folder"
+        raise fault(f"cannot make the folder {folder}: {error.strerror}", cure=cure) from None
     for stem, svg in zip(_file_stems(drawn), drawn.values(), strict=True):
         output.write_whole(folder / f"{stem}.svg", svg)
 

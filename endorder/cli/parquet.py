@@ -1,0 +1,56 @@
+"""Write batches of rows as one Parquet file, with flat memory and the system's own errors."""
+
+import io
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import polars as pl
+
+from endorder.cli.drafts import draft_in
+
+
+def write_parquet(batches: Iterable[pl.DataFrame], file: BinaryIO, folder: Path) -> None:
+    """polars cannot append to a Parquet file, but it can stream many files into one."""
+    # Beside the destination, as the system's temporary folder may be small or in memory.
+    with draft_in(folder) as scratch:
+        scratch.mkdir(mode=0o700)
+        parts = []
+        for number, batch in enumerate(batches):
+            parts.append(scratch / f"{number}.parquet")
+            write = partial(batch.write_parquet, compression="uncompressed", statistics=False)
+            with parts[-1].open("wb") as part:
+                _fill(part, write)
+        # On another thread, so that this one can answer a signal during a long write.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(_fill, file, pl.scan_parquet(parts, glob=False).sink_parquet).result()
+
+
+def _fill(file: BinaryIO, write: Callable[[Any], object]) -> None:
+    """polars turns a failed write into an error of its own, so the original is raised instead."""
+    watched = _WatchedFile(file)
+    try:
+        write(watched)
+    finally:
+        if watched.failure:
+            raise watched.failure
+
+
+class _WatchedFile(io.RawIOBase):
+    """It has no descriptor, so polars must send every byte through `write`."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self.failure: OSError | None = None
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, content: Any) -> int:
+        try:
+            return self._file.write(content)
+        except OSError as error:
+            self.failure = self.failure or error
+            raise
