@@ -41,7 +41,7 @@ _HABITS = {
     "\u200b": "this is an invisible space; delete it",
     "\ufeff": "this is an invisible byte-order mark; delete it",
     "\x1b": "this starts a terminal's colour code; copy the spec again as plain text",
-    "\0": "check that this file is a spec, and not data",
+    "\0": "this is an invisible NUL; delete it, or check that this file is a spec and not data",
     "\u2264": "write <=",
     "\u2265": "write >=",
 }

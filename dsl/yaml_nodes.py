@@ -158,6 +158,8 @@ class YamlReader:
         """Parse a leaf with the text grammar, keeping spans that point into the YAML."""
         if (known := self.phrases.get(node)) and known[0] == rule:
             return known[1]
+        if not self.text(node).strip():
+            raise fault("this key has no value", self.span(node), "give it one, or remove the key")
         if re.search("[\"'`]", QUOTE_OR_COMMENT.sub("", self.text(node))):
             # A quote is still open, so a # after it was meant as part of the text.
             self.slips.check_uncut(node, "#.*[\"'`]")

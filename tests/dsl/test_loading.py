@@ -60,6 +60,13 @@ def test_a_code_page_is_not_guessed(tmp_path):
     assert "UTF-8" in problem.cure
 
 
+@pytest.mark.parametrize(("stray", "cure"), [("\x1b[0m", "colour code"), ("\0", "delete it")])
+def test_what_a_terminal_or_an_export_leaves_is_named(tmp_path, stray, cure):
+    (problem,) = problems_in(tmp_path, {"a.eo": TABLE + stray})
+    assert cure in problem.cure
+    assert compile_files(tmp_path, {"a.eo": f"{TABLE}# {stray}"}) == plan_of(TABLE)
+
+
 def zipped(members):
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for name, text in members.items():

@@ -81,6 +81,8 @@ def test_a_tab_in_quotes_is_kept():
         (RESULTS + "    m: count()\n    m: mean(y)\n", "m", "key m is repeated"),
         (SURVEY + "    weight:\n", "", "has no value"),
         (RESULTS + "    m: count()\n  by:\n", "", "has no value"),
+        (SURVEY.replace(" srs(population = N)", ""), "", "has no value"),
+        (SURVEY.replace("N)", "N\u20141)"), "\u2014", "plain -"),
         (SURVEY + "    lonly: adjust\n", "lonly", "did you mean lonely?"),
         (SURVEY.replace("population", "populaton"), "populaton", "did you mean population?"),
         (SURVEY.replace("    on: t", "\ton: t"), "\t", "plain spaces"),
