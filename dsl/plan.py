@@ -124,6 +124,7 @@ class DesignPlan(Node):
     recursion: str
     adjustments: tuple[Bound, ...]
     replicates: Bound | None
+    allows_negative_weights: bool = False
 
     @property
     def positional(self) -> bool:

@@ -50,6 +50,7 @@ def check_design(design: syntax.Design, scope: Scope) -> None:
             chosen["recursion"],
             tuple(adjustments),
             replicates,
+            chosen["negative_weights"] == "allow",
             span=design.name.span,
         )
         scope.designs[plan.name] = plan

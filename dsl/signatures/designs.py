@@ -158,6 +158,9 @@ DESIGN_SETTINGS = Signature(
     (
         Parameter("lonely", _LONELY_WORDS, "what to do at a node with one sampled unit", "fail"),
         Parameter("recursion", k.choice("raj", "rao"), "how lower variances are carried up", "raj"),
+        Parameter(
+            "negative_weights", k.choice("fail", "allow"), "what to do at a negative weight", "fail"
+        ),
     ),
     "design survey on homes { stage rows: srs(population = 5000); lonely = adjust }",
 )

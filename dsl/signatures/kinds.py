@@ -148,6 +148,7 @@ def _row_variable(value: e.Expression) -> e.Expression | None:
 
 NUMBER = number()
 POSITIVE = number("a number above 0", lambda value: value > 0)
+NOT_NEGATIVE = number("a number from 0", lambda value: value >= 0)
 PROPER_FRACTION = number("a number between 0 and 1", lambda value: 0 < value < 1)
 TEXT = Kind("text in quotes", lambda value: value.value if isinstance(value, e.Text) else None)
 TRUTH = Kind("true or false", lambda value: value.value if isinstance(value, e.Truth) else None)

@@ -9,7 +9,7 @@ from endorder.dsl.plan import Bound
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.model import Parameter, Signature, by_name, operand
 
-_CLASS_TOTALS = k.map_of(k.POSITIVE, "a map from class to number")
+_CLASS_TOTALS = k.map_of(k.NOT_NEGATIVE, "a map from class to number")
 _POPULATION = Parameter("population", k.POSITIVE, "the number of rows in the population")
 VARIANCE = Parameter(
     "variance",
@@ -42,7 +42,7 @@ def _calibrate_rule(call: Bound) -> None:
 
 
 def _replicates_rule(call: Bound) -> None:
-    wrong = ("count", "seed") if call.given("weights") else ("scale",)
+    wrong = ("count", "seed") if call.given("weights") else ("scale", "factors", "times")
     for parameter in filter(call.given, wrong):
         kind = "supplied" if call.given("weights") else "made"
         cause = f"{parameter} has no meaning for {kind} replicates"
@@ -90,8 +90,17 @@ ADJUSTMENTS = by_name(
     ),
 )
 
-_SUPPLIED = Parameter("weights", k.TEXT, 'the supplied weights\' columns, such as "rep*"')
+_SUPPLIED = Parameter(
+    "weights", k.TEXT, 'the supplied weights\' columns, such as "rep*" or "rep{1..80}"'
+)
+_SCALE = Parameter(
+    "scale",
+    k.either(k.POSITIVE, k.list_of(k.NOT_NEGATIVE, "a list with one for each replicate")),
+    "the supplied replicates' multiplier; else (R - 1)/R",
+)
 _SHARED = (
+    Parameter("factors", k.TRUTH, "whether the supplied columns multiply the weight", False),
+    Parameter("times", k.ROW_NUMBER, "what to multiply the supplied weights by"),
     Parameter("center", k.choice("estimate", "mean"), "what deviations are taken from", "estimate"),
     Parameter("df", k.POSITIVE, "the degrees of freedom"),
 )
@@ -117,13 +126,14 @@ REPLICATES = by_name(
             *_SHARED,
         ),
         "replicates brr(fay = 0.5)",
+        rule=_replicates_rule,
     ),
     Signature(
         "jackknife",
         "Jackknife replicates: supplied, or made by dropping one first-stage unit at a time.",
         (
             _SUPPLIED,
-            Parameter("scale", k.POSITIVE, "the supplied replicates' multiplier; else (R - 1)/R"),
+            _SCALE,
             *_SHARED,
         ),
         "replicates jackknife()",

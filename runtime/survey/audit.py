@@ -56,7 +56,7 @@ class Audit:
                     yield f"design {design.name}: no row has {key}, which a case names"
         given = sum(each.given_weight for each in findings)
         implied = sum(each.implied_weight for each in findings)
-        if _stages_imply_weights(survey) and abs(implied - given) > _WEIGHT_TOLERANCE * given:
+        if _stages_imply_weights(survey) and abs(implied - given) > _WEIGHT_TOLERANCE * abs(given):
             yield (
                 f"design {design.name}: the given weights add up to {given:,.6g}, but the stages "
                 f"imply {implied:,.6g}; the given ones are used, so check the weight and the stages"

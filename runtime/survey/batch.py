@@ -1,7 +1,7 @@
 """A design on its table, and one batch of it. A table that is small is still cut into batches."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import field
 from typing import Any, Protocol
 
@@ -40,7 +40,7 @@ class Survey:
     """All that a worker needs to make a batch.
 
     A batch reads `columns`, which leave out supplied replicates. `kept` holds batches between
-    passes, if they fit.
+    passes, if they fit. `other_weights` stands in for the given ones, to see what depends on them.
     """
 
     design: DesignPlan
@@ -52,6 +52,7 @@ class Survey:
     adjustments: list[Adjustment] = field(default_factory=list)
     replicates: Replicates | None = None
     kept: dict[int, "Batch"] | None = None
+    other_weights: Callable[["Batch", Floats], Floats] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"kept": None}
@@ -97,9 +98,11 @@ class Batch:
     @cached_property
     def tree(self) -> Tree:
         keys = RowKeys(self.survey.places, self.rows)
-        return Tree(
-            self.survey.design, Ground(keys, Shape(keys), self.seam, self.survey.side_tables)
-        )
+        survey, design = self.survey, self.survey.design
+        tree = Tree(design, Ground(keys, Shape(keys), self.seam, survey.side_tables, design.weight))
+        if survey.other_weights:
+            tree.weights = survey.other_weights(self, tree.weights)
+        return tree
 
     @cached_property
     def ones(self) -> Floats:

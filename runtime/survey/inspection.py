@@ -15,6 +15,8 @@ from endorder.runtime.survey.description import describe
 from endorder.runtime.survey.driver import Driver
 from endorder.runtime.survey.needs import estimators_in, open_survey
 from endorder.runtime.survey.passes import Job, Request, together
+from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
+from endorder.runtime.survey.weights.replicate_check import with_replicate_check
 from endorder.runtime.survey.weights.weighting import (
     judge_adjustments,
     prepare_weights,
@@ -37,10 +39,24 @@ def inspect_design(
 
     def job() -> Job[list[Any]]:
         yield from prepare_weights(survey, catalog)
-        jobs: list[Job[Any]] = [_shape(survey, estimates, catalog), weight_figures()]
+        jobs: list[Job[Any]] = [
+            _shape(survey, estimates, catalog),
+            weight_figures(),
+            find_repeats(survey),
+        ]
         return (yield from together(jobs))
 
-    (lines, profile), figures = Driver(survey, catalog.options, catalog.warn).run(job)
+    driver = Driver(survey, catalog.options, catalog.warn)
+    found, verdict = driver.run(lambda: with_replicate_check(survey, job(), catalog.warn))
+    (lines, profile), figures, repeats = found
+    warn_of_repeated_draws(survey, repeats, catalog)
+    if verdict:
+        lines += verdict.findings
+    if verdict and verdict.mismatch:
+        catalog.warn(
+            f"design {design.name}: {verdict.mismatch.cause}, so a run will stop at a result that "
+            f"depends on the scale; {verdict.mismatch.cure}"
+        )
     adjusted = judge_adjustments(survey, figures, catalog.warn)
     sums, least, greatest = figures
     rows, total, squares, _ = sums

@@ -1,6 +1,7 @@
 """Open a design's tables with only the columns that it and its estimates name."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
 
 from endorder.dsl import expressions as e
@@ -23,7 +24,7 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
     positions = [name.text for place in places for name in place.names if design.positional]
     positions += [name.strip() for name in positions]
     schema = catalog.schema(design.table, positions)
-    needs = _design_needs(design, schema)
+    needs = design_needs(design, schema)
     for estimate in estimates:
         needs.add(*estimate.by, identity=True)
         needs.add(*estimate.conditions)
@@ -37,6 +38,13 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
     sides = {place.number: _side_table(place, catalog) for place in places}
     side_tables = {number: rows for number, rows in sides.items() if rows}
     return Survey(design, places, table, frozenset(schema.trace(needs)[0]), side_tables)
+
+
+def muted(catalog: Catalog) -> Catalog:
+    """The same open files, for a side inquiry that must leave no trace in the outcome."""
+    quiet = copy(catalog)
+    quiet.warn, quiet.sources = lambda _: None, {}
+    return quiet
 
 
 def estimators_in(value: e.Expression) -> list[Estimator]:
@@ -53,15 +61,15 @@ def key_needs(places: list[Place]) -> Needs:
     return needs
 
 
-def _design_needs(design: DesignPlan, schema: Schema) -> Needs:
+def design_needs(design: DesignPlan, schema: Schema) -> Needs:
     places = places_of(design)
     needs = key_needs(places)
-    needs.add(design.weight)
+    needs.add(design.weight, design.replicates["times"] if design.replicates else None)
     for level in (place.level for place in places):
         for call in filter(None, (level.method, level.using)):
             _add_call(needs, call)
             if call.name == "pps" and isinstance(call["joint"], str) and call["joint"] != "brewer":
-                needs.add(*schema.matching(call["joint"], call.span_of("joint")))
+                needs.add(*schema.matching(call["joint"], call.span_of("joint"), design.weight))
     for call in design.adjustments:
         _add_call(needs, call)
         for label, total in ((call.name != "poststratify" and call["totals"]) or {}).items():
@@ -70,12 +78,11 @@ def _design_needs(design: DesignPlan, schema: Schema) -> Needs:
 
 
 def replicate_columns(design: DesignPlan, schema: Schema) -> list[e.Name]:
-    """A pattern such as "PWGTP*" also matches the full-sample weight, which is no replicate."""
-    if not (design.replicates and design.supplied_replicates):
+    if not ((call := design.replicates) and design.supplied_replicates):
         return []
-    found = schema.matching(design.replicates["weights"], design.replicates.span_of("weights"))
-    full = {schema.resolve(name) for name in e.names_in(design.weight)}
-    return [name for name in found if schema.resolve(name) not in full]
+    found = schema.matching(call["weights"], call.span_of("weights"), design.weight)
+    multipliers = {schema.resolve(name) for name in e.names_in(call["times"])}
+    return [name for name in found if schema.resolve(name) not in multipliers]
 
 
 def _add_call(needs: Needs, call: Bound) -> None:

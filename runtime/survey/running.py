@@ -1,17 +1,21 @@
 """Run, draw or trace one design. Its estimates share its passes over the data."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from endorder.dsl.plan import DesignPlan, EstimatePlan
 from endorder.runtime.results import DesignSummary, ResultTable
+from endorder.runtime.survey.batch import Survey
 from endorder.runtime.survey.description import describe, draw_tree
 from endorder.runtime.survey.driver import Driver
 from endorder.runtime.survey.estimators.registry import ONE_PASS
-from endorder.runtime.survey.needs import estimators_in, open_survey
+from endorder.runtime.survey.needs import estimators_in, muted, open_survey
 from endorder.runtime.survey.passes import Job, done, together
+from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
 from endorder.runtime.survey.tabulation import tabulate
 from endorder.runtime.survey.tracing import trace
+from endorder.runtime.survey.weights.replicate_check import Verdict, with_replicate_check
 from endorder.runtime.survey.weights.weighting import prepare_weights, summarise_adjustments
 from endorder.runtime.tables.catalog import Catalog
 
@@ -19,8 +23,19 @@ from endorder.runtime.tables.catalog import Catalog
 def run_estimates(
     design: DesignPlan, estimates: Sequence[EstimatePlan], catalog: Catalog
 ) -> tuple[list[ResultTable], DesignSummary]:
-    options = catalog.options
     survey = open_survey(design, estimates, catalog)
+    tables, summary, verdict = _run(survey, estimates, catalog)
+    if verdict and (mismatch := verdict.mismatch):
+        # Only a result that is the same with the replicates' own weight has a right variance.
+        other = replace(survey, adjustments=[], replicates=None, other_weights=mismatch.own_weights)
+        mismatch.refuse_if_different(tables, _run(other, estimates, muted(catalog))[0])
+    return tables, summary
+
+
+def _run(
+    survey: Survey, estimates: Sequence[EstimatePlan], catalog: Catalog
+) -> tuple[list[ResultTable], DesignSummary, Verdict | None]:
+    design, options = survey.design, catalog.options
     # Kept apart, so that warnings come in the spec's order whichever estimate finishes first.
     warnings: list[list[str]] = [[] for _ in estimates]
 
@@ -29,6 +44,7 @@ def run_estimates(
         jobs: list[Job[Any]] = [
             summarise_adjustments(survey, catalog.warn),
             draw_tree(survey) if options.trees else done(None),
+            find_repeats(survey),
         ]
         for estimate, own in zip(estimates, warnings, strict=True):
             jobs.append(tabulate(survey, estimate, options.covariance, own.append))
@@ -36,11 +52,14 @@ def run_estimates(
 
     names = {each.call.name for estimate in estimates for each in estimators_in(estimate.value)}
     keep = bool(design.adjustments) or not names <= ONE_PASS
-    weights, tree, *tables = Driver(survey, options, catalog.warn, keep).run(job)
+    driver = Driver(survey, options, catalog.warn, keep)
+    found, verdict = driver.run(lambda: with_replicate_check(survey, job(), catalog.warn))
+    weights, tree, repeats, *tables = found
+    warn_of_repeated_draws(survey, repeats, catalog)
     for estimate, own in zip(estimates, warnings, strict=True):
         for message in own:
             catalog.warn(f"{estimate.name}: {message}")
-    return tables, DesignSummary(design.name, describe(survey), tree, weights)
+    return tables, DesignSummary(design.name, describe(survey), tree, weights), verdict
 
 
 def explain_design(design: DesignPlan, catalog: Catalog) -> DesignSummary:

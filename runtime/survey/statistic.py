@@ -98,10 +98,16 @@ class Domain:
     def totals(self, sample: Sample, variables: Sequence[Floats], weights: Floats) -> Floats:
         return totals_of([Entries(list(variables), sample.groups)], weights, self.grouping.count)
 
-    def classes(self, expression: Expression, most: int = limits.CATEGORIES) -> Job[Classes]:
-        """The values that an expression takes in the rows used."""
-        table = self.survey.table
-        found = yield from find_classes(table, [expression], lambda b: self.sample(b).counted, most)
+    def classes(
+        self, expression: Expression, most: int = limits.CATEGORIES, zero_weights: bool = False
+    ) -> Job[Classes]:
+        """The values that an expression takes in the rows used; those of weight 0 only if asked."""
+
+        def chosen(batch: Batch) -> Bools | None:
+            sample = self.sample(batch)
+            return sample.used if zero_weights else sample.counted
+
+        found = yield from find_classes(self.survey.table, [expression], chosen, most)
         return found[0]
 
 
@@ -133,7 +139,8 @@ class Statistic:
     """Arrays here are groups by terms.
 
     `recentred` gives the same statistic about its own estimate, for when rounding would show.
-    A model brings its `replicates`, since it is refitted in each, and `loses` degrees of freedom.
+    A model is refitted in each replicate, so it brings their `deviations`. It also `loses` degrees
+    of freedom.
     A quantile brings its own interval, as `limits`.
     """
 
@@ -147,7 +154,7 @@ class Statistic:
     is_total: bool = False
     scatter: Callable[[Floats, Floats], Scatter] | None = None
     recentred: Callable[[Floats, Floats], "Statistic"] | None = None
-    replicates: Floats | None = None
+    deviations: Floats | None = None
     loses: int = 0
     limits: tuple[Floats, Floats] | None = None
     labels: dict[str, str] = field(default_factory=dict)

@@ -82,7 +82,7 @@ def _with_intervals(
             effects[:, own] = inference.design_effects(
                 domain, variances[:, own], scatter, rows[:, own] * 1.0
             )
-    _warn_of_gaps(domain, values, variances, df, np.isnan(lower + upper))
+    _warn_of_gaps(domain, measured, df, np.isnan(lower + upper))
     terms = [table.name] if free else [term for each in statistics for term in each.terms]
     whole = df.astype(int) if (df == np.floor(df)).all() and df.max() < 2**53 else df
     figures = {
@@ -112,14 +112,15 @@ def _with_intervals(
     )
 
 
-def _warn_of_gaps(
-    domain: Domain, values: Floats, variances: Floats, df: Floats, open_ended: Bools
-) -> None:
+def _warn_of_gaps(domain: Domain, measured: Measured, df: Floats, open_ended: Bools) -> None:
     """Each row gets the first reason that fits it."""
+    values, variances = measured.joint.values, measured.joint.variances
     reasons = {
         "there is no estimate{}: it has no usable rows, or is not defined for them": np.isnan(
             values
         ),
+        "there is no standard error{}: it rests on lonely strata alone, so lonely = average has "
+        "nothing to average; use collapse, or lonely = adjust": measured.only_lonely,
         "the variance estimate is negative{}, so there is no standard error": variances < 0,
         "too few degrees of freedom are left{} for an interval": df <= 0,
         "there is no standard error{}: the sample there cannot show it": np.isnan(variances),

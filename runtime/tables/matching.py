@@ -1,11 +1,12 @@
 """Match keys across tables, and the labels in a spec to a column's values."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 import polars as pl
 
+from endorder.dsl.errors import EndorderError, fault
 from endorder.dsl.expressions import Label, read_number
 from endorder.runtime.arrays import Ints
 from endorder.runtime.results import Key
@@ -80,23 +81,46 @@ def composed(text: str) -> str:
 
 def match_labels(labels: Sequence[Label], keys: Sequence[Key]) -> list[int]:
     """For each distinct key, the label that names it, or -1. Labels take the keys' type."""
-    by_text = {composed(label.text): index for index, label in enumerate(labels)}
-    by_number = {label.number: index for index, label in enumerate(labels)}
-    by_number.pop(None, None)
+    by_text = _indexed(labels, lambda label: composed(label.text))
+    if keys and not isinstance(keys[0], str):
+        read = _read_truth if isinstance(keys[0], bool) else read_number
+        by_value = _indexed(labels, lambda label: read(label.text))
+        return [by_value.get(key, -1) for key in keys]
     spelled = set(keys)
+    # A bare 1 names the padded code "01", unless "1" is a key in its own right.
+    bare: dict[int | float | None, list[Label]] = {}
+    for label in labels:
+        if not (label.number is None or label.quoted or label.text in spelled):
+            bare.setdefault(label.number, []).append(label)
 
     def find(key: Key) -> int:
-        if isinstance(key, bool):
-            words = (str(key).lower(), str(key), str(key).upper(), str(int(key)))
-            return next((by_text[word] for word in words if word in by_text), -1)
-        if not isinstance(key, str):
-            return by_number.get(key, -1)
-        if key in by_text or (index := by_number.get(read_number(key), -1)) < 0:
+        if key in by_text or not (named := bare.get(read_number(str(key)))):
             return by_text.get(key, -1)
-        # A bare 1 names the padded code "01", unless "1" is a key in its own right.
-        return -1 if labels[index].quoted or labels[index].text in spelled else index
+        if len(named) > 1:
+            raise _given_twice(named[0], named[1])
+        return by_text[named[0].text]
 
     return [find(key) for key in keys]
+
+
+def _indexed(labels: Sequence[Label], value_of: Callable[[Label], Hashable]) -> dict[Hashable, int]:
+    """Each label's place, by its value. A label with none names nothing."""
+    places: dict[Hashable, int] = {}
+    for place, label in enumerate(labels):
+        if (value := value_of(label)) is not None and places.setdefault(value, place) != place:
+            raise _given_twice(labels[places[value]], label)
+    return places
+
+
+def _given_twice(first: Label, second: Label) -> EndorderError:
+    cause = f"one key is given twice: in this column, {second.text} is the same as {first.text}"
+    return fault(cause, second.span, "keep one of them")
+
+
+def _read_truth(text: str) -> bool | None:
+    if text in ("true", "True", "TRUE", "1"):
+        return True
+    return False if text in ("false", "False", "FALSE", "0") else None
 
 
 def label_codes(labels: Sequence[Label], keys: pl.Series) -> Ints:

@@ -1,16 +1,15 @@
 """Which column a name means: one of the file's, a `let`, or one that a `join` brought."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import field, replace
-from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from endorder.dsl import expressions as e
-from endorder.dsl.errors import EndorderError, Problem, Span, did_you_mean, fault
+from endorder.dsl.errors import EndorderError, Problem, Span, fault
 from endorder.dsl.plan import Join, Let
 from endorder.dsl.records import mutable
 from endorder.runtime.files.naming import find_column, require_column
+from endorder.runtime.tables.patterns import match_columns
 
 STORED = -1
 POSITION = -2
@@ -130,18 +129,19 @@ class Schema:
         if problems:
             raise EndorderError(list(dict.fromkeys(problems)))
 
-    def matching(self, pattern: str, span: Span) -> list[e.Name]:
-        """The columns that a pattern such as "rep*" matches, in file order."""
-        found = [column for column in self._makers if fnmatchcase(column, pattern)] or [
-            column
-            for column in self._makers
-            if fnmatchcase(column.strip().casefold(), pattern.casefold())
-        ]
-        if not found:
-            stem = re.split(r"[^A-Za-z_]", pattern)[0]
-            alike = stem and any(column.startswith(stem) for column in self._makers)
-            cure = f'write "{stem}*"' if alike else did_you_mean(pattern, self._makers, "columns")
-            raise fault(f'no column of {self.name} matches "{pattern}"', span, cure)
+    def matching(
+        self, pattern: str, span: Span, weight: e.Expression | None = None
+    ) -> list[e.Name]:
+        """The columns that a pattern such as "rep*" matches, apart from the weight's own."""
+        lets = {index for index, step in enumerate(self.steps) if isinstance(step, Let)}
+        made = {column for column, makers in self._makers.items() if lets.issuperset(makers)}
+        names = e.names_in(weight)
+        named = {self.resolve(name).column for name in names}
+        beneath = {origin.column for origin in self.trace(Needs(list(names)))[0]}
+        found = match_columns(pattern, span, self.name, self.columns, made, named)
+        # A weight may be made from one of the matches by a let, but also be the mean of them all.
+        if 2 * len(beneath.intersection(found)) <= len(found) or len(found) == 1:
+            found = match_columns(pattern, span, self.name, self.columns, made, beneath)
         return [e.Name(column, span=span) for column in found]
 
     def trace(self, needs: Needs) -> Traced:

@@ -61,7 +61,7 @@ class Tree:
         self.implied_sum = self.given_sum = 0.0
         if design.weight:
             self.implied_sum = float(self.weights.sum())
-            self.weights = given_weights(self.rows, design.weight)
+            self.weights = given_weights(self.rows, design.weight, design.allows_negative_weights)
             self.given_sum = float(self.weights.sum())
         self.ratios: dict[int, Ratios] = {}
         for depth in reversed(range(self.shape.depth)):
@@ -121,5 +121,7 @@ def given_weights(rows: Rows, weight: Expression, signed: bool = False) -> Float
         cure = (
             "give 0 to a row that should not count, and check that no missing code hides a weight"
         )
+        if weights[row] < 0:
+            cure += "; if it is meant, as after linear calibration, set negative_weights = allow"
         raise fault(cause, weight.span, cure)
     return weights

@@ -3,6 +3,7 @@
 import numpy as np
 
 from endorder.dsl.errors import EndorderError, counted, fault, listing
+from endorder.dsl.plan import DesignPlan, all_levels
 from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
 from endorder.runtime.tree.evaluation import Layer, Tree
 from endorder.runtime.tree.forms import Spread
@@ -12,6 +13,12 @@ from endorder.runtime.tree.seams import FamilyCounts, NeedsFamilies
 def policy_of(tree: Tree, layer: Layer) -> str:
     method = layer.site.place.level.method
     return str((method and method["lonely"]) or tree.design.lonely)
+
+
+def averages(design: DesignPlan) -> bool:
+    """Whether lonely = average holds at any stage."""
+    methods = (level.method for level in all_levels(design.levels))
+    return any((method["lonely"] or design.lonely) == "average" for method in methods if method)
 
 
 def lonely_error(layer: Layer, lonely: Bools) -> EndorderError:

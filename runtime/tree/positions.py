@@ -93,8 +93,11 @@ def _expand(levels: tuple[Level, ...], parents: int, height: int) -> _Units:
 def _branches(level: Level, numbers: Ints) -> list[tuple[Ints, tuple[Level, ...]]]:
     left = np.ones(len(numbers), bool)
     blocks: list[tuple[Ints, tuple[Level, ...]]] = []
+    labels = [label for case in level.branches for label in case.labels or ()]
+    codes = label_codes(labels, pl.Series(numbers))
     for case in level.branches:
-        taken = left if case.labels is None else label_codes(case.labels, pl.Series(numbers)) >= 0
+        own = [labels.index(label) for label in case.labels or ()]
+        taken = left if case.labels is None else np.isin(codes, own)
         blocks.append((np.flatnonzero(taken & left), case.levels))
         left = left & ~taken
     if left.any():

@@ -65,7 +65,10 @@ class _Nodes:
 
 @mutable
 class Scaling:
-    """`terms[d]` has the scaled forms of the nodes at depth d, over the nodes at depth d + 1."""
+    """`terms[d]` has the scaled forms of the nodes at depth d, over the nodes at depth d + 1.
+
+    `averaged[d]` marks the nodes there that lonely = average leaves out.
+    """
 
     tree: Tree
     scope: Scope
@@ -73,6 +76,7 @@ class Scaling:
     first_stages: list[FirstStage] = field(default_factory=list)
     ratio_nodes: dict[int, Bools] = field(default_factory=dict)
     lonely_nodes: list[tuple[Layer, Bools]] = field(default_factory=list)
+    averaged: list[Bools] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         whole = np.array([not self.scope.tops])
@@ -95,6 +99,19 @@ class Scaling:
                 if below:
                     self._descend(layer, below, adjusted)
             nodes = below or nodes
+
+    def lonely_and_varying_rows(self) -> tuple[Bools, Bools]:
+        """The rows under a node that is `averaged`, and those under a unit that a form counts."""
+        shape = self.tree.shape
+        averaged, varying = np.zeros((2, 1), bool)
+        for depth, parents in enumerate(shape.parents):
+            averaged, varying = (averaged | self.averaged[depth])[parents], varying[parents]
+            for term in self.terms[depth]:
+                for units in (
+                    [term.units] if isinstance(term, Spread) else [term.first, term.second]
+                ):
+                    varying[units[term.coefficient != 0]] = True
+        return averaged[shape.leaves], varying[shape.leaves]
 
     def _add_layer(self, layer: Layer, nodes: _Nodes, scales: Floats) -> None:
         site = layer.site
@@ -166,4 +183,5 @@ class Scaling:
                 siblings.add(layer, found, policy)
         nodes.scale *= siblings.average_factors()
         nodes.needed &= ~siblings.averaged
+        self.averaged.append(siblings.averaged)
         return siblings.adjusted_spread()

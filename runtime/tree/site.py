@@ -31,6 +31,7 @@ class Ground:
     shape: Shape
     seam: Seam
     side_tables: Mapping[int, Rows]
+    weight: Expression | None = None
     edges: Edges = field(default_factory=dict)
 
 

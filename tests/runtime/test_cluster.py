@@ -12,6 +12,7 @@ from endorder.dsl.errors import EndorderError
 from endorder.runtime import cluster
 from tests.helpers import assert_same_results, refusal, run
 from tests.runtime.random_surveys import LevelRecipe, RandomSurvey
+from tests.runtime.replicate_files import replicate_file
 
 LEVELS = [LevelRecipe("0", "strata"), LevelRecipe("1", "srs"), LevelRecipe("2", "srs")]
 SURVEY = RandomSurvey(np.random.default_rng(5), LEVELS, 4, 5, rows=(2, 5))
@@ -48,6 +49,14 @@ def test_a_lonely_stratum_borrows_from_other_workers(workers, lonely):
     text = SURVEY.design(f"lonely = {lonely}") + "estimate on d { m = mean(y) by g }"
     found = run(text, {"workers": workers, "batch_rows": 40}, people=people)
     assert_same_results(found, run(text, people=people))
+
+
+def test_supplied_replicates_are_checked_across_workers(workers):
+    design = 'design d on t { weight w / 2; replicates jackknife(weights = "r*") }\n'
+    table, options = replicate_file("jkn"), {"workers": workers, "batch_rows": 70}
+    text = design + "estimate on d { m = mean(y) }"
+    assert_same_results(run(text, options, t=table), run(text, t=table))
+    assert "times" in refusal(design + "estimate on d { s = total(y) }", options, t=table)
 
 
 def test_a_table_out_of_order_through_a_schedulers_address(workers):

@@ -92,7 +92,8 @@ def inverse(matrices: Floats, failed: Bools) -> Floats:
     """Each matrix's inverse; NaN for the failed groups and any other that is singular."""
     scale, values, vectors = _eigen(np.nan_to_num(matrices))
     singular = failed | (np.abs(values).min(-1) < 1e-12)
-    scaled = vectors * scale[..., :, None]
+    # A singular matrix can have a diagonal of mere rounding, whose scale would overflow below.
+    scaled = vectors * np.where(singular[..., None], 0.0, scale)[..., :, None]
     found = (scaled / np.where(singular[..., None], 1.0, values)[..., None, :]) @ scaled.swapaxes(
         -1, -2
     )

@@ -38,6 +38,8 @@ def chisq(call: Bound, domain: Domain) -> Job[dict[str, Column]]:
     statistic, df1 = np.full((2, len(shares)), np.nan)
     # A group's table has only the rows and columns that occur in it.
     occur = np.hstack([shares.sum(2) > 0, shares.sum(1) > 0])
+    # Negative weights can make a margin negative, and then a cell has no expected share.
+    occur[(np.hstack([shares.sum(2), shares.sum(1)]) < 0).any(1)] = False
     for pattern in np.unique(occur, axis=0):
         rows, columns = np.flatnonzero(pattern[: shape[0]]), np.flatnonzero(pattern[shape[0] :])
         if min(len(rows), len(columns)) > 1:
@@ -53,6 +55,7 @@ def chisq(call: Bound, domain: Domain) -> Job[dict[str, Column]]:
         among = domain.grouping.among(np.isnan(p_value))
         domain.warn(
             f"there is no test{among}: it needs two values of each variable, and degrees of freedom"
+            + ", and no value whose weights add up to less than 0" * bool((shares < 0).any())
         )
     return {
         "term": [", ".join(map(phrase, domain.required))] * len(shares),

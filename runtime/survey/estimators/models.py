@@ -13,7 +13,7 @@ from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, divide
 from endorder.runtime.survey.estimators.basis import Basis, find_basis, inverse
 from endorder.runtime.survey.estimators.model_matrix import model_matrix
-from endorder.runtime.survey.passes import Job
+from endorder.runtime.survey.passes import Job, together
 from endorder.runtime.survey.statistic import Domain, Sample, Statistic, Variables
 from endorder.runtime.tables.matching import shown
 
@@ -38,11 +38,15 @@ def regression(call: Bound, domain: Domain) -> Job[list[Statistic]]:
     model = yield from model_matrix(call["formula"], domain)
     basis, sums, failed = yield from find_basis(model, call)
     inverted = inverse(sums[:, :-1, :-1], failed)
-    fit, refits = _times(inverted, sums[:, :-1, -1]), None
+    fit, deviations = _times(inverted, sums[:, :-1, -1]), None
     if domain.survey.replicates:
         start = np.broadcast_to(fit, (len(domain.survey.replicates.scales), *fit.shape))
-        refits = start + (yield from _newton_step(basis, _identity, start, failed, True))[0]
-    return [_statistic(basis, _identity, fit, inverted, refits)]
+        # The full sample's own step is the rounding in the fit, which is no part of a deviation.
+        (rounding, _), (steps, _) = yield from together(
+            [_newton_step(basis, _identity, start, failed, each) for each in (False, True)]
+        )
+        deviations = steps - rounding
+    return [_statistic(basis, _identity, fit, inverted, deviations)]
 
 
 def logistic(call: Bound, domain: Domain) -> Job[list[Statistic]]:
@@ -57,11 +61,11 @@ def logistic(call: Bound, domain: Domain) -> Job[list[Statistic]]:
     fits, inverted, drift = yield from _iterate(basis, start, units, failed, False)
     if (stuck := np.isnan(fits[0, :, 0]) & ~failed).any():
         _report_divergence(basis, call, drift[0], units, stuck)
-    refits = None
+    deviations = None
     if domain.survey.replicates:
         start = np.repeat(fits, len(domain.survey.replicates.scales), axis=0)
-        refits = (yield from _iterate(basis, start, units, failed | stuck, True))[0]
-    return [_statistic(basis, _logit, fits[0], inverted[0], refits)]
+        deviations = (yield from _iterate(basis, start, units, failed | stuck, True))[0] - fits
+    return [_statistic(basis, _logit, fits[0], inverted[0], deviations)]
 
 
 def _times(matrices: Floats, vectors: Floats) -> Floats:
@@ -117,7 +121,7 @@ def _iterate(
 
 
 def _statistic(
-    basis: Basis, link: Link, fit: Floats, inverted: Floats, refits: Floats | None
+    basis: Basis, link: Link, fit: Floats, inverted: Floats, deviations: Floats | None
 ) -> Statistic:
     model, back = basis.model, basis.to_coefficients
     shift = np.zeros_like(fit)
@@ -136,7 +140,7 @@ def _statistic(
         variables,
         # The scores add up to rounding, so this is also one step of refinement.
         lambda scores: scores.mapped(back @ inverted) + (_times(back, fit) + shift),
-        replicates=None if refits is None else _times(back, refits) + shift,
+        deviations=None if deviations is None else _times(back, deviations),
         loses=len(model.terms) - 1,
         labels=model.labels,
     )

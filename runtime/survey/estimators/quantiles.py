@@ -50,8 +50,8 @@ def quantile(call: Bound, domain: Domain) -> Job[list[Statistic]]:
 
     def formula(totals: Dual) -> Dual:
         moved = distribution(totals) - reached
-        if moved.value.ndim > 2:
-            return Dual(quantiles + moved.value * slope)
+        if moved.deviations is not None:
+            return moved * slope + quantiles
         values = np.broadcast_to(quantiles, moved.value.shape)
         return Dual(values, None if moved.slope is None else moved.slope * slope[..., None])
 
@@ -79,6 +79,9 @@ def _inverse_distribution(domain: Domain) -> Job[Callable[[Floats], Floats]]:
 
     table = merged((yield Request(work, fold))).sort("group", "value")
     weight = pl.col("weight")
+    # Negative weights can leave a group no positive total, and so no distribution.
+    if (table["weight"] < 0).any():
+        table = table.filter(weight.sum().over("group") > 0)
     share = (weight.cum_sum() / weight.sum()).cum_max().over("group")
     groups, values = table["group"].to_numpy(), np.append(table["value"].to_numpy(), np.nan)
     # Complex numbers sort by their real part and then their imaginary part.

@@ -41,7 +41,7 @@ def proportion(call: Bound, domain: Domain) -> Job[list[Statistic]]:
     domain = replace(domain, required=(of,))
     if not isinstance(of, Name) and type_of(domain, of) == pl.Boolean:
         return [mean_of(domain, of, is_proportion=True)]
-    classes = yield from domain.classes(of)
+    classes = yield from domain.classes(of, zero_weights=True)
     if not len(classes):
         never = Statistic(
             domain, [phrase(of)], 1, lambda s: Variables([s.indicator * 0]), lambda t: t / t

@@ -19,7 +19,8 @@ class Joint:
     """`values` is groups by terms. Either `replicates` has them again for each replicate, or
     `blocks` has each group's covariance and `full`, if asked for, that of all groups and terms.
 
-    `magnitude` is how large the terms were whose sum is each variance.
+    `magnitude` is how large the terms were whose sum is each variance. `deviations` is
+    `replicates` less `values`, where that is known more exactly than by subtracting.
     """
 
     values: Floats
@@ -27,6 +28,12 @@ class Joint:
     full: Floats | None = None
     replicates: Floats | None = None
     magnitude: Floats | None = None
+    deviations: Floats | None = None
+
+    @property
+    def replicate_deviations(self) -> Floats:
+        assert self.replicates is not None
+        return self.replicates - self.values if self.deviations is None else self.deviations
 
     @property
     def variances(self) -> Floats:
@@ -37,10 +44,7 @@ class Joint:
         """The formula's value, and its covariance by linearization or its replicates."""
         with np.errstate(all="ignore"):
             if self.replicates is not None:
-                values, replicates = (
-                    formula(Dual(x)).value for x in (self.values, self.replicates)
-                )
-                return Joint(values, replicates=replicates)
+                return self._replicates_through(formula)
             result = formula(Dual.inputs(self.values))
         assert self.blocks is not None
         assert result.slope is not None
@@ -57,6 +61,15 @@ class Joint:
             half = half.reshape(groups * terms, -1).T.reshape(groups, size, -1)
             full = (slope @ half).reshape(groups * terms, -1)
         return Joint(result.value, blocks, full, magnitude=magnitude).overwritten(lost, np.nan)
+
+    def _replicates_through(self, formula: Callable[[Dual], Dual]) -> "Joint":
+        assert self.replicates is not None
+        first = self.values[None]
+        deviations = np.concatenate([np.zeros_like(first), self.replicate_deviations])
+        result = formula(Dual(np.concatenate([first, self.replicates]), deviations=deviations))
+        assert result.deviations is not None
+        values = formula(Dual(self.values)).value
+        return Joint(values, replicates=result.value[1:], deviations=result.deviations[1:])
 
     def picked(self, index: Ints) -> "Joint":
         """Rearranged: `index` is groups by terms, and numbers values as `full` does."""
@@ -88,9 +101,9 @@ class Joint:
         self, scales: Floats, about_mean: bool, full: bool
     ) -> tuple["Joint", Bools]:
         """The covariance, and the estimates that some replicate lacks and is left out of."""
-        assert self.replicates is not None
-        exists = np.isfinite(self.replicates)
-        deviations = np.where(exists, self.replicates - self.values, 0.0)
+        deviations = self.replicate_deviations
+        exists = np.isfinite(deviations)
+        deviations = np.where(exists, deviations, 0.0)
         if about_mean:
             deviations = (deviations - deviations.sum(0) / np.maximum(exists.sum(0), 1)) * exists
         deviations *= np.sqrt(scales)[:, None, None]
@@ -99,4 +112,4 @@ class Joint:
             self.values, by_group @ by_group.transpose(0, 2, 1), flat.T @ flat if full else None
         )
         lost = ~np.isfinite(self.values) | ~exists.any(0)
-        return joint.overwritten(lost, np.nan), ~exists.all(0) & np.isfinite(self.values)
+        return joint.overwritten(lost, np.nan), ~exists.all(0) & ~lost

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from endorder.dsl.records import record
+from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.survey.passes import Job
 from endorder.runtime.survey.statistic import Domain, Scatter, Statistic
 from endorder.runtime.survey.variance.duals import Dual
@@ -23,11 +24,15 @@ _CANCELLED = 1e-5
 
 @record
 class Measured:
-    """`usages` and `scatters` have an entry for each statistic; a combination adds a last usage."""
+    """`usages` and `scatters` have an entry for each statistic; a combination adds a last usage.
+
+    `only_lonely` marks the estimates that have no variance because their strata are lonely.
+    """
 
     joint: Joint
     usages: tuple[Usage, ...]
     scatters: list[Scatter | None]
+    only_lonely: Bools
 
 
 def measure(
@@ -53,13 +58,29 @@ def measure(
             if not (may_recentre and (flat or _cancels(joint))):
                 break
             statistics = [each.recentred(*own) if each.recentred else each for each, *own in sums]
-    if (refitted := statistics[0].replicates) is not None:
-        joint = replace(joint, replicates=refitted)
+    if (refitted := statistics[0].deviations) is not None:
+        joint = replace(joint, replicates=joint.values + refitted, deviations=refitted)
     if combine:
         joint = yield from _combined(layout, totals, joint, combine)
     if joint.replicates is not None:
         joint = _from_replicates(statistics[0].domain, joint, full)
-    return Measured(joint.without_rounding(), usages, scatters)
+    joint = joint.without_rounding()
+    lonely = _left_to_lonely_strata(statistics, usages, joint, combine is not None)
+    return Measured(joint.overwritten(lonely, np.nan), usages, scatters, lonely)
+
+
+def _left_to_lonely_strata(
+    statistics: Sequence[Statistic], usages: Sequence[Usage], joint: Joint, combined: bool
+) -> Bools:
+    """The estimates for which lonely = average has no variance to take an average of."""
+    groups = [np.broadcast_to(usage.only_lonely, len(joint.values)) for usage in usages]
+    lonely = np.stack(groups[: len(statistics)], 1)
+    terms = [len(each.terms) for each in statistics]
+    lonely = np.any(lonely, axis=1, keepdims=True) if combined else np.repeat(lonely, terms, 1)
+    # An adjustment's residuals reach the other strata, which then do give a variance.
+    return np.asarray(
+        lonely & (joint.variances == 0 if statistics[0].domain.survey.adjustments else True)
+    )
 
 
 def _cancels(joint: Joint) -> bool:
@@ -72,13 +93,32 @@ def _combined(
     layout: Layout, totals: Joint, parts: Joint, combine: Callable[[Dual], Dual]
 ) -> Job[Joint]:
     joint = parts.through(combine)
-    if not _cancels(joint):
+    if joint.replicates is None and not _cancels(joint):
         return joint
     with np.errstate(all="ignore"):
-        slopes = combine(layout.formulas(Dual.inputs(totals.values))).slope
-    assert slopes is not None
-    exact = yield from layout.written_out(np.nan_to_num(slopes[:, 0], posinf=0.0, neginf=0.0))
+        found = combine(layout.formulas(Dual.inputs(totals.values))).slope
+    assert found is not None
+    slopes = np.nan_to_num(found[:, 0], posinf=0.0, neginf=0.0)
+    if joint.replicates is not None:
+        return (yield from _with_exact_deviations(layout, totals, joint, slopes))
+    exact = yield from layout.written_out(slopes)
     return replace(exact, values=joint.values).overwritten(np.isnan(joint.variances), np.nan)
+
+
+def _with_exact_deviations(
+    layout: Layout, totals: Joint, joint: Joint, slopes: Floats
+) -> Job[Joint]:
+    """If the linear part of the replicates' deviations cancels, form that part row by row."""
+    terms, deviations = totals.replicate_deviations * slopes, joint.replicate_deviations
+    magnitude = np.abs(terms).sum(2, keepdims=True)
+    # A total's deviation is itself a difference, of two numbers the size of the total.
+    rounded = magnitude + np.abs(totals.values * slopes).sum(1, keepdims=True) / 100
+    if not (np.nansum(np.abs(deviations), 0) < _CANCELLED * rounded.sum(0)).any():
+        return joint
+    curved = deviations - terms.sum(2, keepdims=True)
+    curved[np.abs(curved) < 4 * np.finfo(float).eps * magnitude] = 0
+    linear = yield from layout.written_out(slopes)
+    return replace(joint, deviations=linear.replicate_deviations + curved)
 
 
 def _from_replicates(domain: Domain, joint: Joint, full: bool) -> Joint:

@@ -9,16 +9,27 @@ from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.survey.passes import added
 from endorder.runtime.survey.statistic import Sample, Statistic, Variables, both
 from endorder.runtime.tree.freedom import Freedom
+from endorder.runtime.tree.lonely import averages
 
 
 @record
 class Usage:
-    """`rows` and `freedom` are by group. `skipped` rows are in the domain but miss a value."""
+    """`rows` and `freedom` are by group. `skipped` rows are in the domain but miss a value.
+
+    Under lonely = average, `lonely` counts each group's rows in the strata that are left out, and
+    `varying` those that add to a variance.
+    """
 
     rows: Ints
     freedom: Freedom
     skipped: int
     products: Floats
+    lonely: Ints | int = 0
+    varying: Ints | int = 0
+
+    @property
+    def only_lonely(self) -> Bools:
+        return np.asarray((self.lonely > 0) & (self.varying == 0))
 
     def merge(self, following: "Usage") -> "Usage":
         return Usage(*added(tuple(vars(self).values()), tuple(vars(following).values())))
@@ -38,13 +49,17 @@ def usage_of(
     batch, usages = samples[0].batch, []
     scope = statistics[0].domain.grouping.scope
 
+    marks = batch.scaling(scope).lonely_and_varying_rows() if averages(batch.survey.design) else ()
+
+    def tally(groups: Ints | None, size: int, kept: Bools | None) -> Ints:
+        if groups is None:
+            return np.array([batch.height if kept is None else np.count_nonzero(kept)])
+        return np.bincount(groups if kept is None else groups[kept], minlength=size)
+
     def count(groups: Ints | None, size: int, used: Bools | None) -> tuple[Ints, Freedom]:
         if (key := (id(groups), id(used))) not in counts:
             kept = both(used, batch.weighted)
-            if groups is None:
-                rows = np.array([batch.height if kept is None else np.count_nonzero(kept)])
-            else:
-                rows = np.bincount(groups if kept is None else groups[kept], minlength=size)
+            rows = tally(groups, size, kept)
             counts[key] = rows, batch.first_stage(scope).freedom(groups, size, kept)
         return counts[key]
 
@@ -56,7 +71,10 @@ def usage_of(
             weights = domain.grouping.weights(batch)
             products = np.hstack([domain.totals(sample, [a], weights * b) for a, b in own.products])
         found = count(sample.groups, domain.grouping.count, sample.used)
-        usages.append(Usage(*found, int(np.count_nonzero(lost)), products))
+        marked = (
+            tally(sample.groups, domain.grouping.count, both(sample.counted, m)) for m in marks
+        )
+        usages.append(Usage(*found, int(np.count_nonzero(lost)), products, *marked))
     if combined:
         grouping = statistics[0].domain.grouping
         alike = [

@@ -52,12 +52,27 @@ def _distance(call: Bound) -> _Distance:
 def fit_adjustment(survey: Survey, call: Bound, controls: Controls) -> Job[Adjustment]:
     fit = _poststratify if call.name == "poststratify" else _calibrate
     replicates = len(survey.replicates.scales) if survey.replicates else 0
+    if survey.design.allows_negative_weights and (
+        call.name == "poststratify" or _distance(call).name != "linear"
+    ):
+        yield from _require_positive_classes(call, controls)
     sets = [0, replicates] if replicates else [0]
     (multipliers, solve), *others = yield from together([fit(call, controls, n) for n in sets])
     ratio = (lambda u: u) if call.name == "poststratify" else _distance(call).ratio
     return Adjustment(
         call, controls, ratio, solve, multipliers[0], others[0][0] if others else multipliers
     )
+
+
+def _require_positive_classes(call: Bound, controls: Controls) -> Job[None]:
+    """Scaling a class from a negative sum to its total would turn the sign of all its weights."""
+    sizes = yield Request(lambda batch: controls.of(batch).totals(batch.weights()))
+    if (negative := (sizes < 0) & controls.classes).any():
+        control = int(negative.argmax())
+        cause = (
+            f"the weights of ({controls.spell(control)}) add up to {sizes[control]:,.6g}, below 0"
+        )
+        raise fault(cause, call.span, "merge that class with a neighbour, using let")
 
 
 def _weight_sets(batch: Batch, replicates: int) -> Iterable[tuple[slice, Floats]]:

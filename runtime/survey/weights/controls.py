@@ -31,7 +31,8 @@ def times(values: Floats, factor: Floats | None) -> Floats:
 class Margin:
     """A classification, by `labels` or a table's `keys`; a number column; or the constant 1.
 
-    A number column is taken about `centre`, and its total is that of the differences.
+    A number column is taken about `centre`, and its total is that of the differences. The `empty`
+    classes have a total of 0, so they are no controls and must have no rows.
     """
 
     columns: tuple[Name, ...]
@@ -39,6 +40,7 @@ class Margin:
     labels: tuple[Label, ...] = ()
     keys: tuple[pl.Series, ...] = ()
     centre: float = 0.0
+    empty: tuple[Label, ...] = ()
 
     @property
     def classifies(self) -> bool:
@@ -71,12 +73,14 @@ class Margin:
         if not self.classifies:
             values = rows.numbers(self.columns[0]) if self.columns else np.ones(rows.height)
             return np.zeros(rows.height, int), values - self.centre
-        codes = label_codes(self.labels, keys[0]) if self.labels else match_rows(keys, self.keys)
-        if (codes < 0).any():
-            row = int(codes.argmin())
+        labels = self.labels + self.empty
+        codes = label_codes(labels, keys[0]) if labels else match_rows(keys, self.keys)
+        if (without := (codes < 0) | (codes >= len(self.totals))).any():
+            row = int(without.argmax())
             pairs = zip(self.columns, keys, strict=True)
             spelled = ", ".join(f"{name.text} = {shown(key[row])}" for name, key in pairs)
             cause = f"the class {spelled} has rows, as at {rows.locate(row)}, but no total"
+            cause += " above 0" * bool(codes[row] >= 0)
             raise fault(cause, self.columns[0].span, "add its total, or merge classes with let")
         return codes, None
 

@@ -1,6 +1,7 @@
 """Read and check the known totals that an adjustment names."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,7 +28,11 @@ def controls_of(call: Bound, catalog: Catalog) -> Controls:
 
 
 def _classes(column: Name, totals: dict[Label, float]) -> Margin:
-    return Margin((column,), np.array(list(totals.values())), labels=tuple(totals))
+    if not (kept := {label: total for label, total in totals.items() if total}):
+        cause = f"every total for {column.text} is 0"
+        raise fault(cause, next(iter(totals)).span, "give each class its count")
+    empty = tuple(label for label in totals if label not in kept)
+    return Margin((column,), np.array(list(kept.values())), labels=tuple(kept), empty=empty)
 
 
 def _post_strata(call: Bound, catalog: Catalog) -> Margin:
@@ -43,7 +48,7 @@ def _post_strata(call: Bound, catalog: Catalog) -> Margin:
     if abs((whole := float(margin.totals.sum())) - 1) > _SHARES_TOLERANCE:
         cure = "correct them, or give counts with totals ="
         raise fault(f"the shares sum to {whole:.8g}, not 1", call.span_of("shares"), cure)
-    return Margin(margin.columns, margin.totals * call["population"], margin.labels, margin.keys)
+    return replace(margin, totals=margin.totals * call["population"])
 
 
 def _from_table(columns: tuple[Name, ...], table: Name, catalog: Catalog) -> Margin:

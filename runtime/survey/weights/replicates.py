@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from endorder.dsl import limits
-from endorder.dsl.errors import fault
+from endorder.dsl.errors import counted, fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Bound
 from endorder.dsl.records import record
@@ -14,11 +14,15 @@ from endorder.runtime.arrays import Bools, Floats, Ints, divide, offsets_of, sum
 from endorder.runtime.survey.batch import Batch, Replicates, Survey
 from endorder.runtime.survey.needs import replicate_columns
 from endorder.runtime.survey.passes import Job
+from endorder.runtime.survey.weights.controls import times
 from endorder.runtime.survey.weights.first_stage import SEEN, Draws, find_draws
+from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.schema import Needs
 from endorder.runtime.tree.evaluation import given_weights
 
 _MOST_BOOTSTRAP_COUNTS = 500_000_000
+# A function under this key of a batch's memo is shown the supplied columns as they are read.
+WATCH = "watch the supplied replicates"
 
 # For some replicates and some first-stage units, what each unit's weights are multiplied by.
 Factors = Callable[[Ints, Ints], Floats]
@@ -26,6 +30,7 @@ Factors = Callable[[Ints, Ints], Floats]
 
 @record
 class Supplied:
+    call: Bound
     columns: list[Name]
     scales: Floats
 
@@ -34,6 +39,26 @@ class Supplied:
 
     def read(self, batch: Batch, chosen: slice) -> list[Floats]:
         """A few columns at a time, so that a batch never holds them all."""
+        columns, multiplier = self.stored(batch, chosen), self.multiplier(batch)
+        if watch := batch.memo.get(WATCH):
+            watch(chosen, columns)
+        return columns if multiplier is None else [column * multiplier for column in columns]
+
+    def multiplier(self, batch: Batch) -> Floats | None:
+        """What turns the columns into weights, unless they are weights as they stand."""
+        weights = batch.tree.weights if self.call["factors"] else None
+        if (expression := self.call["times"]) is None:
+            return weights
+        numbers = batch.rows.numbers(expression)
+        if not (
+            usable := (numbers >= 0) | (batch.survey.design.allows_negative_weights & (numbers < 0))
+        ).all():
+            row = int(usable.argmin())
+            cause = f"times is {shown(numbers[row])} at {batch.rows.locate(row)}"
+            raise fault(cause, expression.span, "give every row a number from 0")
+        return times(numbers, weights)
+
+    def stored(self, batch: Batch, chosen: slice) -> list[Floats]:
         names, table = self.columns[chosen], batch.survey.table
         rows = table.read(batch.seam.start, batch.seam.stop, table.schema.trace(Needs(names))[0])
         columns = [rows.columns[table.schema.resolve(name)] for name in names]
@@ -110,6 +135,12 @@ def _supplied(call: Bound, columns: list[Name]) -> Supplied:
         cause = f'"{call["weights"]}" matches {count} replicate columns, too few for a variance'
         raise fault(cause, call.span_of("weights"), 'use * for the part that varies, as in "rep*"')
     _check_count(count, call)
+    if isinstance(listed := call.values.get("scale"), tuple) and len(listed) != count:
+        cause = f"scale has {counted(len(listed), 'entry', 'entries')} for {count:,} replicates"
+        cure = (
+            f"give one for each, from {columns[0].text} to {columns[-1].text}, or a single number"
+        )
+        raise fault(cause, call.span_of("scale"), cure)
     match call.name:
         case "sdr":
             scale = 4 / count
@@ -119,7 +150,7 @@ def _supplied(call: Bound, columns: list[Name]) -> Supplied:
             scale = call["scale"] or (count - 1) / count
         case _:
             scale = 1 / (count - 1)
-    return Supplied(columns, np.full(count, scale))
+    return Supplied(call, columns, np.full(count, scale))
 
 
 def _check_count(count: int, call: Bound) -> None:

@@ -63,7 +63,7 @@ def judge_adjustments(
     if not survey.adjustments:
         return None
     (rows, total, squares, negative), least, greatest = figures
-    if negative:
+    if negative and not survey.design.allows_negative_weights:
         design_warner(survey.design, warn)(
             f"calibration gives {counted(int(negative), 'row')} a negative weight; "
             "method = raking, or logit with bounds, keeps weights positive"

@@ -55,6 +55,40 @@ def test_a_mean_keeps_every_digit():
     np.testing.assert_allclose(far["estimate"], near["estimate"] + 1e9, rtol=1e-15)
 
 
+@pytest.mark.parametrize(
+    "design",
+    [
+        DESIGN.format("replicates jackknife()"),
+        DESIGN.format(
+            "replicates bootstrap(count = 9); rake(totals = {g = {0 = 9, 1 = 8, 2 = 7}})"
+        ),
+        'design d on t { weight w; replicates bootstrap(weights = "r?", center = mean) }\n',
+    ],
+)
+@pytest.mark.parametrize(
+    "line",
+    [
+        "mean(y) by g",
+        "ratio(y * 2^g, 2^g)",
+        "mean(y where g == 1) - mean(y where g == 0)",
+        "2 * mean(y) - all by g",
+        "total(y) - total(z) by g",
+        "median(y) - mean(z)",
+        "regression(y ~ w) by g",
+        "regression(y ~ factor(g) - 1)",
+    ],
+)
+def test_replicates_keep_every_digit(line, design):
+    factors = np.random.default_rng(1).uniform(0.5, 1.5, (8, 120))
+    table = TABLE.with_columns((pl.col("w") * f).alias(f"r{k}") for k, f in enumerate(factors))
+    text = design + f"estimate on d {{ all = mean(y); r = {line} }}"
+    near, far = (
+        run(text, {"batch_rows": 32}, t=table.with_columns(pl.col("y", "z") + offset)).results["r"]
+        for offset in (0, 10**9)
+    )
+    np.testing.assert_allclose(far.fields["se"], near.fields["se"], rtol=1e-11)
+
+
 def test_totals_of_many_post_strata_ignore_an_offset():
     setting = f"poststratify(many, totals = {{{', '.join(f'{k} = 50' for k in range(40))}}})"
     near, far = (figures("total(y) by many", offset, setting) for offset in (0, 10**9))
