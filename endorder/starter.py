@@ -13,6 +13,7 @@ from endorder.dsl.loading import form_of, parse_source
 from endorder.dsl.phrases import text_phrase
 from endorder.dsl.printing.rewriting import convert_spec
 from endorder.runtime.files.opening import open_files
+from endorder.runtime.files.source import Files
 from endorder.runtime.workers import Threads
 from endorder.starter_guessing import Guess, guess_design
 from endorder.starter_roles import ROLES, candidates
@@ -56,12 +57,27 @@ def _read(data: Path) -> tuple[Sequence[str], pl.DataFrame]:
     try:
         files = open_files(compile_spec(parse_source(_data_line(data))).tables["sample"].file)
         usable = [name for name in files.columns if name and name.isprintable() and "`" not in name]
+        # polars would take such a name for a pattern.
+        usable = [name for name in usable if name != "*" and not name.startswith("^")]
         hinted = [name for role in ROLES for name in candidates(role, usable)[:5]]
         chosen = list(dict.fromkeys(usable[:_COLUMNS_READ] + hinted))
-        source = files.load(chosen, (), Threads())
+        try:
+            source = files.load(chosen, (), Threads())
+        except EndorderError:
+            # A column that cannot be read is only left out of the draft.
+            chosen = [name for name in chosen if _is_readable(files, name)]
+            source = files.load(chosen, (), Threads())
         return files.columns, source.read(0, source.height, chosen)
     except EndorderError as error:
         raise EndorderError([_without_spec(each) for each in error.problems]) from None
+
+
+def _is_readable(files: Files, column: str) -> bool:
+    try:
+        files.load([column], (), Threads())
+    except EndorderError:
+        return False
+    return True
 
 
 def _without_spec(problem: Problem) -> Problem:

@@ -6,9 +6,9 @@ import polars as pl
 
 from endorder.dsl.errors import listing
 from endorder.dsl.phrases import name_phrase
+from endorder.runtime.files.columns.times import ANY_TIME
 from endorder.starter_roles import candidates, is_identifier
 
-_DATED = r"^\d{4}(?:[-/]\d|[-/ ]?[QqMm]\d)"
 _MOST_LAGS = 24
 _FEWEST_ROWS = 4
 _FEWEST_TO_MODEL = 20
@@ -47,7 +47,7 @@ def series_lines(frame: pl.DataFrame, time: str) -> Iterator[str]:
 
 def _is_dated(cells: pl.Series) -> bool:
     if cells.dtype == pl.String:
-        return not cells.null_count() and bool(cells.str.contains(_DATED).all())
+        return not cells.null_count() and bool(cells.str.contains(ANY_TIME).all())
     return cells.dtype.is_temporal()
 
 

@@ -122,6 +122,11 @@ class Part(ABC):
         return None
 
 
+def unnamed(cells: pl.Series) -> pl.Series:
+    """polars takes a series' name such as ^y$ for a pattern, and then works on no column at all."""
+    return cells.alias("")
+
+
 @contextmanager
 def reading(name: str, kind: str, span: Span) -> Iterator[None]:
     """Libraries fail on a bad file in many ways, panics included. All become one located fault."""

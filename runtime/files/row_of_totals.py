@@ -12,6 +12,7 @@ from endorder.runtime.files.bounds.totals import Figures, Suspect, suspects
 from endorder.runtime.files.columns.amounts import bare_numbers
 from endorder.runtime.files.columns.numbers import quoted
 from endorder.runtime.files.columns.spelling import plainly_spelled
+from endorder.runtime.files.parts import unnamed
 from endorder.runtime.files.scanning import Member
 from endorder.runtime.files.table import Table
 
@@ -50,7 +51,7 @@ def _figures(table: Table, name: str, suspect: Suspect) -> Figures:
 
 def _values(table: Table, name: str, start: int, stop: int) -> Floats:
     """Any cell that is no number counts as 0, as in a spreadsheet's sum."""
-    cells = table.read(start, stop, [name]).to_series()
+    cells = unnamed(table.read(start, stop, [name]).to_series())
     if cells.dtype == pl.String:
         cells = plainly_spelled(bare_numbers(cells), table.columns[name].mark or ".")
     return cells.cast(pl.Float64, strict=False).fill_nan(None).fill_null(0).to_numpy()

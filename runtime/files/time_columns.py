@@ -25,6 +25,7 @@ from endorder.runtime.files.columns.times import (
 )
 from endorder.runtime.files.columns.types import Column
 from endorder.runtime.files.naming import require_column
+from endorder.runtime.files.parts import unnamed
 from endorder.runtime.workers import Workers
 
 # School years and survey cycles, such as 2011-12 and 2013-14, look like months.
@@ -111,7 +112,8 @@ def settle_times(
 
 
 def _tally(read: Read, name: str, spellings: Sequence[Spelling], cut: tuple[int, int]) -> _Tally:
-    text = read(*cut, [name]).to_series().drop_nulls().cast(pl.String).str.strip_suffix(".0")
+    cells = unnamed(read(*cut, [name]).to_series())
+    text = cells.drop_nulls().cast(pl.String).str.strip_suffix(".0")
     numbered = text.filter(text.str.contains("[0-9]"))
     counts = count_read(numbered, spellings)
     years = {

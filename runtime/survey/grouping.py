@@ -149,7 +149,11 @@ def find_subtrees(scope: Scope, named: Name) -> Job[Subtrees]:
     offsets = offsets_of(np.array([each.height for each, _ in found]))[:-1]
     return Subtrees(
         paths.height,
-        {name: plain_keys(paths[name]) for name in paths.columns if not name.startswith("\n")},
+        {
+            name: plain_keys(paths.get_column(name))
+            for name in paths.columns
+            if not name.startswith("\n")
+        },
         scope,
         offsets=offsets - np.array([continues for _, continues in found]),
         starts=paths["\nstart"].to_numpy(),

@@ -20,7 +20,7 @@ from endorder.runtime.survey.driver import Driver
 from endorder.runtime.survey.needs import design_needs, muted
 from endorder.runtime.survey.passes import Job, Request
 from endorder.runtime.tables.catalog import Catalog
-from endorder.runtime.tables.schema import STORED
+from endorder.runtime.tables.schema import STORED, Origin
 from endorder.runtime.tree.keys import Place
 from endorder.runtime.tree.site import Site
 
@@ -79,7 +79,7 @@ def warn_of_repeated_draws(survey: Survey, found: dict[int, Repeats], catalog: C
     with suppress(EndorderError):
         found = _in_more_columns(survey, muted(catalog)) or found
     schema = survey.table.schema
-    structural = {origin.column for origin in schema.trace(design_needs(survey.design, schema))[0]}
+    structural = set(map(_heading, schema.trace(design_needs(survey.design, schema)).wanted))
     for number, repeats in found.items():
         if _beyond_chance(repeats, structural):
             level = survey.places[number].level.name
@@ -91,6 +91,11 @@ def warn_of_repeated_draws(survey: Survey, found: dict[int, Repeats], catalog: C
             )
 
 
+def _heading(origin: Origin) -> str:
+    """A column's name with a prefix, so that polars never takes it for a pattern."""
+    return f"column {origin.column}"
+
+
 def _draws_by_key(place: Place) -> bool:
     method, keyed = place.level.method, bool(place.level.keys)
     return bool(keyed and method and method.name == "with_replacement" and method["probability"])
@@ -99,7 +104,7 @@ def _draws_by_key(place: Place) -> bool:
 def _repeats(site: Site) -> Repeats:
     site.require_whole(levels_up=-1)
     stored = sorted(origin for origin in site.rows.columns if origin.step == STORED)
-    frame = pl.DataFrame({origin.column: site.rows.columns[origin] for origin in stored})
+    frame = pl.DataFrame({_heading(origin): site.rows.columns[origin] for origin in stored})
     # No column can be named with a line break, so the extra ones are.
     unit, copies = "\nunit", "\ncopies"
     rows = frame.with_columns(pl.Series(unit, site.ground.shape.nodes_of_rows(site.depth + 1)))

@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 
 from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Expression, Name, read_number
+from endorder.dsl.expressions import Expression, Name, names_in, read_number
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Let
 from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Bools, Floats, Ints
-from endorder.runtime.files.columns.numbers import quoted
+from endorder.runtime.files.columns.numbers import StrayWord, quoted
 from endorder.runtime.tables.evaluation import Evaluator
 from endorder.runtime.tables.remarks import Remarks
 from endorder.runtime.tables.schema import STORED, Origin
@@ -66,6 +66,15 @@ class Rows:
             self._numbers[expression.text] = numbers
         return numbers
 
+    def needed_numbers(self, expression: Expression) -> Floats:
+        """For a value that every row needs, so that a stray word cannot be declared missing."""
+        try:
+            return self.numbers(expression)
+        except StrayWord as error:
+            (problem,) = error.problems
+            cure = f"correct the cell, since every row needs a value of {phrase(expression)}"
+            raise fault(problem.cause, problem.span, cure) from None
+
     def passes(self, condition: Expression) -> Bools:
         """A missing condition does not pass."""
         truth = self.full(Evaluator(self, None).truth(condition))
@@ -82,8 +91,11 @@ class Rows:
     def hiding_code(self, expression: Expression, index: int, before: int | None = None) -> str:
         """What the cell of a missing value holds, if it is not empty."""
         if not isinstance(expression, Name):
+            codes = (self.hiding_code(name, index, before) for name in names_in(expression))
+            return next(filter(None, codes), "")
+        step, column = origin = self.table.schema.resolve(expression, before)
+        if self.columns[origin][int(index)] is not None:
             return ""
-        step, column = self.table.schema.resolve(expression, before)
         if step == STORED:
             return self.table.source.as_written(column, int(self.file_rows()[index]))
         if lookup := self.table.lookups.get(step):
@@ -92,9 +104,11 @@ class Rows:
         let = self.table.schema.steps[step]
         return self.hiding_code(let.value, index, step) if isinstance(let, Let) else ""
 
-    def why_missing(self, name: Expression, index: int, cure: str) -> tuple[str, str]:
+    def why_missing(
+        self, name: Expression, index: int, cure: str, before: int | None = None
+    ) -> tuple[str, str]:
         """The end of a cause, and a cure, for a value that every row needs."""
-        if (code := self.hiding_code(name, index)) in ("", "."):
+        if (code := self.hiding_code(name, index, before)) in ("", "."):
             return "", cure
         if code == "NA":
             return (

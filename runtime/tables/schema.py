@@ -1,5 +1,6 @@
 """Which column a name means: one of the file's, a `let`, or one that a `join` brought."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import field, replace
 from typing import NamedTuple

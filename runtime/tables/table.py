@@ -14,6 +14,7 @@ from endorder.dsl.records import record
 from endorder.runtime.arrays import Ints
 from endorder.runtime.files.columns.times import CLOCK, ISO, Spelling
 from endorder.runtime.files.columns.types import Column
+from endorder.runtime.files.parts import unnamed
 from endorder.runtime.files.source import Source
 from endorder.runtime.files.time_columns import TimeColumn
 from endorder.runtime.results import Key
@@ -54,7 +55,7 @@ class Lookup:
             for name in (
                 n for n, key in zip(self.join.keys, keys, strict=True) if key[row] is None
             ):
-                why, cure = rows.why_missing(name, row, "fill the key in")
+                why, cure = rows.why_missing(name, row, "fill the key in", self.step)
             raise fault(cause + why, self.join.span, cure)
         return found
 
@@ -107,7 +108,7 @@ class Table:
         rows = Rows(self, start, stop - start, {})
         if stored := _stored(wanted):
             frame = self._stored_rows(start, stop, stored)
-            rows.columns = {Origin(STORED, name): frame.get_column(name) for name in stored}
+            rows.columns = {Origin(STORED, cells.name): unnamed(cells) for cells in frame}
         for origin in wanted:
             if origin.step == POSITION and self.positions:
                 rows.columns[origin] = self.positions(origin.column, start, stop)

@@ -73,7 +73,7 @@ class Tree:
         """Scale each parent's rows so that it reproduces its known total of x."""
         site.require_whole()
         depth, count = site.depth, self.shape.count(site.depth)
-        x = self.rows.numbers(call["x"])
+        x = self.rows.needed_numbers(call["x"])
         x = x if site.members is None else np.where(site.members, x, 0.0)
         site.refuse(
             np.isnan(x),
@@ -111,17 +111,15 @@ class Tree:
 
 
 def given_weights(rows: Rows, weight: Expression, signed: bool = False) -> Floats:
-    weights = rows.numbers(weight)
+    weights = rows.needed_numbers(weight)
     lowest = -np.inf if signed else 0
     # A missing weight is NaN, which fails the comparison too.
     if not weights.min() >= lowest:
         row = int((weights >= lowest).argmin())
         value = "missing" if np.isnan(weights[row]) else f"negative, {shown(weights[row])},"
         cause = f"the weight {phrase(weight)} is {value} at {rows.locate(row)}"
-        cure = (
-            "give 0 to a row that should not count, and check that no missing code hides a weight"
-        )
+        why, cure = rows.why_missing(weight, row, "give 0 to a row that should not count")
         if weights[row] < 0:
             cure += "; if it is meant, as after linear calibration, set negative_weights = allow"
-        raise fault(cause, weight.span, cure)
+        raise fault(cause + why, weight.span, cure)
     return weights

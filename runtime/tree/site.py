@@ -176,17 +176,20 @@ class Site:
         column = self.rows.values(value)
         # Counts are compared as they are, and only each node's own becomes a float.
         whole = column.dtype == pl.Int64 and not column.has_nulls()
-        numbers = column.to_numpy() if whole else self.rows.numbers(value)
+        numbers = column.to_numpy() if whole else self.rows.needed_numbers(value)
         self.constant(value, numbers, depth)
-        found = numbers[self.ground.shape.starts[depth][nodes]].astype(float)
-        path = self.parent_path if depth == self.depth else self.unit_path
-        self.refuse(
-            np.isnan(found),
-            call,
-            parameter,
-            lambda node: f"{argument(call, parameter)} is missing for {path(node)}",
-            "fill it in",
-        )
+        first_rows = self.ground.shape.starts[depth][nodes]
+        found = numbers[first_rows].astype(float)
+        if (absent := np.isnan(found)).any():
+            path = self.parent_path if depth == self.depth else self.unit_path
+            why, cure = self.rows.why_missing(value, first_rows[absent.argmax()], "fill it in")
+            self.refuse(
+                absent,
+                call,
+                parameter,
+                lambda node: f"{argument(call, parameter)} is missing for {path(node)}{why}",
+                cure,
+            )
         return found
 
 

@@ -9,7 +9,7 @@ import polars as pl
 
 from endorder.dsl.errors import Span, fault
 from endorder.dsl.records import mutable, record
-from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading
+from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading, unnamed
 
 Fetch = Callable[[list[int]], list[pl.Series]]
 
@@ -54,7 +54,7 @@ def frame_part(frame: Any, name: str, span: Span) -> Part:
 
 def polars_part(frame: pl.LazyFrame, name: str, kind: str, span: Span) -> Part:
     def fetch(positions: list[int]) -> list[pl.Series]:
-        return frame.select(pl.nth(positions)).collect().get_columns()
+        return list(map(unnamed, frame.select(pl.nth(positions)).collect()))
 
     names = frame.collect_schema().names()
     return WholePart(

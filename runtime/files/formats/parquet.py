@@ -14,7 +14,7 @@ from endorder.dsl.records import mutable, record
 from endorder.runtime.files import limits
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.formats.frames import polars_part
-from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading
+from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading, unnamed
 
 _SAMPLE_ROWS = 1000
 
@@ -35,7 +35,7 @@ class RowGroups(Piece):
         with reading(self.content.name, "Parquet", self.content.span):
             query = _scan(self.content).select(pl.nth(list(wanted)))
             frame = query.slice(chosen.start, len(chosen)).collect(engine="in-memory")
-        return Cells(frame.get_columns(), frame.height)
+        return Cells(list(map(unnamed, frame)), frame.height)
 
     def through(self, last: Piece) -> Piece | None:
         if isinstance(last, RowGroups) and last.content is self.content:

@@ -21,7 +21,7 @@ from endorder.runtime.files.columns.codes import codes_by_position, without_code
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.formats.frames import Whole, WholePart
 from endorder.runtime.files.formats.package_times import time_format
-from endorder.runtime.files.parts import DAMAGED, Part
+from endorder.runtime.files.parts import DAMAGED, Part, unnamed
 from endorder.runtime.files.text.decoding import Encoding, find_narrow_encoding, named_encoding
 from endorder.runtime.results import Key
 
@@ -120,7 +120,7 @@ def open_statistical(content: Content, kind: str, title: str, plan: FilePlan) ->
 
     def fetch(positions: list[int]) -> list[pl.Series]:
         frame, _ = reader.read(usecols=[stored[position] for position in positions])
-        return [finished(at, frame.get_column(stored[at])) for at in positions]
+        return [finished(at, unnamed(frame.get_column(stored[at]))) for at in positions]
 
     stated = None if reader.bytewise else metadata.file_encoding
     encoding = reader.encoding.name if reader.encoding else stated

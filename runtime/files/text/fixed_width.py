@@ -57,13 +57,15 @@ class _Habit(NamedTuple):
 class FixedWidth:
     """`fills_line` is true when the fields are all that a line may hold.
 
-    `length` is that of the lines, if they all have one.
+    `digits` are the places where every plain line has a digit, and `length` is that of the lines,
+    if they all have one.
     """
 
     fields: tuple[Field, ...]
     fills_line: bool
     encoding: str
     habits: tuple[_Habit, ...] = ()
+    digits: tuple[int, ...] = ()
     length: int | None = None
     usually_bytes: bool = False
 
@@ -82,7 +84,7 @@ class FixedWidth:
         spans = [slice(field.start, field.stop) for field in self.fields]
         spans += [slice(self.fields[-1].stop, None)] * self.fills_line
         if in_bytes:
-            encoded = line.encode(self.encoding)
+            encoded = line.encode(self.encoding, "replace")
             cells = [encoded[span].decode(self.encoding, "replace") for span in spans]
         else:
             cells = [line[span] for span in spans]
@@ -96,9 +98,13 @@ class FixedWidth:
     def _misfit(self, line: str, in_bytes: bool) -> tuple[bool, int]:
         cells = self._cut(line, in_bytes)
         broken = len(cells) > len(self.fields) or any("\ufffd" in cell for cell in cells)
-        size = len(line.encode(self.encoding)) if in_bytes else len(line)
+        # One byte for each place, whichever is counted.
+        places = (
+            line.encode(self.encoding, "replace") if in_bytes else line.encode("ascii", "replace")
+        )
         breaches = sum(map(_Habit.breaches, self.habits, cells))
-        return broken, breaches + (self.length not in (None, size))
+        breaches += sum(not places[at : at + 1].isdigit() for at in self.digits)
+        return broken, breaches + (self.length not in (None, len(places)))
 
 
 def fixed_width_of(plan: FilePlan, lines: Sequence[str], encoding: str) -> FixedWidth:
@@ -117,7 +123,10 @@ def fixed_width_of(plan: FilePlan, lines: Sequence[str], encoding: str) -> Fixed
     later = filled[1:] if not (positions or plan.settings["columns"]) else filled
     plain = [line for line in later if line.isascii()]
     habits = (_habit([line[field.start : field.stop] for line in plain]) for field in fields)
-    layout = replace(layout, habits=tuple(habits), length=_common_length(later, encoding))
+    by_place = enumerate(zip(*plain, strict=False))
+    digits = tuple(at for at, column in by_place if "".join(column).isdigit())
+    length = _common_length(later, encoding)
+    layout = replace(layout, habits=tuple(habits), digits=digits, length=length)
     leaning = sum(layout.leaning(line) for line in later if not line.isascii())
     return replace(layout, usually_bytes=leaning > 0)
 

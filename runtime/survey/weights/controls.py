@@ -61,17 +61,13 @@ class Margin:
         keys = [rows.keys(column) for column in self.columns]
         for column, key in zip(self.columns, keys, strict=True):
             if key.has_nulls():
-                cause = (
-                    f"the control {column.text} is missing at "
-                    f"{rows.locate(key.is_null().arg_true()[0])}"
-                )
-                raise fault(
-                    cause,
-                    column.span,
-                    "every row needs it: fill it in with let, or give such rows a class",
-                )
+                row = key.is_null().arg_true()[0]
+                cause = f"the control {column.text} is missing at {rows.locate(row)}"
+                cure = "every row needs it: fill it in with let, or give such rows a class"
+                why, cure = rows.why_missing(column, row, cure)
+                raise fault(cause + why, column.span, cure)
         if not self.classifies:
-            values = rows.numbers(self.columns[0]) if self.columns else np.ones(rows.height)
+            values = rows.needed_numbers(self.columns[0]) if self.columns else np.ones(rows.height)
             return np.zeros(rows.height, int), values - self.centre
         labels = self.labels + self.empty
         codes = label_codes(labels, keys[0]) if labels else match_rows(keys, self.keys)

@@ -125,7 +125,7 @@ def _cell(cell: Any) -> str:
 
 def analyse(path: Path, lines: str, settings: str = "", **options: Any) -> Outcome:
     """Run estimates on a census of the file's rows, or else the series that `lines` is."""
-    census = f"design d on t {{ stage rows: census() }}\nestimate on d {{ {lines} }}"
+    census = f"design d on t {{ stage rows: census() }}\nestimate on d with df = 9 {{ {lines} }}"
     body = f"series s on t {{ {lines} }}" if lines.startswith("take") else census
     return run(f'data t from "{path}" {{ {settings} }}\n{body}', options)
 
@@ -133,7 +133,7 @@ def analyse(path: Path, lines: str, settings: str = "", **options: Any) -> Outco
 def estimates(path: Path, line: str, settings: str = "", **options: Any) -> Any:
     """A result's one estimate, or its estimates by group. There must be no warning."""
     outcome = analyse(path, f"r = {line}", settings, **options)
-    assert not outcome.warnings
+    assert not outcome.warnings, outcome.warnings
     rows = list(outcome.results["r"].rows())
     if not rows[0]["group"]:
         return rows[0]["estimate"]

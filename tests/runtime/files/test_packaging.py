@@ -144,7 +144,7 @@ def with_member(book, name, change):
 
 
 def binary_workbook(cells):
-    """An .xlsb file of one sheet, from each cell's row, column, and text, number or None for #N/A."""
+    """An .xlsb file from each cell's row, column, and text, number or None for #N/A."""
 
     def part(kind, body=b""):
         return (
@@ -194,7 +194,8 @@ def far_off(kind, text):
         corner = record(0x204, "4HB1s", 65535, 255, 0, 1, 0, text.encode())
         return old_workbook(record(0x203, "3Hd", 2, 1, 0, 2.5) + corner, short=False)
     rows = (
-        '<table:table-row table:number-rows-repeated="1048000"><table:table-cell/></table:table-row>'
+        '<table:table-row table:number-rows-repeated="1048000"><table:table-cell/>'
+        "</table:table-row>"
         '<table:table-row><table:table-cell table:number-columns-repeated="16000"/>'
         f'<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>'
         "</table:table-row></table:table></office:s"

@@ -121,7 +121,7 @@ def test_parquet_text_is_typed_from_all_its_rows(tmp_path):
     path = tmp_path / "homes.parquet"
     pl.DataFrame({"id": ["7"] * 2000 + ["07"], "y": ["1"] * 2000 + ["x"]}).write_parquet(path)
     loaded = load(path, ids=["id"])
-    assert loaded.source.digit_columns == {"id"}
+    assert [name for name, each in loaded.source.columns.items() if each.digits] == ["id"]
     with pytest.raises(EndorderError, match="row 2001"):
         loaded.numbers("y")
 

@@ -63,7 +63,7 @@ def test_ids_keep_their_identity(write, mode, usual, late, values):
     found = loaded.cells["y"]
     assert found == [values[0]] * FILLER + [values[1]]
     assert type(found[-1]) is type(values[1])
-    assert ("y" in loaded.source.digit_columns) == isinstance(values[1], str)
+    assert loaded.source.columns["y"].digits == isinstance(values[1], str)
 
 
 def test_a_padded_id_is_seen_at_the_very_start_of_a_chunk(write, mode):

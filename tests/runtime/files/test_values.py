@@ -125,7 +125,8 @@ def test_is_missing_warns_of_a_stray_word(write, cells):
     (warning,) = analyse(path, "r = proportion(x is missing)").warnings
     assert 'missing x = ["NaN"]' in warning
     assert estimates(path, "total(y) where x is missing", 'missing x = ["NaN"]') == 4
-    assert estimates(path, 'total(y) where x is missing or x == "NaN"') == 4
+    asked = analyse(path, 'r = total(y) where x is missing or x == "NaN"')
+    assert not any("does not count" in warning for warning in asked.warnings)
 
 
 def test_is_missing_is_silent_on_answers(write):
@@ -182,11 +183,14 @@ def test_a_stray_word_in_a_weight_is_not_told_to_go_missing():
 
 
 @pytest.mark.parametrize("name", ["^y$", "*", "^.*$"])
-def test_a_column_named_like_a_pattern_is_only_a_column(name):
-    spec = f"""design d on t {{ strata `{name}`; stage rows: srs(population = 4) }}
+@pytest.mark.parametrize("writer", [pl.DataFrame.write_csv, pl.DataFrame.write_parquet])
+def test_a_column_named_like_a_pattern_is_only_a_column(tmp_path, name, writer):
+    writer(pl.DataFrame({name: [3, 3, 1, 1, 2, 2], "y": [5, 9, 1, 2, 3, 4]}), tmp_path / "t")
+    spec = f"""data t from "{tmp_path / "t"}" {{ missing = [-9] }}
+    design d on t {{ strata `{name}`; stage rows: srs(population = 4) }}
     estimate on d {{ a = total(y) by `{name}`; b = total(y) within `{name}` }}
     series s on a {{ take(estimate, time = `{name}`); m = mean(lags = 0) }}"""
-    results = run(spec, t={name: [1, 1, 2, 2, 3, 3], "y": [1, 2, 3, 4, 5, 9]}).results
+    results = run(spec).results
     assert (
         list(results["a"].fields["estimate"])
         == list(results["b"].fields["estimate"])
