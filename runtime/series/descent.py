@@ -1,4 +1,4 @@
-"""Minimizing a smooth function that is infinite outside a region, and its curvature there.
+"""Minimizing a smooth function that is infinite outside a region.
 
 scipy's line searches assume finite values. Backtracking needs no such thing, and with it BFGS is
 only a few lines.
@@ -6,7 +6,6 @@ only a few lines.
 
 import math
 from collections.abc import Callable
-from itertools import combinations
 
 import numpy as np
 
@@ -67,18 +66,3 @@ def _updated(inverse: Floats, step: Floats, change: Floats) -> Floats:
     projection = np.eye(len(step)) - np.outer(step, change) / curvature
     updated: Floats = projection @ inverse @ projection.T + np.outer(step, step) / curvature
     return updated
-
-
-def hessian(function: Function, point: Floats, steps: Floats) -> Floats:
-    """By central differences."""
-    moves, centre = np.diag(steps), function(point)
-
-    def bend(move: Floats) -> float:
-        return function(point + move) + function(point - move) - 2 * centre
-
-    bends = [bend(move) for move in moves]
-    matrix = np.diag(bends)
-    for i, j in combinations(range(len(point)), 2):
-        matrix[i, j] = matrix[j, i] = (bend(moves[i] + moves[j]) - bends[i] - bends[j]) / 2
-    scaled: Floats = matrix / np.outer(steps, steps)
-    return scaled

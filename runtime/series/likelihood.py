@@ -16,9 +16,11 @@ from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 from endorder.runtime.series.filters import divide_by
 from endorder.runtime.series.models import Model
-from endorder.runtime.series.polynomials import ar_autocovariances, is_stable, toeplitz
+from endorder.runtime.series.polynomials import ar_autocovariances, error_share, toeplitz
+from endorder.runtime.series.precise_start import inverse_factor
 
 _CALL_OVERHEAD = 200_000
+_DECIMAL_WORK = 2_000
 
 
 def work_of(n: int, ar_lags: Sequence[int], ma_lags: Sequence[int]) -> int:
@@ -77,6 +79,9 @@ class Likelihood:
         whitened = self.whiten(point)
         return math.inf if whitened is None else whitened.loss(self.shift(whitened))
 
+    def total_loss(self, point: Floats) -> float:
+        return len(self.values) * self.loss(point)
+
     def fitted(self, point: Floats) -> tuple[Model, float]:
         """The model in the units of the data, and its log likelihood."""
         whitened = self.whiten(point)
@@ -90,21 +95,25 @@ class Likelihood:
         self.work += _CALL_OVERHEAD + work_of(len(self.values), self.ar_lags, self.ma_lags)
         model = self.model(point)
         ar, ma = model.ar_polynomial, model.ma_polynomial
-        if not is_stable(ar):
+        # Doubles err by about 1e-16 / share. Decimals cost p^2, so a long lag puts up with more.
+        enough = 1e-3 / len(ar) ** 2
+        if (share := error_share(ar, enough)) <= -enough:
             return None
+        precise = share < enough
+        self.work += precise * _DECIMAL_WORK * len(ar) ** 2
         try:
-            return _whiten(self.values, ar, ma)
+            return _whiten(self.values, ar, ma, precise)
         except np.linalg.LinAlgError:
             return None
 
 
-def _whiten(values: Floats, ar: Floats, ma: Floats) -> Whitened:
+def _whiten(values: Floats, ar: Floats, ma: Floats, precise: bool) -> Whitened:
     from scipy.linalg import lapack
 
     p, q, n = len(ar) - 1, len(ma) - 1, len(values)
     of_ma = np.correlate(ma, ma, "full")
     later = np.empty((n - p, 2), order="F")
-    later[:, 0], later[:, 1] = values[p:], ar.sum()
+    later[:, 0], later[:, 1] = values[p:], math.fsum(ar.tolist())
     for lag in np.flatnonzero(ar)[1:]:
         later[:, 0] += ar[lag] * values[p - lag : n - lag]
     # LAPACK's band: row d holds the d-th diagonal below the main one.
@@ -112,7 +121,7 @@ def _whiten(values: Floats, ar: Floats, ma: Floats) -> Whitened:
     first: Floats = np.zeros((0, 2))
     log_determinant = 0.0
     if p:
-        first, links, log_determinant = _whiten_start(values[:p], ar, ma, min(q, n - p))
+        first, links, log_determinant = _whiten_start(values[:p], ar, ma, min(q, n - p), precise)
         later[: links.shape[1]] -= links.T @ first
         explained, reached = links.T @ links, np.arange(links.shape[1])
         rows, columns = np.nonzero(reached[:, None] >= reached)
@@ -128,7 +137,7 @@ def _whiten(values: Floats, ar: Floats, ma: Floats) -> Whitened:
 
 
 def _whiten_start(
-    start: Floats, ar: Floats, ma: Floats, reach: int
+    start: Floats, ar: Floats, ma: Floats, reach: int, precise: bool
 ) -> tuple[Floats, Floats, float]:
     """The first p values and ones whitened, their covariances with the next `reach` filtered
     values, and the log determinant of their covariance matrix.
@@ -136,13 +145,17 @@ def _whiten_start(
     from scipy.linalg import lapack
 
     p, q = len(ar) - 1, len(ma) - 1
+    # x[s] meets the filtered value d later through the errors that both contain.
+    by_distance = np.append(np.correlate(ma, divide_by(ar, ma), "full")[q:], np.zeros(p))
+    covariances = by_distance[np.arange(p, 0, -1)[:, None] + np.arange(reach)]
+    if precise:
+        inverse, ones = inverse_factor(ar, ma)
+        first = np.column_stack((inverse @ start, ones))
+        return first, inverse @ covariances, -2 * float(np.log(np.diag(inverse)).sum())
     of_ar = ar_autocovariances(ar, p - 1 + q)
     two_sided = of_ar[np.abs(np.arange(-q, p + q))]
     factor = np.linalg.cholesky(
         toeplitz(np.convolve(two_sided, np.correlate(ma, ma, "full"), "valid"))
     )
-    # x[s] meets the filtered value d later through the errors that both contain.
-    by_distance = np.append(np.correlate(ma, divide_by(ar, ma), "full")[q:], np.zeros(p))
-    covariances = by_distance[np.arange(p, 0, -1)[:, None] + np.arange(reach)]
     solved = lapack.dtrtrs(factor, np.column_stack((start, np.ones(p), covariances)), lower=1)[0]
     return solved[:, :2], solved[:, 2:], 2 * float(np.log(np.diag(factor)).sum())

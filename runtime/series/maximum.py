@@ -4,27 +4,35 @@ With lags left out, that region has no handy parametrization, so the search is o
 themselves and treats the outside as infinitely bad. There are often several local maxima, chiefly
 where an AR and an MA root nearly cancel, so it sets out from many points. The maximum can also be
 on the edge of invertibility, as after one difference too many, so the edge is searched as well.
+Near an AR unit root this search only finds the ridge, and Newton's method goes on from there.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
+from itertools import islice
 
 import numpy as np
 
 from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
-from endorder.runtime.series.descent import Minimum, descend, hessian
+from endorder.runtime.series.descent import Minimum, descend
 from endorder.runtime.series.likelihood import Likelihood, work_of
 from endorder.runtime.series.models import Model
 from endorder.runtime.series.polynomials import is_stable, lag_polynomial, root_radius
+from endorder.runtime.series.ridge import EDGE, NEAR_EDGE, climb_ridge, is_on_ridge, onto_ridge
+from endorder.runtime.series.standard_errors import standard_errors
 
 _ROUGH, _FINE = 1e-7, 1e-13
-_EDGE, _NEAR_EDGE = 1 - 1e-9, 0.999
+# On a ridge the tolerances are on the log likelihood of the whole series.
+_RIDGE_ROUGH, _RIDGE_FINE = 1e-3, 1e-11
+_RIDGE_STARTS = 12
 # Starts are compared on this many values at most.
 _PILOT_LENGTH = 5_000
 _EFFORT = 10_000_000_000
 _MOST_STEPS = 300
+
+_Climb = Callable[[Likelihood, Floats, float], Minimum]
 
 
 @record
@@ -38,24 +46,51 @@ class Maximum:
 
 
 def maximize(likelihood: Likelihood) -> Maximum:
-    pilot = copy(likelihood)
-    pilot.values = likelihood.values[:_PILOT_LENGTH]
-    peaks = _distinct(_climbs(pilot, _starts(pilot), _ROUGH))
-    best = _climbs(likelihood, sorted(peaks, key=likelihood.loss), _FINE)[0]
+    pilot = _pilot(likelihood)
+    found = _climbs(_climb, pilot, _starts(pilot), _ROUGH)
+    if not is_on_ridge(likelihood, found[0].point):
+        found = _climbs(_climb, likelihood, sorted(_distinct(found), key=likelihood.loss), _FINE)
+    if is_on_ridge(likelihood, found[0].point):
+        found = _ridge_peaks(likelihood, _distinct(found))
+    best = found[0]
     model, log_likelihood = likelihood.fitted(best.point)
-    se = _standard_errors(likelihood, best.point)
+    se = standard_errors(likelihood, best.point)
     return Maximum(model, se, log_likelihood, tuple(_cautions(model, best, se)))
+
+
+def _pilot(likelihood: Likelihood) -> Likelihood:
+    pilot = copy(likelihood)
+    pilot.values, pilot.work = likelihood.values[:_PILOT_LENGTH], 0
+    return pilot
+
+
+def _ridge_peaks(likelihood: Likelihood, reached: list[Floats]) -> list[Minimum]:
+    """The first search may have stalled anywhere on the ridge, so there are fresh starts too."""
+    pilot = _pilot(likelihood)
+    scatter = islice(_starts(pilot), _RIDGE_STARTS if pilot.ma_lags else 1)
+    fresh = [onto_ridge(pilot, start) for start in scatter]
+    found = _climbs(_climb_ridge, pilot, [fresh[0], *reached, *fresh[1:]], _RIDGE_ROUGH)
+    peaks = sorted(_distinct(found), key=likelihood.loss)
+    return _climbs(_climb_ridge, likelihood, peaks, _RIDGE_FINE)
+
+
+def _climb_ridge(likelihood: Likelihood, start: Floats, tolerance: float) -> Minimum:
+    cost = work_of(len(likelihood.values), likelihood.ar_lags, likelihood.ma_lags)
+    steps = max(_affordable_steps(cost * len(start) ** 2) // 3, 10)
+    return climb_ridge(likelihood, start, tolerance, steps)
 
 
 def _value(minimum: Minimum) -> float:
     return minimum.value
 
 
-def _climbs(likelihood: Likelihood, starts: Iterable[Floats], tolerance: float) -> list[Minimum]:
+def _climbs(
+    climb: _Climb, likelihood: Likelihood, starts: Iterable[Floats], tolerance: float
+) -> list[Minimum]:
     """The best first. No further climb is begun once the effort is spent."""
     found = []
     for start in starts:
-        found.append(_climb(likelihood, start, tolerance))
+        found.append(climb(likelihood, start, tolerance))
         if likelihood.work > _EFFORT:
             break
     return sorted(found, key=_value)
@@ -115,56 +150,21 @@ def _climb(likelihood: Likelihood, start: Floats, tolerance: float) -> Minimum:
         return np.asarray(point * (wanted / radius) ** lags)
 
     def on_edge(point: Floats) -> float:
-        return likelihood.loss(with_radius(point, _EDGE))
+        return likelihood.loss(with_radius(point, EDGE))
 
     cost = work_of(len(likelihood.values), likelihood.ar_lags, likelihood.ma_lags)
     steps = _affordable_steps(cost * len(start))
     best = descend(inside, start, tolerance, steps)
-    if is_stable(likelihood.model(best.point / _NEAR_EDGE**lags).ma_polynomial):
+    if is_stable(likelihood.model(best.point / NEAR_EDGE**lags).ma_polynomial):
         return best
     edge = descend(on_edge, best.point, tolerance, _affordable_steps((cost + rooting) * len(start)))
-    edge = Minimum(with_radius(edge.point, _EDGE), edge.value, edge.converged)
+    edge = Minimum(with_radius(edge.point, EDGE), edge.value, edge.converged)
     again = descend(inside, with_radius(edge.point, 0.98 ** (1 / lags.max())), tolerance, steps)
     return min(best, edge, again, key=_value)
 
 
 def _affordable_steps(cost_of_one: int) -> int:
     return min(_MOST_STEPS, 6 * _EFFORT // max(cost_of_one, 1))
-
-
-def _standard_errors(likelihood: Likelihood, point: Floats) -> Floats:
-    """From the observed Hessian. They are NaN if it is not positive definite."""
-    terms, whitened = len(point), likelihood.whiten(point)
-    assert whitened is not None
-    shift = likelihood.shift(whitened)
-
-    def loss(full: Floats) -> float:
-        moved = likelihood.whiten(full[:terms])
-        return moved.loss(full[terms] if likelihood.has_mean else 0.0) if moved else math.inf
-
-    full, steps = point, np.array([_step(likelihood, point, unit) for unit in np.eye(terms)])
-    if likelihood.has_mean:
-        spread = math.sqrt(whitened.variance(shift) / np.square(whitened.ones).mean())
-        full, steps = np.append(point, shift), np.append(steps, 1e-3 * spread)
-    with np.errstate(invalid="ignore"):
-        curvature = hessian(loss, full, steps) * np.outer(steps, steps)
-    # Below this, a second difference is the rounding error of the loss.
-    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] < 1e-14:
-        return np.full(len(full), np.nan)
-    se: Floats = steps * np.sqrt(np.diag(np.linalg.inv(curvature)) / len(likelihood.values))
-    se[terms:] *= likelihood.scale
-    return se
-
-
-def _step(likelihood: Likelihood, point: Floats, unit: Floats) -> float:
-    """A step for the Hessian, short enough that the loss is quadratic across it."""
-    centre, step = likelihood.loss(point), 1e-4
-    while step > 1e-12:
-        sides = (likelihood.loss(point + sign * 30 * step * unit) for sign in (1, -1))
-        if abs(sum(sides) - 2 * centre) < 0.1 / len(likelihood.values) + 1e-6:
-            break
-        step /= 2
-    return step
 
 
 def _cautions(model: Model, best: Minimum, se: Floats) -> Iterator[str]:

@@ -41,6 +41,27 @@ def is_stable(polynomial: Floats) -> bool:
         return all(abs(each[-1]) < 1 - _UNIT_MARGIN for each in lower_orders(polynomial))
 
 
+def error_share(polynomial: Floats, enough: float) -> float:
+    """The error's share of the variance of the autoregression, as far as it compares to `enough`.
+
+    It is at least `enough` if the true share is, and at most -`enough` only if the polynomial is
+    plainly unstable. The recursion stops in between, where it would go on to lose its digits.
+    """
+    if (bound := max(1 - float(np.abs(polynomial[1:]).sum()), 0) ** 2) >= enough:
+        return bound
+    share = 1.0
+    for each in lower_orders(polynomial):
+        if (share := share * (1 - float(each[-1]) ** 2)) < enough:
+            break
+    return share
+
+
+def reflected(polynomial: Floats) -> Floats:
+    """With each root inside the unit circle mirrored outside. The autocorrelations are the same."""
+    roots = np.roots(polynomial)
+    return np.asarray(np.poly(roots / np.maximum(np.abs(roots), 1) ** 2).real)
+
+
 def root_radius(polynomial: Floats) -> float:
     """The largest reciprocal root in size, which is below 1 for a stable polynomial."""
     spacing = int(np.gcd.reduce(np.flatnonzero(polynomial))) or 1
