@@ -17,7 +17,7 @@ from endorder.runtime.series.descent import Function
 # Differences span about this many standard errors, and at most this much of a coefficient.
 _SPAN, _LONGEST_MOVE = 0.01, 1e-3
 _MOST_GROWTH = 100
-_MOST_TRIES = 12
+_MOST_TRIES, _MOST_HALVINGS = 12, 7
 
 
 @record
@@ -40,9 +40,9 @@ class Curvature:
         return -slope @ moves / _SPAN**2, float(slope @ slope) / _SPAN**2
 
     def roundness(self) -> float:
-        """The least eigenvalue at a unit diagonal: 1 on the peak's own axes, below 0 off a peak."""
+        """The least eigenvalue in size at a unit diagonal, which is 1 on the principal axes."""
         size = np.sqrt(np.maximum(np.abs(np.diag(self.hessian)), 1e-100))
-        return float(np.linalg.eigvalsh(self.hessian / np.outer(size, size))[0])
+        return float(np.abs(np.linalg.eigvalsh(self.hessian / np.outer(size, size))).min())
 
 
 def first_moves(terms: int) -> Floats:
@@ -60,7 +60,7 @@ def measure(function: Function, point: Floats, moves: Floats) -> Curvature | Non
 def refine(function: Function, point: Floats, coarse: Curvature) -> Curvature | None:
     """Richardson's extrapolation from moves half as long, halved until the two agree."""
     centre = function(point)
-    for _ in range(5):
+    for _ in range(_MOST_HALVINGS):
         moves = _representable(point, coarse.moves / 2)
         sides = np.array([_sides(function, point, centre, move) for move in moves])
         if (fine := _differences(function, point, centre, moves, sides)) is None:

@@ -27,6 +27,8 @@ _ROUGH, _FINE = 1e-7, 1e-13
 # On a ridge the tolerances are on the log likelihood of the whole series.
 _RIDGE_ROUGH, _RIDGE_FINE = 1e-3, 1e-11
 _RIDGE_STARTS = 12
+# The error's share of the AR part's variance, below which the peak is a ridge, and a narrow one.
+_RIDGE_SHARE, _NARROW_SHARE = 1e-2, 1e-3
 # Starts are compared on this many values at most.
 _PILOT_LENGTH = 5_000
 _EFFORT = 10_000_000_000
@@ -47,10 +49,14 @@ class Maximum:
 
 def maximize(likelihood: Likelihood) -> Maximum:
     pilot = _pilot(likelihood)
-    found = _climbs(_climb, pilot, _starts(pilot), _ROUGH)
-    if not is_on_ridge(likelihood, found[0].point):
+    starts = _starts(pilot)
+    found = [_climb(pilot, next(starts), _ROUGH)]
+    # On so narrow a ridge, more climbs of this kind would be slow, and stall as well.
+    if pilot.work <= _EFFORT and not is_on_ridge(pilot, found[0].point, _NARROW_SHARE):
+        found = sorted(found + _climbs(_climb, pilot, starts, _ROUGH), key=_value)
+    if not is_on_ridge(likelihood, found[0].point, _RIDGE_SHARE):
         found = _climbs(_climb, likelihood, sorted(_distinct(found), key=likelihood.loss), _FINE)
-    if is_on_ridge(likelihood, found[0].point):
+    if is_on_ridge(likelihood, found[0].point, _RIDGE_SHARE):
         found = _ridge_peaks(likelihood, _distinct(found))
     best = found[0]
     model, log_likelihood = likelihood.fitted(best.point)

@@ -27,12 +27,11 @@ def newton(
     for _ in range(most_steps):
         if (curvature := measure(function, point, moves)) is None:
             return Minimum(point, value)
-        fitted = abs(curvature.roundness()) > 0.05
-        if fitted and tolerance < _CLOSE and gain < _CLOSE:
+        if tolerance < _CLOSE and gain < _CLOSE:
             curvature = refine(function, point, curvature) or curvature
         step, promise = curvature.newton_step()
         moves = curvature.principal_axes()[0]
-        if fitted and promise < tolerance:
+        if promise < tolerance and curvature.roundness() > 0.1:
             return Minimum(point, value)
         reached = _along(function, Minimum(point, value), step, confine)
         point, value, gain = reached.point, reached.value, value - reached.value

@@ -12,11 +12,10 @@ from endorder.runtime.series.newton import newton
 from endorder.runtime.series.polynomials import error_share, is_stable, reflected, root_radius
 
 EDGE, NEAR_EDGE = 1 - 1e-9, 0.999
-_RIDGE_SHARE = 0.01
 
 
-def is_on_ridge(likelihood: Likelihood, point: Floats) -> bool:
-    return error_share(likelihood.model(point).ar_polynomial, _RIDGE_SHARE) < _RIDGE_SHARE
+def is_on_ridge(likelihood: Likelihood, point: Floats, share: float) -> bool:
+    return error_share(likelihood.model(point).ar_polynomial, share) < share
 
 
 def onto_ridge(likelihood: Likelihood, point: Floats) -> Floats:

@@ -8,7 +8,7 @@ from endorder.runtime.arrays import Floats
 from endorder.runtime.series.curvature import Curvature, first_moves, measure, refine
 from endorder.runtime.series.likelihood import Likelihood, Whitened
 
-_MOST_TURNS = 8
+_MOST_TURNS = 12
 
 
 def standard_errors(likelihood: Likelihood, point: Floats) -> Floats:
@@ -52,7 +52,8 @@ def _peak_curvature(likelihood: Likelihood, point: Floats) -> Curvature | None:
     for _ in range(_MOST_TURNS):
         if (curvature := measure(likelihood.total_loss, point, moves)) is None:
             return None
-        if abs(curvature.roundness()) > 0.1:
-            return refine(likelihood.total_loss, point, curvature)
-        moves = curvature.principal_axes()[0]
+        fine = refine(likelihood.total_loss, point, curvature)
+        if fine is not None and fine.roundness() > 0.1:
+            return fine
+        moves = (fine or curvature).principal_axes()[0]
     return None
