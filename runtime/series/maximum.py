@@ -16,16 +16,15 @@ import numpy as np
 
 from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
+from endorder.runtime.series import ridge
 from endorder.runtime.series.descent import Minimum, descend
+from endorder.runtime.series.invertible import Invertible
 from endorder.runtime.series.likelihood import Likelihood, work_of
 from endorder.runtime.series.models import Model
 from endorder.runtime.series.polynomials import is_stable, lag_polynomial, root_radius
-from endorder.runtime.series.ridge import EDGE, NEAR_EDGE, climb_ridge, is_on_ridge, onto_ridge
 from endorder.runtime.series.standard_errors import standard_errors
 
 _ROUGH, _FINE = 1e-7, 1e-13
-# On a ridge the tolerances are on the log likelihood of the whole series.
-_RIDGE_ROUGH, _RIDGE_FINE = 1e-3, 1e-11
 _RIDGE_STARTS = 12
 # The error's share of the AR part's variance, below which the peak is a ridge, and a narrow one.
 _RIDGE_SHARE, _NARROW_SHARE = 1e-2, 1e-3
@@ -52,11 +51,11 @@ def maximize(likelihood: Likelihood) -> Maximum:
     starts = _starts(pilot)
     found = [_climb(pilot, next(starts), _ROUGH)]
     # On so narrow a ridge, more climbs of this kind would be slow, and stall as well.
-    if pilot.work <= _EFFORT and not is_on_ridge(pilot, found[0].point, _NARROW_SHARE):
+    if pilot.work <= _EFFORT and not ridge.is_on_ridge(pilot, found[0].point, _NARROW_SHARE):
         found = sorted(found + _climbs(_climb, pilot, starts, _ROUGH), key=_value)
-    if not is_on_ridge(likelihood, found[0].point, _RIDGE_SHARE):
+    if not ridge.is_on_ridge(likelihood, found[0].point, _RIDGE_SHARE):
         found = _climbs(_climb, likelihood, sorted(_distinct(found), key=likelihood.loss), _FINE)
-    if is_on_ridge(likelihood, found[0].point, _RIDGE_SHARE):
+    if ridge.is_on_ridge(likelihood, found[0].point, _RIDGE_SHARE):
         found = _ridge_peaks(likelihood, _distinct(found))
     best = found[0]
     model, log_likelihood = likelihood.fitted(best.point)
@@ -74,16 +73,16 @@ def _ridge_peaks(likelihood: Likelihood, reached: list[Floats]) -> list[Minimum]
     """The first search may have stalled anywhere on the ridge, so there are fresh starts too."""
     pilot = _pilot(likelihood)
     scatter = islice(_starts(pilot), _RIDGE_STARTS if pilot.ma_lags else 1)
-    fresh = [onto_ridge(pilot, start) for start in scatter]
-    found = _climbs(_climb_ridge, pilot, [fresh[0], *reached, *fresh[1:]], _RIDGE_ROUGH)
+    fresh = [ridge.onto_ridge(pilot, start) for start in scatter]
+    found = _climbs(_climb_ridge, pilot, [fresh[0], *reached, *fresh[1:]], ridge.ROUGH)
     peaks = sorted(_distinct(found), key=likelihood.loss)
-    return _climbs(_climb_ridge, likelihood, peaks, _RIDGE_FINE)
+    return _climbs(_climb_ridge, likelihood, peaks, ridge.FINE)
 
 
 def _climb_ridge(likelihood: Likelihood, start: Floats, tolerance: float) -> Minimum:
     cost = work_of(len(likelihood.values), likelihood.ar_lags, likelihood.ma_lags)
     steps = max(_affordable_steps(cost * len(start) ** 2) // 3, 10)
-    return climb_ridge(likelihood, start, tolerance, steps)
+    return ridge.climb_ridge(likelihood, start, tolerance, steps)
 
 
 def _value(minimum: Minimum) -> float:
@@ -141,31 +140,23 @@ def _stable_draw(lags: Sequence[int], random: np.random.RandomState) -> dict[int
 
 def _climb(likelihood: Likelihood, start: Floats, tolerance: float) -> Minimum:
     """Inside the region; and if that ends at the edge, along the edge and inside once more."""
-    lags = np.array([*[0] * len(likelihood.ar_lags), *likelihood.ma_lags])
-    # Finding the MA roots is an eigenvalue problem.
-    rooting = 10 * max(likelihood.ma_lags, default=0) ** 3
+    region = Invertible(likelihood)
 
     def inside(point: Floats) -> float:
-        invertible = is_stable(likelihood.model(point).ma_polynomial)
-        return likelihood.loss(point) if invertible else math.inf
-
-    def with_radius(point: Floats, wanted: float) -> Floats:
-        """Scaling the MA coefficient at lag k by c^k scales every reciprocal root by c."""
-        likelihood.work += rooting
-        radius = root_radius(likelihood.model(point).ma_polynomial)
-        return np.asarray(point * (wanted / radius) ** lags)
+        return likelihood.loss(point) if region.holds(point) else math.inf
 
     def on_edge(point: Floats) -> float:
-        return likelihood.loss(with_radius(point, EDGE))
+        return likelihood.loss(region.with_radius(point))
 
     cost = work_of(len(likelihood.values), likelihood.ar_lags, likelihood.ma_lags)
     steps = _affordable_steps(cost * len(start))
     best = descend(inside, start, tolerance, steps)
-    if is_stable(likelihood.model(best.point / NEAR_EDGE**lags).ma_polynomial):
+    if not region.is_near_edge(best.point):
         return best
-    edge = descend(on_edge, best.point, tolerance, _affordable_steps((cost + rooting) * len(start)))
-    edge = Minimum(with_radius(edge.point, EDGE), edge.value, edge.converged)
-    again = descend(inside, with_radius(edge.point, 0.98 ** (1 / lags.max())), tolerance, steps)
+    edge_steps = _affordable_steps((cost + region.rooting) * len(start))
+    edge = descend(on_edge, best.point, tolerance, edge_steps)
+    edge = Minimum(region.with_radius(edge.point), edge.value, edge.converged)
+    again = descend(inside, region.inward(edge.point), tolerance, steps)
     return min(best, edge, again, key=_value)
 
 

@@ -9,6 +9,8 @@ from endorder.runtime.arrays import Floats
 from endorder.runtime.series.curvature import first_moves, measure, refine
 from endorder.runtime.series.descent import Function, Minimum
 
+Confine = Callable[[Floats], Floats]
+
 _LONGEST_STEP = 0.5
 # Below this gain, the error of a plain central difference is a large part of the slope.
 _CLOSE = 1e-5
@@ -19,7 +21,7 @@ def newton(
     point: Floats,
     tolerance: float,
     most_steps: int,
-    confine: Callable[[Floats], Floats],
+    confine: Confine,
 ) -> Minimum:
     """`confine` brings a trial point back into the region. Differences may reach outside it."""
     value, moves = function(point), first_moves(len(point))
@@ -42,9 +44,7 @@ def newton(
     return Minimum(point, value, converged=False)
 
 
-def _along(
-    function: Function, start: Minimum, step: Floats, confine: Callable[[Floats], Floats]
-) -> Minimum:
+def _along(function: Function, start: Minimum, step: Floats, confine: Confine) -> Minimum:
     """The step is halved until it gains, or doubled while it does."""
 
     def at(length: float) -> Minimum:

@@ -1,17 +1,18 @@
 """Climbing an ARMA likelihood near an AR unit root, where its peak is a narrow ridge."""
 
-from collections.abc import Callable
 
 import numpy as np
 
 from endorder.runtime.arrays import Floats
 from endorder.runtime.series.descent import Function, Minimum
 from endorder.runtime.series.filters import divide_by
+from endorder.runtime.series.invertible import Invertible
 from endorder.runtime.series.likelihood import Likelihood
-from endorder.runtime.series.newton import newton
-from endorder.runtime.series.polynomials import error_share, is_stable, reflected, root_radius
+from endorder.runtime.series.newton import Confine, newton
+from endorder.runtime.series.polynomials import error_share, root_radius
 
-EDGE, NEAR_EDGE = 1 - 1e-9, 0.999
+# Tolerances on the log likelihood of the whole series.
+ROUGH, FINE = 1e-3, 1e-11
 
 
 def is_on_ridge(likelihood: Likelihood, point: Floats, share: float) -> bool:
@@ -37,41 +38,25 @@ def onto_ridge(likelihood: Likelihood, point: Floats) -> Floats:
 
 def climb_ridge(likelihood: Likelihood, start: Floats, tolerance: float, steps: int) -> Minimum:
     """The value found is the loss of one observation; the tolerance is on that of them all."""
-    first, ma_lags = len(likelihood.ar_lags), np.array(likelihood.ma_lags, dtype=int)
-    lags = np.append(np.zeros(first), ma_lags)
+    region = Invertible(likelihood)
 
-    def ma_of(point: Floats) -> Floats:
-        return likelihood.model(point).ma_polynomial
-
-    def with_radius(point: Floats, wanted: float = EDGE) -> Floats:
-        likelihood.work += 10 * int(ma_lags.max()) ** 3
-        return np.asarray(point * (wanted / root_radius(ma_of(point))) ** lags)
-
-    def shrunk(point: Floats) -> Floats:
-        return point if is_stable(ma_of(point)) else with_radius(point)
-
-    def mirrored(point: Floats) -> Floats:
-        if is_stable(ma := ma_of(point)):
-            return point
-        return shrunk(
-            np.append(point[:first], reflected(ma[:: ma_lags.min()])[ma_lags // ma_lags.min()])
-        )
-
-    def on_edge(point: Floats) -> float:
-        # Scaling the roots changes nothing here, so a penalty gives that direction a curvature.
-        moved = with_radius(point)
-        return likelihood.total_loss(moved) + 100 * float(np.square(moved - point).sum())
-
-    def run(function: Function, point: Floats, confine: Callable[[Floats], Floats]) -> Minimum:
-        found = newton(function, point, tolerance, steps, confine)
+    def run(function: Function, point: Floats, confine: Confine, within: float) -> Minimum:
+        found = newton(function, point, within, steps, confine)
         return Minimum(found.point, likelihood.loss(found.point), found.converged)
 
-    # With no gaps in the lags, a model past the edge has an invertible twin of equal likelihood.
-    if not len(ma_lags) or ma_lags.max() == len(ma_lags) * np.gcd.reduce(ma_lags):
-        return run(likelihood.total_loss, start, mirrored)
-    best = run(likelihood.total_loss, start, shrunk)
-    if is_stable(ma_of(best.point / NEAR_EDGE**lags)):
+    def inside(point: Floats, within: float) -> Minimum:
+        return run(likelihood.total_loss, point, region.confine, within)
+
+    # A climb that presses on the edge takes ever shorter steps, so it is only rough at first.
+    best = inside(start, ROUGH)
+    if tolerance < ROUGH and not region.is_near_edge(best.point):
+        best = inside(best.point, tolerance)
+    if not region.is_near_edge(best.point):
         return best
-    edge = run(on_edge, with_radius(best.point), with_radius)
-    again = run(likelihood.total_loss, with_radius(edge.point, 0.98 ** (1 / lags.max())), shrunk)
-    return min(edge, best, again, key=lambda each: each.value)
+    edge = run(region.edge_loss, region.with_radius(best.point), region.with_radius, tolerance)
+    if not region.gapless:
+        best = min(best, inside(region.inward(edge.point), ROUGH), key=lambda each: each.value)
+    if tolerance < ROUGH and not (edge.value <= best.value and region.presses(edge)):
+        best = inside(best.point, tolerance)
+    # Closer than this, only rounding tells the two apart.
+    return best if (edge.value - best.value) * len(likelihood.values) > 1e-9 else edge
