@@ -14,10 +14,10 @@ import numpy as np
 
 from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
+from endorder.runtime.series import precise
 from endorder.runtime.series.filters import divide_by
 from endorder.runtime.series.models import Model
 from endorder.runtime.series.polynomials import ar_autocovariances, error_share, toeplitz
-from endorder.runtime.series.precise_start import inverse_factor
 
 _CALL_OVERHEAD = 200_000
 _DECIMAL_WORK = 2_000
@@ -99,29 +99,32 @@ class Likelihood:
         enough = 1e-3 / len(ar) ** 2
         if (share := error_share(ar, enough)) <= -enough:
             return None
-        precise = share < enough
-        self.work += precise * _DECIMAL_WORK * len(ar) ** 2
+        near_edge = share < enough
+        self.work += near_edge * _DECIMAL_WORK * len(ar) ** 2
         try:
-            return _whiten(self.values, ar, ma, precise)
+            return _whiten(self.values, ar, ma, near_edge)
         except np.linalg.LinAlgError:
             return None
 
 
-def _whiten(values: Floats, ar: Floats, ma: Floats, precise: bool) -> Whitened:
+def _whiten(values: Floats, ar: Floats, ma: Floats, near_edge: bool) -> Whitened:
     from scipy.linalg import lapack
 
     p, q, n = len(ar) - 1, len(ma) - 1, len(values)
     of_ma = np.correlate(ma, ma, "full")
     later = np.empty((n - p, 2), order="F")
     later[:, 0], later[:, 1] = values[p:], math.fsum(ar.tolist())
-    for lag in np.flatnonzero(ar)[1:]:
-        later[:, 0] += ar[lag] * values[p - lag : n - lag]
+    if near_edge:
+        later[:, 0] = precise.multiply(ar, values)
+    else:
+        for lag in np.flatnonzero(ar)[1:]:
+            later[:, 0] += ar[lag] * values[p - lag : n - lag]
     # LAPACK's band: row d holds the d-th diagonal below the main one.
     band = np.tile(of_ma[q:], (n - p, 1)).T
     first: Floats = np.zeros((0, 2))
     log_determinant = 0.0
     if p:
-        first, links, log_determinant = _whiten_start(values[:p], ar, ma, min(q, n - p), precise)
+        first, links, log_determinant = _whiten_start(values[:p], ar, ma, min(q, n - p), near_edge)
         later[: links.shape[1]] -= links.T @ first
         explained, reached = links.T @ links, np.arange(links.shape[1])
         rows, columns = np.nonzero(reached[:, None] >= reached)
@@ -137,7 +140,7 @@ def _whiten(values: Floats, ar: Floats, ma: Floats, precise: bool) -> Whitened:
 
 
 def _whiten_start(
-    start: Floats, ar: Floats, ma: Floats, reach: int, precise: bool
+    start: Floats, ar: Floats, ma: Floats, reach: int, near_edge: bool
 ) -> tuple[Floats, Floats, float]:
     """The first p values and ones whitened, their covariances with the next `reach` filtered
     values, and the log determinant of their covariance matrix.
@@ -148,9 +151,8 @@ def _whiten_start(
     # x[s] meets the filtered value d later through the errors that both contain.
     by_distance = np.append(np.correlate(ma, divide_by(ar, ma), "full")[q:], np.zeros(p))
     covariances = by_distance[np.arange(p, 0, -1)[:, None] + np.arange(reach)]
-    if precise:
-        inverse, ones = inverse_factor(ar, ma)
-        first = np.column_stack((inverse @ start, ones))
+    if near_edge:
+        inverse, first = precise.whiten_start(start, ar, ma)
         return first, inverse @ covariances, -2 * float(np.log(np.diag(inverse)).sum())
     of_ar = ar_autocovariances(ar, p - 1 + q)
     two_sided = of_ar[np.abs(np.arange(-q, p + q))]

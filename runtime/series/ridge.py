@@ -1,6 +1,5 @@
 """Climbing an ARMA likelihood near an AR unit root, where its peak is a narrow ridge."""
 
-
 import numpy as np
 
 from endorder.runtime.arrays import Floats

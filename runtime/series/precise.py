@@ -1,7 +1,7 @@
-"""The inverse Cholesky factor of an ARMA model's first p values, in decimal arithmetic.
+"""The parts of an ARMA likelihood that need more than doubles near an AR unit root.
 
-Near a unit root their covariances are huge and almost equal, and the likelihood depends on the
-differences, which doubles lose. The factor itself is of modest size, so it can be rounded.
+The covariances of the first p values are then huge and almost equal, and the values are far larger
+than their errors. The likelihood depends on the differences, which are safe to round once found.
 """
 
 from collections.abc import Iterable
@@ -15,8 +15,26 @@ from endorder.runtime.arrays import Floats
 _DIGITS = 76
 
 
-def inverse_factor(ar: Floats, ma: Floats) -> tuple[Floats, Floats]:
-    """The factor and its row sums, which cancel too. A LinAlgError if not stationary."""
+def multiply(ar: Floats, values: Floats) -> Floats:
+    """ar(B) values from the p-th on, for values within +-1.
+
+    Leading parts of 20 and 24 bits multiply and add exactly, and what they leave is small.
+    """
+    p, n = len(ar) - 1, len(values)
+    ar_head, head = np.round(ar * 2**20) / 2**20, np.round(values * 2**24) / 2**24
+    tail, exact, rest = values - head, np.zeros(n - p), np.zeros(n - p)
+    for lag in np.flatnonzero(ar):
+        span = slice(p - lag, n - lag)
+        exact += ar_head[lag] * head[span]
+        rest += ar_head[lag] * tail[span] + (ar[lag] - ar_head[lag]) * values[span]
+    return exact + rest
+
+
+def whiten_start(start: Floats, ar: Floats, ma: Floats) -> tuple[Floats, Floats]:
+    """The inverse Cholesky factor of the first p values, and its product with them and with ones.
+
+    Raises LinAlgError if the model is not stationary.
+    """
     p, q = len(ar) - 1, len(ma) - 1
     with localcontext(Context(prec=_DIGITS)):
         of_ar = _ar_autocovariances([Decimal(each) for each in ar.tolist()], p - 1 + q)
@@ -25,9 +43,10 @@ def inverse_factor(ar: Floats, ma: Floats) -> tuple[Floats, Floats]:
         for lag, value in terms:
             for other_lag, other in terms:
                 of_ma[lag - other_lag] = of_ma.get(lag - other_lag, 0) + value * other
-        return _levinson(
-            [_dot(of_ma.values(), (of_ar[abs(lag + gap)] for gap in of_ma)) for lag in range(p)]
-        )
+        covariances = [
+            _dot(of_ma.values(), (of_ar[abs(lag + gap)] for gap in of_ma)) for lag in range(p)
+        ]
+        return _levinson(covariances, [Decimal(each) for each in start.tolist()])
 
 
 def _dot(first: Iterable[Decimal], second: Iterable[Decimal]) -> Decimal:
@@ -52,10 +71,10 @@ def _ar_autocovariances(polynomial: list[Decimal], lags: int) -> list[Decimal]:
     return covariances
 
 
-def _levinson(covariances: list[Decimal]) -> tuple[Floats, Floats]:
+def _levinson(covariances: list[Decimal], start: list[Decimal]) -> tuple[Floats, Floats]:
     """Row k is the prediction-error filter of order k, over the deviation of its error."""
     size = len(covariances)
-    rows, sums, variances = np.zeros((size, size)), np.empty(size), np.empty(size)
+    rows, errors, variances = np.zeros((size, size)), np.empty((size, 2)), np.empty(size)
     weights, variance = [Decimal(1)], covariances[0]
     for order in range(size):
         if order:
@@ -66,6 +85,7 @@ def _levinson(covariances: list[Decimal]) -> tuple[Floats, Floats]:
         if variance <= 0:
             raise np.linalg.LinAlgError
         rows[order, order::-1] = [float(each) for each in weights]
-        sums[order], variances[order] = float(sum(weights)), float(variance)
-    deviations = np.sqrt(variances)
-    return rows / deviations[:, None], sums / deviations
+        errors[order] = float(_dot(weights, start[order::-1])), float(sum(weights))
+        variances[order] = float(variance)
+    deviations = np.sqrt(variances)[:, None]
+    return rows / deviations, errors / deviations
