@@ -64,6 +64,9 @@ class Likelihood:
         self.scale = float(np.abs(values - self.centre).max())
         self.values = (values - self.centre) / self.scale
         self.work = 0
+        # Doubles serve down to this share of error in the AR part's variance, and their rounding
+        # grows as it falls. Decimals cost p^2, so a search at long lags puts up with more.
+        self.least_share = 1e-3 / (max(ar_lags, default=0) + 1) ** 2
 
     def model(self, point: Floats) -> Model:
         ar, ma = point[: len(self.ar_lags)].tolist(), point[len(self.ar_lags) :].tolist()
@@ -95,11 +98,9 @@ class Likelihood:
         self.work += _CALL_OVERHEAD + work_of(len(self.values), self.ar_lags, self.ma_lags)
         model = self.model(point)
         ar, ma = model.ar_polynomial, model.ma_polynomial
-        # Doubles err by about 1e-16 / share. Decimals cost p^2, so a long lag puts up with more.
-        enough = 1e-3 / len(ar) ** 2
-        if (share := error_share(ar, enough)) <= -enough:
+        if (share := error_share(ar, self.least_share)) <= -self.least_share:
             return None
-        near_edge = share < enough
+        near_edge = share < self.least_share
         self.work += near_edge * _DECIMAL_WORK * len(ar) ** 2
         try:
             return _whiten(self.values, ar, ma, near_edge)

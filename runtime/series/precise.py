@@ -33,6 +33,7 @@ def multiply(ar: Floats, values: Floats) -> Floats:
 def whiten_start(start: Floats, ar: Floats, ma: Floats) -> tuple[Floats, Floats]:
     """The inverse Cholesky factor of the first p values, and its product with them and with ones.
 
+    Only its diagonal and its last q columns are filled in, since no others meet later values.
     Raises LinAlgError if the model is not stationary.
     """
     p, q = len(ar) - 1, len(ma) - 1
@@ -46,7 +47,7 @@ def whiten_start(start: Floats, ar: Floats, ma: Floats) -> tuple[Floats, Floats]
         covariances = [
             _dot(of_ma.values(), (of_ar[abs(lag + gap)] for gap in of_ma)) for lag in range(p)
         ]
-        return _levinson(covariances, [Decimal(each) for each in start.tolist()])
+        return _levinson(covariances, [Decimal(each) for each in start.tolist()], q)
 
 
 def _dot(first: Iterable[Decimal], second: Iterable[Decimal]) -> Decimal:
@@ -71,7 +72,9 @@ def _ar_autocovariances(polynomial: list[Decimal], lags: int) -> list[Decimal]:
     return covariances
 
 
-def _levinson(covariances: list[Decimal], start: list[Decimal]) -> tuple[Floats, Floats]:
+def _levinson(
+    covariances: list[Decimal], start: list[Decimal], reach: int
+) -> tuple[Floats, Floats]:
     """Row k is the prediction-error filter of order k, over the deviation of its error."""
     size = len(covariances)
     rows, errors, variances = np.zeros((size, size)), np.empty((size, 2)), np.empty(size)
@@ -84,7 +87,8 @@ def _levinson(covariances: list[Decimal], start: list[Decimal]) -> tuple[Floats,
             variance *= 1 - last * last
         if variance <= 0:
             raise np.linalg.LinAlgError
-        rows[order, order::-1] = [float(each) for each in weights]
+        kept = [float(each) for each in weights[: max(order + 1 + reach - size, 1)]]
+        rows[order, order + 1 - len(kept) : order + 1] = kept[::-1]
         errors[order] = float(_dot(weights, start[order::-1])), float(sum(weights))
         variances[order] = float(variance)
     deviations = np.sqrt(variances)[:, None]

@@ -1,6 +1,7 @@
 """The standard errors of an ARMA fit, from the observed Hessian."""
 
 import math
+from copy import copy
 
 import numpy as np
 
@@ -9,10 +10,14 @@ from endorder.runtime.series.curvature import Curvature, first_moves, measure, r
 from endorder.runtime.series.likelihood import Likelihood, Whitened
 
 _MOST_TURNS = 12
+# Second differences bear less rounding than a search does.
+_LEAST_SHARE = 1e-5
 
 
 def standard_errors(likelihood: Likelihood, point: Floats) -> Floats:
     """The coefficients', then the mean's. They are NaN if the Hessian is not positive definite."""
+    likelihood = copy(likelihood)
+    likelihood.least_share = max(likelihood.least_share, _LEAST_SHARE)
     axes = _error_axes(likelihood, point)
     if axes is None:
         return np.full(len(point) + likelihood.has_mean, np.nan)
