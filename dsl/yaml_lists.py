@@ -6,6 +6,7 @@ from yaml import Mark, Node, ScalarNode
 
 from endorder.dsl import expressions as e
 from endorder.dsl.errors import SpecText, fault
+from endorder.dsl.markers import is_marker
 from endorder.dsl.yaml_nodes import YamlReader
 from endorder.dsl.yaml_slips import is_bare, names_a_column
 
@@ -41,13 +42,15 @@ class ListReader(YamlReader):
         return self._taken(node, pieces if _cannot_be_one_code(pieces) else [])
 
     def missing_codes(self, node: Node) -> list[Node]:
-        """Words with a comma are refused, since a code that matches no cell goes unnoticed."""
+        """Words that may be one code are refused, since a code that matches no cell is unseen."""
         for each in (node, *self.items(node)):
             self.slips.check_error_cell(each)
         if is_bare(node) and names_a_column(node.value):
             cure = "for one column write missing: {income: [99]}, or put text in quotes"
             raise fault("YAML reads all of this as one code", self.span(node), cure)
-        if (pieces := self._pieces(node)) and not _cannot_be_one_code(pieces):
+        if (pieces := self._pieces(node)) and not (
+            _cannot_be_one_code(pieces) or all(map(_means_no_answer, pieces))
+        ):
             self.slips.check_dash(node)
             cause = "this may be one code that holds a comma, or a list of codes"
             raise fault(cause, self.span(node), "put one code in quotes, or a list in [ ]")
@@ -79,6 +82,10 @@ def _cannot_be_one_code(pieces: list[Node]) -> bool:
     """`98, 99` and `-9, refused` are lists, while `No, never` and `May, 2020` may be one code."""
     numbers = [e.read_number(each.value) for each in pieces if is_bare(each)]
     return None not in numbers or (numbers[0] or 0) < 0
+
+
+def _means_no_answer(piece: Node) -> bool:
+    return e.read_number(piece.value) is not None or is_marker(piece.value)
 
 
 def _mark(index: int) -> Mark:

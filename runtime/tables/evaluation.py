@@ -5,6 +5,7 @@ precision, so that whole numbers cannot overflow. A constant is a column of one 
 """
 
 import operator
+import re
 from collections import Counter
 from collections.abc import Callable
 from functools import reduce
@@ -18,6 +19,7 @@ from endorder.dsl import expressions as e
 from endorder.dsl.errors import fault
 from endorder.dsl.phrases import phrase
 from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.files.columns.times import ANY_TIME
 from endorder.runtime.tables.matching import composed
 from endorder.runtime.tables.texts import check_texts, note_stray_words
 from endorder.runtime.tables.time_comparisons import as_times
@@ -147,6 +149,8 @@ class Evaluator:
         if isinstance(node, e.Text) and (number := e.read_number(node.value)) is not None:
             return self.value(e.Number(number, node.value, span=node.span))
         cure = "write a number; if the file's cells should be text, check how it was read"
+        if isinstance(node, e.Text) and re.match(ANY_TIME, node.value):
+            cure = "it is compared with plain numbers; if those are dates, save them as dates"
         raise fault(f"{phrase(node)} is text, where numbers are used", node.span, cure)
 
     def _alike(self, *sides: tuple[e.Expression, pl.Series]) -> list[pl.Series]:

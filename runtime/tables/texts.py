@@ -8,8 +8,9 @@ import polars as pl
 
 from endorder.dsl import expressions as e
 from endorder.dsl.errors import fault
+from endorder.dsl.markers import NO_ANSWER, NO_VALUE
 from endorder.dsl.phrases import phrase
-from endorder.runtime.files.columns.spelling import MISSING, NO_ANSWER, NO_VALUE
+from endorder.runtime.files.columns.spelling import MISSING
 from endorder.runtime.files.columns.types import Column
 from endorder.runtime.tables.matching import composed, shown
 

@@ -7,8 +7,9 @@ it may be a respondent who refused.
 import re
 from collections.abc import Sequence
 
+from endorder.dsl.markers import is_marker
 from endorder.runtime.files.bounds.records import Ordinary, Record, is_value
-from endorder.runtime.files.columns.spelling import MISSING, is_marker
+from endorder.runtime.files.columns.spelling import MISSING
 
 MOST_EXTRA_ROWS = 3
 
@@ -50,7 +51,7 @@ def heads_again(names: Sequence[str], cells: Sequence[str], ordinary: Ordinary) 
     found = ordinary.measurements(cells)
     if not found or ordinary.resembles(cells):
         return False
-    return all(map(_is_unit, found)) or _asks_questions(names, cells)
+    return all(_is_unit(cell) or cell == "-" for cell in found) or _asks_questions(names, cells)
 
 
 def is_surveymonkey(names: Sequence[str], cells: Sequence[str], ordinary: Ordinary) -> bool:

@@ -13,6 +13,7 @@ _OPENING = re.compile(
     r"(?i:(?:data )?sources?|notes?|footnotes?|n\.?b\.?|legend|symbols|special values?"
     "|copyright|citation|quellen?|anmerkung(?:en)?|hinweise?|fuentes?|fonte|notas?|bron|k\u00e4lla"
     r")(?: ?(?:\(s\)|[0-9]+))? ?(?::|\. | - |$)"
+    r"|```$"
     r"|(?:[*#\u2020\u2021\u00a9\u00b9\u00b2\u00b3]+ ?|[(\[][0-9a-z][)\]] ?|[0-9][)/] ?)\w+\.? \w"
 )
 _WORDS_IN_A_SENTENCE = 4

@@ -8,9 +8,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from endorder.dsl.markers import is_marker
 from endorder.dsl.records import record
 from endorder.runtime.files.columns.amounts import AMOUNT
-from endorder.runtime.files.columns.spelling import MISSING, PADDING, is_marker, is_number
+from endorder.runtime.files.columns.spelling import MISSING, PADDING, is_number
 from endorder.runtime.files.columns.times import ANY_TIME
 
 _TYPICAL_ROWS = 20
@@ -66,7 +67,8 @@ class Ordinary:
 
     def measurements(self, cells: Sequence[str]) -> list[str]:
         """What a record has in the columns of numbers or times."""
-        return [cells[at] for at in self.measured if at < len(cells) and cells[at] not in MISSING]
+        found = (cells[at] for at in self.measured if at < len(cells))
+        return [cell for cell in found if cell not in MISSING]
 
     def resembles(self, cells: Sequence[str]) -> bool:
         """Whether a record could be a respondent's, though it has words in place of numbers."""

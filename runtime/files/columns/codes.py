@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import polars as pl
 
 from endorder.dsl.expressions import Label
+from endorder.dsl.markers import is_marker
 from endorder.dsl.plan import FilePlan
 from endorder.dsl.records import record
 from endorder.runtime.files.columns.spelling import PADDING, TRUTHS
@@ -28,6 +30,8 @@ class Codes:
     @staticmethod
     def of(labels: Sequence[Label], not_missing: Sequence[str] = ()) -> "Codes":
         texts = tuple(label.text.strip(PADDING) for label in labels)
+        # In YAML, `refused, unknown` is a list, though it may have been meant as one cell's text.
+        texts += tuple(", ".join(pair) for pair in pairwise(texts) if all(map(is_marker, pair)))
         values = (_INFINITIES.get(label.text.lower(), label.number) for label in labels)
         numbers = tuple(number for number in values if number is not None)
         return Codes(texts, numbers, tuple(not_missing))

@@ -19,17 +19,6 @@ MINUS = "\u2212"
 # Stands for "NA" in quotes, once the quotes are gone. Its last character is for private use.
 QUOTED_NA = "NA\ue000"
 
-# What programs write for no value. No column has these as answers.
-NO_VALUE = (
-    r"(?:#[A-Z0-9/]+[!?]?|Err:[0-9]+|[.][A-Za-z_]|\\N|<NA>|NaT|None|(?i:-?nan|null|n/a|n[.]a[.]?))"
-)
-# What people write for no answer. In a column of words, these may be answers like any other.
-NO_ANSWER = (
-    "(?:[-?*:.\u2013\u2014]+|(?i:na|nr|dk|nd|n/d|x|-?inf|missing|unknown|unsure|not sure|refused?"
-    "|declined|no answer|no response|don['\u2019]?t know|not (?:applicable|available|stated)"
-    "|prefer not to (?:say|answer)))"
-)
-
 _SIGN = f"[-+{MINUS}]?"
 _LEAD = "[1-9][0-9]{0,2}"
 _EXPONENT = "(?:[eE][-+]?[0-9]+)"
@@ -75,11 +64,6 @@ def kind_of(cell: str) -> str:
 
 def is_number(cell: str) -> bool:
     return _any_number(cell.isascii()).fullmatch(cell) is not None
-
-
-def is_marker(cell: str) -> bool:
-    """Whether a word stands where a value is missing."""
-    return re.fullmatch(f"{NO_VALUE}|{NO_ANSWER}", cell) is not None
 
 
 def plainly_spelled(text: pl.Series, mark: str) -> pl.Series:

@@ -9,12 +9,13 @@ import polars as pl
 from endorder.dsl import limits
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Expression, read_number
+from endorder.dsl.markers import is_marker
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Formula
 from endorder.dsl.records import record
 from endorder.dsl.signatures.formulas import factor_of
 from endorder.runtime.arrays import Floats
-from endorder.runtime.files.columns.spelling import is_marker, is_number
+from endorder.runtime.files.columns.spelling import is_number
 from endorder.runtime.survey.classes import Classes
 from endorder.runtime.survey.estimators.ratios import class_terms, type_of
 from endorder.runtime.survey.passes import Job, together

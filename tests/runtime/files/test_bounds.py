@@ -118,7 +118,9 @@ def test_notes_below_are_left_out_with_a_warning(save, notes):
     assert "ends in a note" in warning
 
 
-@pytest.mark.parametrize("note", ["Source: Census Bureau, 2020", "\nAll rights are reserved"])
+@pytest.mark.parametrize(
+    "note", ["Source: Census Bureau, 2020", "\nAll rights are reserved", "```"]
+)
 def test_a_note_typed_under_text_need_not_have_the_tables_width(write, note):
     assert counted_with_warning(write(as_csv([NAMES, *ROWS]) + note.encode()))[0] == 4
 
@@ -139,6 +141,7 @@ def test_the_end_of_a_quoted_cell_is_no_note(write):
     [
         ([*QUALTRICS, *ANSWERS], "s 2 and 3"),
         ([*QUALTRICS[:2], *ANSWERS], " 2"),
+        ([QUALTRICS[0], ["-", "-", "min"], *ANSWERS], " 2"),
         ([["Readings"], QUALTRICS[0], ["yyyy-mm-dd", None, "(s)"], *ANSWERS], " 3"),
         (
             [["Q1", "height", "mass"], [None, "cm", "kg"], *([a, 170, b] for _, a, b in ANSWERS)],

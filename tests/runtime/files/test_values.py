@@ -5,7 +5,7 @@ import pyreadstat
 import pytest
 
 from endorder.runtime.options import RunOptions
-from endorder.runtime.runner import inspect_plan
+from endorder.runtime.runner import inspect_plan, run_plan
 from tests.helpers import plan_of, refusal, run
 from tests.runtime.files.support import analyse, as_csv, estimates, refused, workbook
 
@@ -197,3 +197,14 @@ def test_a_column_named_like_a_pattern_is_only_a_column(tmp_path, name, writer):
         == [6, 14, 28]
     )
     assert results["m"].fields["estimate"][0] == 16
+
+
+def test_words_for_no_answer_need_no_brackets_in_yaml(write):
+    path = write(column([5, "refused", "n/a", "refused, n/a"]))
+    spec = f"""data:
+  t:
+    from: {path}
+    missing: refused, n/a
+designs: {{d: {{on: t, levels: [{{stage: rows, method: census()}}]}}}}
+estimates: [{{on: d, results: {{r: mean(x)}}}}]"""
+    assert run_plan(plan_of(spec, "yaml"), RunOptions()).results["r"].fields["estimate"] == [5]
