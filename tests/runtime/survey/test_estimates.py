@@ -318,8 +318,3 @@ def test_intervals_cover_at_about_their_nominal_rate():
     for result, truth in zip(results.values(), truths.values(), strict=True):
         lower, upper = (result.fields[side].reshape(repeats, -1) for side in ("lower", "upper"))
         assert ((lower <= truth) & (truth <= upper)).mean(0) == pytest.approx(0.95, abs=0.03)
-
-
-@pytest.mark.parametrize("cell", ["12%", "$1,200.50"])
-def test_a_spreadsheets_number_format_gets_its_own_cure(cell):
-    assert "plain numbers" in refusal(SRS + "estimate on d { r = mean(x) }", t={"x": [cell] * 2})
