@@ -6,16 +6,15 @@ editor can each show the same fault in their own way.
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from itertools import islice
 
 from endorder.dsl.limits import FAULTS_SHOWN
-from endorder.dsl.records import record
 
 EXCERPT_WIDTH = 120
 
 
-@record
+@dataclass(frozen=True)
 class SpecText:
     """One spec file: the name to show for it, and its text with plain line breaks."""
 
@@ -23,7 +22,7 @@ class SpecText:
     text: str = field(repr=False)
 
 
-@record
+@dataclass(frozen=True)
 class Span:
     """The characters of a spec that a node came from."""
 
@@ -50,7 +49,7 @@ class Span:
         return f"{self.file}:{self.line}:{self.column}"
 
 
-@record
+@dataclass(frozen=True)
 class Problem:
     """One fault: why, where in the spec, and what to do about it."""
 

@@ -6,10 +6,9 @@ Spans take no part in equality, so the text and YAML forms of one spec compare e
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import field
+from dataclasses import dataclass, field
 
 from endorder.dsl.errors import Span
-from endorder.dsl.records import record
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _WHOLE = re.compile(r"[+-]?\d{1,38}", re.ASCII)
@@ -22,12 +21,12 @@ def read_number(text: str) -> int | float | None:
     return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
 
 
-@record
+@dataclass(frozen=True)
 class Node:
     span: Span = field(compare=False, repr=False, kw_only=True)
 
 
-@record
+@dataclass(frozen=True)
 class Label(Node):
     """A case label, map key or missing code. It takes the type of the column that it meets."""
 
@@ -39,35 +38,35 @@ class Label(Node):
         return read_number(self.text)
 
 
-@record
+@dataclass(frozen=True)
 class Expression(Node):
     def children(self) -> tuple["Expression", ...]:
         return ()
 
 
-@record
+@dataclass(frozen=True)
 class Number(Expression):
     value: int | float
     text: str = field(compare=False)
 
 
-@record
+@dataclass(frozen=True)
 class Text(Expression):
     value: str
 
 
-@record
+@dataclass(frozen=True)
 class Truth(Expression):
     value: bool
 
 
-@record
+@dataclass(frozen=True)
 class Name(Expression):
     text: str
     quoted: bool = field(default=False, compare=False)
 
 
-@record
+@dataclass(frozen=True)
 class ListOf(Expression):
     items: tuple[Expression, ...]
 
@@ -75,7 +74,7 @@ class ListOf(Expression):
         return self.items
 
 
-@record
+@dataclass(frozen=True)
 class MapOf(Expression):
     entries: tuple[tuple[Label, Expression], ...]
 
@@ -83,7 +82,7 @@ class MapOf(Expression):
         return tuple(value for _, value in self.entries)
 
 
-@record
+@dataclass(frozen=True)
 class Unary(Expression):
     """`-`, `not`, `is missing` or `is not missing`."""
 
@@ -94,7 +93,7 @@ class Unary(Expression):
         return (self.operand,)
 
 
-@record
+@dataclass(frozen=True)
 class Binary(Expression):
     """Arithmetic, `and`, `or`, `in`, `not in`, and a formula's `~` and `:`."""
 
@@ -106,7 +105,7 @@ class Binary(Expression):
         return (self.left, self.right)
 
 
-@record
+@dataclass(frozen=True)
 class Comparison(Expression):
     """A chain such as `20 <= age < 40`."""
 
@@ -117,7 +116,7 @@ class Comparison(Expression):
         return self.operands
 
 
-@record
+@dataclass(frozen=True)
 class Conditional(Expression):
     condition: Expression
     then: Expression
@@ -127,13 +126,13 @@ class Conditional(Expression):
         return (self.condition, self.then, self.otherwise)
 
 
-@record
+@dataclass(frozen=True)
 class Argument(Node):
     name: Name | None
     value: Expression
 
 
-@record
+@dataclass(frozen=True)
 class Call(Expression):
     function: Name
     arguments: tuple[Argument, ...]

@@ -5,16 +5,15 @@ because only the data can say whether they exist.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from endorder.dsl.errors import Span, SpecText
 from endorder.dsl.expressions import Expression, Label, Name, Node
-from endorder.dsl.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Bound(Node):
     """A call whose arguments have been matched to its signature, with defaults filled in.
 
@@ -37,7 +36,7 @@ class Bound(Node):
         return self.spans.get(parameter, self.span)
 
 
-@record
+@dataclass(frozen=True)
 class FilePlan(Node):
     """Where a table's rows are, and the settings that override what is recognised.
 
@@ -52,19 +51,19 @@ class FilePlan(Node):
     missing_by_column: tuple[tuple[Name, tuple[Label, ...]], ...] = ()
 
 
-@record
+@dataclass(frozen=True)
 class Let(Node):
     name: Name
     value: Expression
 
 
-@record
+@dataclass(frozen=True)
 class Join(Node):
     table: Name
     keys: tuple[Name, ...]
 
 
-@record
+@dataclass(frozen=True)
 class TablePlan(Node):
     name: str
     file: FilePlan
@@ -72,7 +71,7 @@ class TablePlan(Node):
     labels: tuple[tuple[Name, tuple[tuple[Label, str], ...]], ...]
 
 
-@record
+@dataclass(frozen=True)
 class Branch(Node):
     """The levels under some units. `labels` is None for `else`."""
 
@@ -80,7 +79,7 @@ class Branch(Node):
     levels: tuple["Level", ...]
 
 
-@record
+@dataclass(frozen=True)
 class Level(Node):
     """One level of a design. `depth` is that of its parents: 0 for the children of the root.
 
@@ -114,7 +113,7 @@ def all_levels(levels: tuple[Level, ...]) -> Iterator[Level]:
             yield from all_levels(branch.levels)
 
 
-@record
+@dataclass(frozen=True)
 class DesignPlan(Node):
     name: str
     table: str
@@ -135,7 +134,7 @@ class DesignPlan(Node):
         return self.replicates is not None and self.replicates["weights"] is not None
 
 
-@record
+@dataclass(frozen=True)
 class Formula:
     """A model. Each term is the product of its parts; a `factor(g)` part is still that call."""
 
@@ -144,7 +143,7 @@ class Formula:
     intercept: bool
 
 
-@record
+@dataclass(frozen=True)
 class Estimator(Expression):
     """An estimator inside a result's expression, with every condition that applies to it.
 
@@ -156,7 +155,7 @@ class Estimator(Expression):
     ungrouped: bool = False
 
 
-@record
+@dataclass(frozen=True)
 class EstimatePlan(Node):
     """One result. `value` is an `Estimator`, or arithmetic on estimators and numbers."""
 
@@ -170,7 +169,7 @@ class EstimatePlan(Node):
     text: str = field(compare=False)
 
 
-@record
+@dataclass(frozen=True)
 class Step(Node):
     """A report when it has a name, and otherwise a transform."""
 
@@ -178,7 +177,7 @@ class Step(Node):
     call: Bound
 
 
-@record
+@dataclass(frozen=True)
 class SeriesPlan(Node):
     """`source` names a table or, if `on_result`, an earlier result."""
 
@@ -188,7 +187,7 @@ class SeriesPlan(Node):
     steps: tuple[Step, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Plan:
     tables: Mapping[str, TablePlan]
     designs: Mapping[str, DesignPlan]

@@ -1,31 +1,30 @@
 """The syntax tree: a spec's statements as written, before any name is resolved."""
 
-from dataclasses import field
+from dataclasses import dataclass, field
 
 from endorder.dsl.errors import SpecText
 from endorder.dsl.expressions import Argument, Call, Expression, Label, Name, Node, Text
 from endorder.dsl.plan import Join, Let
-from endorder.dsl.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Include(Node):
     path: Text
 
 
-@record
+@dataclass(frozen=True)
 class Setting(Node):
     name: Name
     value: Expression
 
 
-@record
+@dataclass(frozen=True)
 class Missing(Node):
     column: Name | None
     codes: Expression
 
 
-@record
+@dataclass(frozen=True)
 class Labels(Node):
     column: Name
     labels: Expression
@@ -34,14 +33,14 @@ class Labels(Node):
 TableStatement = Setting | Missing | Join | Let | Labels
 
 
-@record
+@dataclass(frozen=True)
 class Data(Node):
     name: Name
     path: Text
     body: tuple[TableStatement, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Case(Node):
     """`labels` is None for `else`."""
 
@@ -49,7 +48,7 @@ class Case(Node):
     levels: tuple["LevelStatement", ...]
 
 
-@record
+@dataclass(frozen=True)
 class LevelStatement(Node):
     """`units` holds key columns, or else one count or one list of counts."""
 
@@ -60,17 +59,17 @@ class LevelStatement(Node):
     cases: tuple[Case, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Weight(Node):
     value: Expression
 
 
-@record
+@dataclass(frozen=True)
 class Replicates(Node):
     call: Call
 
 
-@record
+@dataclass(frozen=True)
 class Adjustment(Node):
     call: Call
 
@@ -78,14 +77,14 @@ class Adjustment(Node):
 DesignStatement = LevelStatement | Weight | Replicates | Setting | Adjustment
 
 
-@record
+@dataclass(frozen=True)
 class Design(Node):
     name: Name
     table: Name
     body: tuple[DesignStatement, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Clauses:
     by: tuple[Name, ...] = ()
     within: Name | None = None
@@ -93,27 +92,27 @@ class Clauses:
     options: tuple[Argument, ...] = ()
 
 
-@record
+@dataclass(frozen=True)
 class Estimate(Node):
     name: Name
     value: Expression
     clauses: Clauses
 
 
-@record
+@dataclass(frozen=True)
 class Estimates(Node):
     design: Name
     clauses: Clauses
     body: tuple[Estimate, ...]
 
 
-@record
+@dataclass(frozen=True)
 class SeriesStep(Node):
     name: Name | None
     call: Call
 
 
-@record
+@dataclass(frozen=True)
 class Series(Node):
     name: Name
     source: Name | None
@@ -123,7 +122,7 @@ class Series(Node):
 Statement = Include | Data | Design | Estimates | Series
 
 
-@record
+@dataclass(frozen=True)
 class Spec:
     """One parsed file. `form` is "text" or "yaml"."""
 

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from endorder.dsl.errors import did_you_mean
-from endorder.dsl.records import record
 
 _OPENERS = ["strata", "stage", "weight", "replicates", "missing", "join", "let", "labels"]
 _IN_BRACKETS = "to carry an expression over several lines, put it in ( )"
 
 
-@record
+@dataclass(frozen=True)
 class _Habit:
     """It fits if the parser wanted the terminal `wanted`, and the patterns match."""
 

@@ -1,17 +1,16 @@
 """How to run a plan. Nothing here changes a figure."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Literal
 
-from endorder.dsl.records import record
 from endorder.runtime.workers import Threads, Workers
 
 # Told what is being done, and how many of how many batches are finished.
 Progress = Callable[[str, int, int], None]
 
 
-@record
+@dataclass(frozen=True)
 class RunOptions:
     """`data` maps a table's name to a path, or a polars or pandas frame, to use in its place.
 

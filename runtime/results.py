@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 
 Key = str | int | float | bool
 Column = Sequence[Any] | NDArray[Any]
 
 
-@record
+@dataclass(frozen=True)
 class ResultTable:
     """One named result, held by column so that a million rows stay cheap.
 
@@ -69,7 +68,7 @@ def _plain_cell(cell: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-@record
+@dataclass(frozen=True)
 class TreeNode:
     """A node of a drawn evaluation tree. `omitted` counts the children left out of the drawing."""
 
@@ -79,7 +78,7 @@ class TreeNode:
     omitted: int = 0
 
 
-@record
+@dataclass(frozen=True)
 class WeightSummary:
     """What the adjustments did: the range of g, and Kish's effective sample size."""
 
@@ -89,7 +88,7 @@ class WeightSummary:
     effective_size: float
 
 
-@record
+@dataclass(frozen=True)
 class DesignSummary:
     """A design in sentences and, when asked for, as a tree."""
 
@@ -99,7 +98,7 @@ class DesignSummary:
     weights: WeightSummary | None = None
 
 
-@record
+@dataclass(frozen=True)
 class Outcome:
     """A whole run. `data_hashes` maps each table to its files' names and SHA-256, if asked for."""
 
@@ -109,7 +108,7 @@ class Outcome:
     data_hashes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
 
-@record
+@dataclass(frozen=True)
 class Inspection:
     """What `endorder check` found: lines under headings such as "table people"."""
 

@@ -3,7 +3,8 @@
 Calls come straight from their signatures. Statements and clauses have none, so they are here.
 """
 
-from endorder.dsl.records import record
+from dataclasses import dataclass
+
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIMATORS
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Signature
@@ -13,7 +14,7 @@ from endorder.dsl.signatures.tables import FILE_SETTINGS
 from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
 
 
-@record
+@dataclass(frozen=True)
 class Group:
     title: str
     noun: str

@@ -7,14 +7,13 @@ starts before it; one that stood alone goes above the line that it was in or bef
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-
-from endorder.dsl.records import record
+from dataclasses import dataclass
 
 WIDTH = 100
 INDENT = 2
 
 
-@record
+@dataclass(frozen=True)
 class Line:
     """`start` and `end` are offsets in the source.
 

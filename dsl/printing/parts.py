@@ -1,7 +1,7 @@
 """Phrases cut into the pieces that a layout may break: brackets, and chains of operators."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from endorder.dsl import expressions as e
 from endorder.dsl import syntax
@@ -15,14 +15,13 @@ from endorder.dsl.phrases import (
     phrase,
 )
 from endorder.dsl.plan import Join
-from endorder.dsl.records import record
 
 Item = str | e.Expression | e.Label | e.Argument
 Chain = e.Binary | e.Conditional
 Piece = str | Bracketed | Chain
 
 
-@record
+@dataclass(frozen=True)
 class Part:
     """What may take a line of its own: a statement's head, a clause, or an item in brackets."""
 

@@ -5,12 +5,11 @@ PyYAML's emitter cannot say which line a node lands on, which putting comments b
 
 import re
 from collections.abc import Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 
 from endorder.dsl.printing.layout import fill, lay_out
 from endorder.dsl.printing.lines import INDENT, WIDTH, Comments, Line
 from endorder.dsl.printing.parts import Part
-from endorder.dsl.records import record
 from endorder.dsl.yaml_slips import looks_like_a_slip
 
 _NEEDS_QUOTES = re.compile(
@@ -20,12 +19,12 @@ _BREAKS_A_LIST = re.compile(r"[][{}(),:?]")
 _TYPED_BY_EDITORS = re.compile(r"(?i)[-+]?\.?(\d.*|inf|nan)|true|false|yes|no|on|off|null|~|=")
 
 
-@record
+@dataclass(frozen=True)
 class Value:
     anchor: str | None = field(default=None, kw_only=True)
 
 
-@record
+@dataclass(frozen=True)
 class Scalar(Value):
     """A `quoted` scalar must stay text, whatever it looks like."""
 
@@ -34,23 +33,23 @@ class Scalar(Value):
     start: int | None = None
 
 
-@record
+@dataclass(frozen=True)
 class Alias(Value):
     name: str
 
 
-@record
+@dataclass(frozen=True)
 class Phrase(Value):
     parts: Sequence[Part]
     start: int | None = None
 
 
-@record
+@dataclass(frozen=True)
 class Items(Value):
     items: Sequence[Value]
 
 
-@record
+@dataclass(frozen=True)
 class Entries(Value):
     entries: Sequence[tuple[Scalar, Value]]
 

@@ -1,14 +1,14 @@
 """Signatures as plain data. They drive the argument checks, `help` and the reference page."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Kind:
     """A kind of value. `read` gives what the plan keeps, or None if the value is of another kind.
 
@@ -20,7 +20,7 @@ class Kind:
     choices: tuple[str, ...] = ()
 
 
-@record
+@dataclass(frozen=True)
 class Parameter:
     """A `repeated` parameter takes every unnamed argument, as a tuple."""
 
@@ -33,7 +33,7 @@ class Parameter:
     repeated: bool = False
 
 
-@record
+@dataclass(frozen=True)
 class Signature:
     """`rule` raises a fault for arguments that are each right but do not go together."""
 

@@ -5,9 +5,9 @@ step needs no code in this folder.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from endorder.dsl.records import record
 from endorder.render import numbers
 from endorder.runtime.results import Key, ResultTable, plain
 
@@ -42,7 +42,7 @@ _WRITERS: Mapping[str, Callable[[Any], str]] = {
 }
 
 
-@record
+@dataclass(frozen=True)
 class Column:
     """`numeric` cells line up on their decimal points. The others are words, set on the left."""
 

@@ -6,13 +6,12 @@ strings are still the user's own; each format makes them safe in its own way.
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from endorder.dsl.errors import counted
-from endorder.dsl.records import record
 from endorder.render import numbers
 from endorder.render.columns import Column, figure_columns, label_columns, level_of, row_names
 from endorder.runtime.results import DesignSummary, Outcome, ResultTable, plain
@@ -24,7 +23,7 @@ _MODELS = ("regression", "logistic")
 _AFTER_UNITS = re.compile(r"(?<=[0-9])(?![0-9,]).+")
 
 
-@record
+@dataclass(frozen=True)
 class Display:
     """`subject` says what a series report analysed."""
 

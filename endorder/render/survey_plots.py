@@ -1,6 +1,6 @@
 """Estimates with their intervals, and the variance by stage."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib import ticker
@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from endorder.dsl.records import record
 from endorder.render import numbers
 from endorder.render.columns import level_of, row_names
 from endorder.render.display import chosen_rows
@@ -25,7 +24,7 @@ _ONE_SCALE = ("proportion", "quantile")
 _CONSTANTS = ("(intercept)", "mean")
 
 
-@record
+@dataclass(frozen=True)
 class _Panel:
     title: str
     table: ResultTable

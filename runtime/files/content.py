@@ -10,12 +10,12 @@ import tarfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path, PurePosixPath
 from typing import IO, Literal
 
 from endorder.dsl.errors import EndorderError, Span, fault
-from endorder.dsl.records import record
 from endorder.runtime.files import limits
 from endorder.runtime.files.parts import reading
 
@@ -23,7 +23,7 @@ _MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}
 _USUAL_PACKING_RATIO = 5
 
 
-@record
+@dataclass(frozen=True)
 class Content:
     path: Path
     name: str

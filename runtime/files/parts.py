@@ -7,13 +7,12 @@ table means the same in every format and whether it is held in memory or streame
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import KW_ONLY, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
-from endorder.dsl.records import mutable, record
 from endorder.runtime.files.columns.times import CountedTimes
 from endorder.runtime.results import Key
 
@@ -32,7 +31,7 @@ class Flaw(Exception):
         self.line, self.cause, self.cure = line, cause, cure
 
 
-@mutable
+@dataclass(eq=False)
 class Cells:
     """Some columns of a piece. `unfinished` counts the bytes of a record that runs past its end."""
 
@@ -42,7 +41,7 @@ class Cells:
     unfinished: int = 0
 
 
-@record
+@dataclass(frozen=True)
 class Edges:
     """A file's first and last rows as text, with every column, whether or not it is loaded."""
 
@@ -84,7 +83,7 @@ class Piece(ABC):
         return fault(flaw.cause, None, flaw.cure)
 
 
-@mutable
+@dataclass(eq=False)
 class Part(ABC):
     """One file. `names` are its columns by position, with "" for a column that has no name.
 

@@ -6,14 +6,13 @@ piece before it ends inside quotes, that was wrong, and it is examined again fro
 
 from collections import deque
 from collections.abc import Generator, Iterator, Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple
 
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
-from endorder.dsl.records import mutable, record
 from endorder.runtime.files.columns.cleaning import is_wide
 from endorder.runtime.files.columns.profiles import (
     NUMBERS,
@@ -49,7 +48,7 @@ class Finding(NamedTuple):
     kept: dict[str, Examined]
 
 
-@mutable
+@dataclass(eq=False)
 class Scan:
     """What was found in one part. Rows count from the part's first.
 
@@ -79,7 +78,7 @@ class Scan:
             self.height += finding.cells.height
 
 
-@record
+@dataclass(frozen=True)
 class Scanner:
     requests: Sequence[Request]
     streamed: bool

@@ -1,12 +1,12 @@
 """What the rest of the runtime may ask of a table's files, whatever their format."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
 import polars as pl
 
 from endorder.dsl.errors import Span
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Ints
 from endorder.runtime.files.columns.times import Spelling
 from endorder.runtime.files.columns.types import Column
@@ -15,7 +15,7 @@ from endorder.runtime.results import Key
 from endorder.runtime.workers import Workers
 
 
-@record
+@dataclass(frozen=True)
 class Reading:
     """How one file was read, for `endorder check`. `details` are phrases such as "UTF-8"."""
 

@@ -2,14 +2,13 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
-from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Ints
 from endorder.runtime.files.columns.numbers import text_as_numbers
 from endorder.runtime.files.columns.spelling import PADDING, QUOTED_NA
@@ -31,7 +30,7 @@ class Segment(NamedTuple):
     positions: Mapping[str, int]
 
 
-@mutable
+@dataclass(eq=False)
 class Table:
     """Segment `i` holds the rows from `offsets[i]`. `frame` holds all the rows, unless streamed.
 

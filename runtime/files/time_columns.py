@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,7 +12,6 @@ import polars as pl
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import FilePlan
-from endorder.dsl.records import record
 from endorder.runtime.files.columns.times import (
     CLOCK,
     DAY,
@@ -36,7 +36,7 @@ _WIDE_YEARS = 70
 Read = Callable[[int, int, Sequence[str]], pl.DataFrame]
 
 
-@record
+@dataclass(frozen=True)
 class TimeColumn:
     """`spellings` read the column equally well, so with more than one it is ambiguous.
 

@@ -1,10 +1,10 @@
 """Sample autocovariances, their sampling errors, and the autoregressions that they imply."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 from endorder.runtime.series.faults import SeriesFault
 from endorder.runtime.series.filters import lagged_products
@@ -59,7 +59,7 @@ def bartlett_variances(correlations: Floats, lags: int, errors: str, order: int 
     return variances
 
 
-@record
+@dataclass(frozen=True)
 class YuleWalker:
     """The fit of the last order, and the partial correlations and variances of all orders."""
 

@@ -6,11 +6,11 @@ the Hessian's own axes, each about a standard error long, the peak is round and 
 """
 
 import math
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 from endorder.runtime.series.descent import Function
 
@@ -20,7 +20,7 @@ _MOST_GROWTH = 100
 _MOST_TRIES, _MOST_HALVINGS = 12, 7
 
 
-@record
+@dataclass(frozen=True)
 class Curvature:
     """Derivatives with respect to z, of the function at point + z @ moves."""
 

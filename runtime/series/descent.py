@@ -6,10 +6,10 @@ only a few lines.
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 
 Function = Callable[[Floats], float]
@@ -19,7 +19,7 @@ _SHORTEST_STEP = 1e-11
 _DIFFERENCE = 1e-8
 
 
-@record
+@dataclass(frozen=True)
 class Minimum:
     point: Floats
     value: float

@@ -8,11 +8,10 @@ error variance and the mean have closed forms, so only the coefficients are left
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 from endorder.runtime.series import precise
 from endorder.runtime.series.filters import divide_by
@@ -29,7 +28,7 @@ def work_of(n: int, ar_lags: Sequence[int], ma_lags: Sequence[int]) -> int:
     return n * (q + 10) ** 2 + p**3
 
 
-@record
+@dataclass(frozen=True)
 class Whitened:
     """The series, and a series of ones, as independent errors of equal variance."""
 

@@ -10,11 +10,11 @@ Near an AR unit root this search only finds the ridge, and Newton's method goes 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 from endorder.runtime.series import ridge
 from endorder.runtime.series.descent import Minimum, descend
@@ -36,7 +36,7 @@ _MOST_STEPS = 300
 _Climb = Callable[[Likelihood, Floats, float], Minimum]
 
 
-@record
+@dataclass(frozen=True)
 class Maximum:
     """`se` has the coefficients' standard errors, and then the mean's if there is one."""
 

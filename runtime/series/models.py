@@ -1,11 +1,10 @@
 """An ARMA model, always held in R's signs; Box and Jenkins's exist only in input and output."""
 
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats, divide
 from endorder.runtime.series import filters
 from endorder.runtime.series.faults import SeriesFault
@@ -14,7 +13,7 @@ from endorder.runtime.series.polynomials import is_stable, lag_polynomial
 _TERMS_SHOWN = 40
 
 
-@record
+@dataclass(frozen=True)
 class Model:
     """X[t] - mean = sum of ar[k] (X[t-k] - mean) + e[t] + sum of ma[k] e[t-k]."""
 

@@ -4,15 +4,16 @@ Residuals here are shares of the variance s0. Both criteria are then n ln s0 les
 printed values, and the empty model scores 0.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats, Ints
 
 Lags = tuple[int, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Criterion:
     """At each size the score never falls as the residual grows, which the search relies on."""
 

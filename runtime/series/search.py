@@ -8,12 +8,12 @@ Nodes with equally many free lags have equal shapes and are handled a batch at a
 taken depth first, which bounds memory.
 """
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from endorder.dsl.records import record
 from endorder.dsl.signatures.series_limits import SEARCH_WORK
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.series import beam
@@ -28,7 +28,7 @@ _NODE_OVERHEAD = 100
 _LARGEST_CONDITION = 1e11
 
 
-@record
+@dataclass(frozen=True)
 class Subset:
     """`solution` solves the Yule-Walker equations at `lags`, and leaves the variance `residual`."""
 
@@ -38,7 +38,7 @@ class Subset:
     bic: float
 
 
-@record
+@dataclass(frozen=True)
 class _Nodes:
     """One row for each node. `inverse` and `solution` are those of its `free` lags alone."""
 

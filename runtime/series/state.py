@@ -1,7 +1,7 @@
 """The series as it stands at a step, and what a step is given to work with."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -9,7 +9,6 @@ import numpy as np
 from endorder.dsl import limits
 from endorder.dsl.errors import counted
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import Column, ResultTable
 from endorder.runtime.series.faults import SeriesFault
@@ -21,7 +20,7 @@ ROUNDING = 2 * float(np.finfo(float).eps)
 LARGEST, SMALLEST = 1e100, 1e-100
 
 
-@record
+@dataclass(frozen=True)
 class Series:
     """`rounding` bounds each value's error, so that the differences of 0.1, 0.2, 0.3 are seen to
     be constant. `origin` names a place in the series as it was first taken, from which `dropped`
@@ -79,7 +78,7 @@ def started(values: Floats, origin: Callable[[int], str] | None = None) -> Serie
     return series
 
 
-@record
+@dataclass(frozen=True)
 class Fit:
     """A result's models, best first, and the series that they were fitted to."""
 
@@ -88,7 +87,7 @@ class Fit:
     changes: int
 
 
-@record
+@dataclass(frozen=True)
 class Request:
     """One step. `name` is its result's, or for a transform the series'. `fits` is shared."""
 

@@ -5,11 +5,11 @@ one search serves both.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.dsl.signatures.series_limits import SEARCH_LAG
 from endorder.runtime.arrays import Floats
 from endorder.runtime.series import spectra
@@ -23,7 +23,7 @@ from endorder.runtime.series.state import lags_within
 DEFAULT_MAX_LAG = 12
 
 
-@record
+@dataclass(frozen=True)
 class Ranking:
     """`variance` is s0, that is c(0) or ci(0). `max_lag` is 0 if there was nothing to search."""
 

@@ -4,13 +4,13 @@ Every method here counts lags by position, so a gap or a repeated time would mak
 without any sign of it. Both are refused.
 """
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from endorder.dsl.errors import counted, listing
 from endorder.dsl.phrases import phrase
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.series.faults import SeriesFault
 from endorder.runtime.series.state import Request, Series, started
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from endorder.runtime.tables.rows import Rows
 
 
-@record
+@dataclass(frozen=True)
 class _Timeline:
     """The rows in `order`, and their times as `ticks` in that order. `times` is in row order."""
 

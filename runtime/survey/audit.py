@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from endorder.dsl.records import record
 from endorder.runtime.survey.batch import Batch, Survey
 from endorder.runtime.tables.remarks import Remarks, warnings_of
 from endorder.runtime.tree.seams import NeedsWhole, Seam
@@ -12,7 +12,7 @@ from endorder.runtime.tree.site import Edges
 _WEIGHT_TOLERANCE = 0.1
 
 
-@record
+@dataclass(frozen=True)
 class Findings:
     """What one batch's rows and tree showed."""
 

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
 from endorder.dsl.plan import DesignPlan
-from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Bools, Floats
-from endorder.runtime.lazy import cached_property
 from endorder.runtime.survey.weights.controls import Adjustment
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import Origin
@@ -35,7 +34,7 @@ class Replicates(Protocol):
         """A row of unadjusted weights for each of the chosen replicates."""
 
 
-@mutable
+@dataclass(eq=False)
 class Survey:
     """All that a worker needs to make a batch.
 
@@ -88,6 +87,7 @@ class Batch:
             seam.start, seam.stop, survey.columns if only is None else only
         )
         self.memo: dict[object, Any] = {}
+        self._tree: Tree | None = None
         self._weights: list[Floats] = []
         self._factors: list[Floats] = []
 
@@ -95,8 +95,14 @@ class Batch:
     def height(self) -> int:
         return self.rows.height
 
-    @cached_property
+    @property
     def tree(self) -> Tree:
+        # Python 3.11's cached_property has one lock for all instances, which would queue the threads.
+        if self._tree is None:
+            self._tree = self._grow_tree()
+        return self._tree
+
+    def _grow_tree(self) -> Tree:
         keys = RowKeys(self.survey.places, self.rows)
         survey, design = self.survey, self.survey.design
         tree = Tree(design, Ground(keys, Shape(keys), self.seam, survey.side_tables, design.weight))

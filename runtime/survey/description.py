@@ -1,13 +1,12 @@
 """A design in words, and its evaluation tree drawn with each node's method and sizes."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from endorder.dsl.errors import counted
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.results import TreeNode
 from endorder.runtime.survey.batch import Batch, Survey
 from endorder.runtime.survey.passes import Job, Request
@@ -70,7 +69,7 @@ def _level_in_words(survey: Survey, place: Place) -> str:
     )
 
 
-@record
+@dataclass(frozen=True)
 class _Drawn:
     """A node, known by its depth and its number there, with what this batch has of its rows."""
 

@@ -1,7 +1,7 @@
 """The groups that a result has a row for: none, domains (`by`) or nodes (`within`)."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import reduce
 
 import numpy as np
@@ -11,7 +11,6 @@ from endorder.dsl import limits
 from endorder.dsl.errors import counted, fault, listing
 from endorder.dsl.expressions import Expression, Name, names_in
 from endorder.dsl.plan import EstimatePlan
-from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges
 from endorder.runtime.results import Key
 from endorder.runtime.survey.batch import Batch, Survey
@@ -28,7 +27,7 @@ def passing(batch: Batch, conditions: Sequence[Expression]) -> Bools | None:
     return reduce(np.logical_and, map(batch.rows.passes, conditions)) if conditions else None
 
 
-@mutable
+@dataclass(eq=False)
 class Grouping:
     """The whole population as one group. `columns` has each group's keys, by column."""
 
@@ -57,7 +56,7 @@ class Grouping:
         )
 
 
-@mutable
+@dataclass(eq=False)
 class Domains(Grouping):
     _: KW_ONLY
     classes: Classes
@@ -69,7 +68,7 @@ class Domains(Grouping):
         return codes
 
 
-@mutable
+@dataclass(eq=False)
 class Subtrees(Grouping):
     """`offsets` numbers each batch's first node; `starts` has each node's first row."""
 

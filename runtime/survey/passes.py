@@ -5,9 +5,9 @@ all the estimates of a design share each pass, however many passes each of them 
 """
 
 from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from endorder.dsl.records import record
 from endorder.runtime.tables.schema import Origin
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def added(earlier: Any, later: Any) -> Any:
     return earlier.merge(later) if hasattr(earlier, "merge") else earlier + later
 
 
-@record
+@dataclass(frozen=True)
 class Request:
     """`work` summarises one batch, perhaps on another machine. `fold` merges, in row order.
 

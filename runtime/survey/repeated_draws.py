@@ -7,14 +7,13 @@ run loads, so a suspicion is put to the file's other columns and then weighed ag
 import math
 from collections import Counter
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, counted
 from endorder.dsl.expressions import Name
-from endorder.dsl.records import record
 from endorder.runtime.survey.batch import Batch, Survey
 from endorder.runtime.survey.driver import Driver
 from endorder.runtime.survey.needs import design_needs, muted
@@ -31,7 +30,7 @@ _FEW_VALUES = 5
 _UNLIKELY = 0.05
 
 
-@record
+@dataclass(frozen=True)
 class Repeats:
     """One level's units. `several` counts those with more than one row.
 

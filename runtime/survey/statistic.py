@@ -5,7 +5,7 @@ applied to those variables, are its linearized variable.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
 
@@ -14,7 +14,6 @@ import numpy as np
 from endorder.dsl import limits
 from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.survey.batch import Batch, Survey
 from endorder.runtime.survey.classes import Classes, find_classes
@@ -30,7 +29,7 @@ def both(*masks: Bools | None) -> Bools | None:
     return reduce(np.logical_and, present) if present else None
 
 
-@record
+@dataclass(frozen=True)
 class Sample:
     """One batch as an estimator sees it. `used` marks the rows of its domain that are complete."""
 
@@ -58,7 +57,7 @@ class Sample:
         return values if self.groups is None else np.take(values, self.groups, axis=-1)
 
 
-@record
+@dataclass(frozen=True)
 class Domain:
     """The rows that meet the conditions and have every `required` value, by group."""
 
@@ -111,7 +110,7 @@ class Domain:
         return found[0]
 
 
-@record
+@dataclass(frozen=True)
 class Variables:
     """Row values, 0 outside the rows used. The weighted sums of `products` need no variance.
 
@@ -123,7 +122,7 @@ class Variables:
     classes: Ints | None = None
 
 
-@record
+@dataclass(frozen=True)
 class Scatter:
     """For the design effect: the population's size, and its variance of the linearized variable
     times the size squared. `uncentred` is the same before the mean was taken out.
@@ -134,7 +133,7 @@ class Scatter:
     uncentred: Floats
 
 
-@record
+@dataclass(frozen=True)
 class Statistic:
     """Arrays here are groups by terms.
 

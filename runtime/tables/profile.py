@@ -1,12 +1,12 @@
 """Missing values in the columns used, and values that look like undeclared codes for them."""
 
 import re
+from dataclasses import dataclass
 
 import polars as pl
 
 from endorder.dsl.errors import counted, listing
 from endorder.dsl.phrases import name_phrase
-from endorder.dsl.records import record
 from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import POSITION
@@ -30,7 +30,7 @@ _WORDS = (
 )
 
 
-@record
+@dataclass(frozen=True)
 class _Column:
     """`counts` has the lowest and the highest few numbers, or the suspect words."""
 
@@ -57,7 +57,7 @@ class _Column:
         return [*below, *(n for n in numbers if n > high + max(margin, 2))]
 
 
-@record
+@dataclass(frozen=True)
 class Profile:
     columns: dict[str, _Column]
 

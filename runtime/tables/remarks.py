@@ -2,15 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import field
+from dataclasses import dataclass, field
 
 from endorder.dsl.errors import counted, listing
 from endorder.dsl.phrases import name_phrase
-from endorder.dsl.records import mutable
 from endorder.runtime.files.columns.numbers import quoted
 
 
-@mutable
+@dataclass(eq=False)
 class Remarks:
     """`undefined` counts each expression's rows that were not finite.
 

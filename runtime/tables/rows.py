@@ -1,6 +1,6 @@
 """Some rows of a table, and expressions on them."""
 
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +10,6 @@ from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Expression, Name, names_in, read_number
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Let
-from endorder.dsl.records import mutable
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.files.columns.numbers import StrayWord, quoted
 from endorder.runtime.tables.evaluation import Evaluator
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 _SPOILED_ZERO = 16.0**-65
 
 
-@mutable
+@dataclass(eq=False)
 class Rows:
     table: "Table"
     start: int

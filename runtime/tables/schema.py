@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from endorder.dsl import expressions as e
 from endorder.dsl.errors import EndorderError, Problem, Span, fault
 from endorder.dsl.plan import Join, Let
-from endorder.dsl.records import mutable
 from endorder.runtime.files.naming import find_column, require_column
 from endorder.runtime.tables.patterns import match_columns
 
@@ -23,7 +22,7 @@ class Origin(NamedTuple):
     column: str
 
 
-@mutable
+@dataclass(eq=False)
 class Needs:
     """The names that an analysis reads. `identities` name things, so their spelling matters.
 

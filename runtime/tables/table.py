@@ -1,7 +1,7 @@
 """A table ready to be read: its source, with the joins and lets that an analysis needs."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +10,6 @@ import polars as pl
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Conditional, Expression, Label, Name
 from endorder.dsl.plan import Join, Let
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Ints
 from endorder.runtime.files.columns.times import CLOCK, ISO, Spelling
 from endorder.runtime.files.columns.types import Column
@@ -27,7 +26,7 @@ from endorder.runtime.workers import Threads
 _ID_WIDTH = 64
 
 
-@record
+@dataclass(frozen=True)
 class Lookup:
     """A many-to-one join at one step of a table. `rows` is the whole of the other table."""
 
@@ -64,7 +63,7 @@ class Lookup:
         return ", ".join(f"{name.text} = {shown(key[row])}" for name, key in pairs)
 
 
-@record
+@dataclass(frozen=True)
 class Table:
     """`held` has the stored columns once they are in memory; they are then read in `order`, if any.
 

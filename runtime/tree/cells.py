@@ -5,12 +5,11 @@ about what one does. Without groups there is a cell for every node, and the inde
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges, sum_by
 
 # Up to this many possible keys for each cell, a table of them all is quicker than sorting.
@@ -34,7 +33,7 @@ def distinct(keys: Ints, bound: int) -> tuple[Ints, Ints]:
     return np.unique(keys, return_inverse=True)
 
 
-@record
+@dataclass(frozen=True)
 class Cells:
     """`values` has a row for each variable and a column for each cell."""
 

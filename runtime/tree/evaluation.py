@@ -1,12 +1,13 @@
 """The evaluation tree over one batch: each level's method applied, and each row's weight."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Expression
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound, DesignPlan
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, divide, sum_by
 from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.rows import Rows
@@ -16,7 +17,7 @@ from endorder.runtime.tree.methods.registry import sample
 from endorder.runtime.tree.site import Ground, Site
 
 
-@record
+@dataclass(frozen=True)
 class Layer:
     """One level of the design, as it is in this batch."""
 
@@ -25,7 +26,7 @@ class Layer:
     collapsed: Spread | None
 
 
-@record
+@dataclass(frozen=True)
 class Ratios:
     """The ratio estimators at one depth. `x` is 0 in rows under a node that has none.
 

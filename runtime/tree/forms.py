@@ -3,15 +3,14 @@
 Both square differences rather than subtract squares, so large totals cost no precision.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
 
 
-@record
+@dataclass(frozen=True)
 class Spread:
     """The sum over units of coefficient * (z - target * centre)^2.
 
@@ -50,7 +49,7 @@ class Spread:
         return sum_by(self.units, own, size)
 
 
-@record
+@dataclass(frozen=True)
 class Pairs:
     """The sum over pairs of units of coefficient * (z_first - z_second)^2."""
 
@@ -76,7 +75,7 @@ class Pairs:
 Term = Spread | Pairs
 
 
-@record
+@dataclass(frozen=True)
 class Sampling:
     """What a method says of one level's units.
 

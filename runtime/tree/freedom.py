@@ -1,14 +1,15 @@
 """Degrees of freedom by group: first-stage units with rows used, less the pools they came from."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Ints
 from endorder.runtime.tree.cells import distinct
 from endorder.runtime.tree.scaling import Scaling
 
 
-@record
+@dataclass(frozen=True)
 class Tally:
     """Nodes counted for each group, and the groups seen in the first and the last node."""
 
@@ -24,7 +25,7 @@ class Tally:
         return Tally(self.counts + following.counts - twice, self.first, last, False, False)
 
 
-@record
+@dataclass(frozen=True)
 class Freedom:
     units: Tally
     pools: Tally

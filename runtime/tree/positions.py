@@ -1,12 +1,13 @@
 """Keys for an ordered file that has none, worked out from a design's counts."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import polars as pl
 
 from endorder.dsl import limits
 from endorder.dsl.errors import counted, fault, listing
 from endorder.dsl.plan import DesignPlan, Level
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Ints, offsets_of, owners, ranges, sum_by
 from endorder.runtime.tables.matching import label_codes
 
@@ -14,7 +15,7 @@ from endorder.runtime.tables.matching import label_codes
 _FEW_UNITS = 100_000
 
 
-@record
+@dataclass(frozen=True)
 class _Units:
     """One level's units. A last level keeps only its parents' counts: its units are the rows."""
 

@@ -5,18 +5,17 @@ kept fully weighted, which multiplies g by the square of every w above it. Each 
 therefore the product of v / w^2 along its path, and no node needs a matrix of its own.
 """
 
-from dataclasses import field
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from endorder.dsl.records import mutable, record
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.tree import lonely
 from endorder.runtime.tree.evaluation import Layer, Tree
 from endorder.runtime.tree.forms import Spread, Term
 
 
-@record
+@dataclass(frozen=True)
 class Scope:
     """Which variance is wanted.
 
@@ -32,7 +31,7 @@ class Scope:
     lenient: bool = False
 
 
-@mutable
+@dataclass(eq=False)
 class FirstStage:
     """A layer's part in the degrees of freedom: its units, and the pools that they came from."""
 
@@ -42,7 +41,7 @@ class FirstStage:
     scales: Floats
 
 
-@mutable
+@dataclass(eq=False)
 class _Nodes:
     """The nodes at one depth. Each is `inside` the scope or not, and its variance `needed` or not.
 
@@ -63,7 +62,7 @@ class _Nodes:
         self.scale[nodes], self.needed[nodes] = 1.0, True
 
 
-@mutable
+@dataclass(eq=False)
 class Scaling:
     """`terms[d]` has the scaled forms of the nodes at depth d, over the nodes at depth d + 1.
 

@@ -7,10 +7,9 @@ elsewhere, which is all that it needs to weight its own rows exactly.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from endorder.dsl.records import mutable, record
 from endorder.runtime.tree.shape import Shape
 
 # By the depth of a family's members, the family's number, and what is counted.
@@ -29,7 +28,7 @@ class NeedsWhole(Exception):
         self.depth = depth
 
 
-@record
+@dataclass(frozen=True)
 class Outline:
     """A few numbers for each depth, whatever the size of the batch."""
 
@@ -55,7 +54,7 @@ class Outline:
         )
 
 
-@mutable
+@dataclass(eq=False)
 class Seam:
     """One batch's place in the whole tree. The lists have an entry for each depth.
 

@@ -4,6 +4,7 @@ Depth 0 is the root. A branch that ends early is carried down by only children, 
 under one node at every depth and the walk needs no special case for an unbalanced tree.
 """
 
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +12,6 @@ import numpy as np
 import polars as pl
 
 from endorder.runtime.arrays import Bools, Ints, owners
-from endorder.runtime.lazy import cached_property
 from endorder.runtime.tree.keys import RowKeys
 
 

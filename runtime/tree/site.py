@@ -1,7 +1,8 @@
 """What a sampling method sees: the parents that one level samples from, and their units."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -10,9 +11,7 @@ from endorder.dsl.errors import counted, fault
 from endorder.dsl.expressions import Expression, Name, names_in
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, owners, ranges
-from endorder.runtime.lazy import cached_property
 from endorder.runtime.tables.matching import label_codes, shown
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tree.keys import Place, RowKeys
@@ -23,7 +22,7 @@ from endorder.runtime.tree.shape import Shape
 Edges = dict[tuple[int, int, str], tuple[object, object]]
 
 
-@record
+@dataclass(frozen=True)
 class Ground:
     """One batch's rows and structure. `side_tables` has the frame or joint table of each place."""
 

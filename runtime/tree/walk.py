@@ -8,11 +8,10 @@ LeVeque's pairwise update), so the answer does not depend on where the batches w
 """
 
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats, Ints, offsets_of, owners
 from endorder.runtime.tree.cells import Cells
 from endorder.runtime.tree.covariance import Covariance
@@ -23,7 +22,7 @@ from endorder.runtime.tree.scaling import Scaling
 _REMNANTS_HELD = 64
 
 
-@record
+@dataclass(frozen=True)
 class Remnant:
     """One node's cells. Parts with the same `unit` are one child; finished children have None."""
 

@@ -9,10 +9,10 @@ mislead, the columns that the spec names show the way.
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.plan import Bound, FilePlan
-from endorder.dsl.records import record
 from endorder.runtime.files.bounds.extra_headers import (
     MOST_EXTRA_ROWS,
     count_extra_rows,
@@ -34,7 +34,7 @@ _MOST_TITLES = 60
 _TYPICAL_ROWS = 20
 
 
-@record
+@dataclass(frozen=True)
 class Header:
     """The columns' names, and the line, from 0, at which the rows begin."""
 
@@ -44,7 +44,7 @@ class Header:
     warnings: tuple[str, ...] = ()
 
 
-@record
+@dataclass(frozen=True)
 class Clues:
     """`mentioned` are the names that the spec uses, `prose` the lines that are punctuated as a
     sentence is, and `noun` what the file calls a line.

@@ -6,10 +6,10 @@ Headers, units and notes are all known by how they differ from the ordinary rows
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from endorder.dsl.markers import is_marker
-from endorder.dsl.records import record
 from endorder.runtime.files.columns.amounts import AMOUNT
 from endorder.runtime.files.columns.spelling import MISSING, PADDING, is_number
 from endorder.runtime.files.columns.times import ANY_TIME
@@ -32,7 +32,7 @@ class Record(NamedTuple):
         return Record(self.line, self.end, [cell.strip(PADDING) for cell in self.cells])
 
 
-@record
+@dataclass(frozen=True)
 class Ordinary:
     """The ordinary rows' cells, by column. `measured` are the columns of numbers or times."""
 

@@ -9,9 +9,9 @@ every candidate, and only one that is left costs a pass over the file.
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from endorder.dsl.records import record
 from endorder.runtime.files.bounds.records import Ordinary, Record
 from endorder.runtime.files.columns.spelling import MISSING
 from endorder.runtime.files.parts import Edges
@@ -36,7 +36,7 @@ class Figures(NamedTuple):
     terms: int
 
 
-@record
+@dataclass(frozen=True)
 class Suspect:
     """`row` is 0 for the first, and counts back from -1 for the last ones.
 

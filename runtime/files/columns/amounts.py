@@ -5,10 +5,10 @@ them, provided that every cell has the same unit.
 """
 
 import re
+from dataclasses import dataclass
 
 import polars as pl
 
-from endorder.dsl.records import record
 from endorder.runtime.files.columns.spelling import MINUS, NUMBER_KINDS
 
 _SIGNS = "$\u20ac\u00a3\u00a5\u20b9\u20a9\u20bd\u20ba\u20aa\u20a6\u20b1\u0e3f\u20ab"
@@ -26,7 +26,7 @@ _UNIT_OUTSIDE = f"{_UNIT}{_BLANKS}[(]{_NUMBER}[)]|[(]{_NUMBER}[)]{_BLANKS}{_UNIT
 AMOUNT = f"^(?:{_WITH_UNIT}|{_BRACKETED}|{_UNIT_OUTSIDE})$"
 
 
-@record
+@dataclass(frozen=True)
 class Amounts:
     """How a column writes its numbers. `unit` may be empty where only brackets set it apart."""
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import polars as pl
@@ -9,14 +10,13 @@ import polars as pl
 from endorder.dsl.expressions import Label
 from endorder.dsl.markers import is_marker
 from endorder.dsl.plan import FilePlan
-from endorder.dsl.records import record
 from endorder.runtime.files.columns.spelling import PADDING, TRUTHS
 from endorder.runtime.files.naming import find_column
 
 _INFINITIES = {"inf": math.inf, "infinity": math.inf, "-inf": -math.inf, "-infinity": -math.inf}
 
 
-@record
+@dataclass(frozen=True)
 class Codes:
     """A column's missing codes. Text is matched as it is spelled, and numbers by value.
 

@@ -23,12 +23,11 @@ is a value if the column holds words.
 
 import math
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import polars as pl
 
-from endorder.dsl.records import mutable, record
 from endorder.runtime.files.columns.amounts import AMOUNT, bare_numbers
 from endorder.runtime.files.columns.cleaning import MIDNIGHT, clean, without_usual_missing
 from endorder.runtime.files.columns.codes import Codes, without_codes
@@ -46,7 +45,7 @@ NUMBERS = (*NUMBER_KINDS, "real")
 STORED_TIMES = ("date", "zoned", "clock", "duration")
 
 
-@record
+@dataclass(frozen=True)
 class Request:
     """A column to load. If `hasty`, what looks like a plain number is parsed as one at once."""
 
@@ -62,7 +61,7 @@ class Sighting(NamedTuple):
     times: int
 
 
-@mutable
+@dataclass(eq=False)
 class Profile:
     """`spellings` are an identity's numbers that could be spelled otherwise, such as 1.10, and
     `blanked` are its cells that were made missing, as they were spelled. `amounts` is the profile

@@ -7,11 +7,11 @@ text into `Times`, which are what is compared. Several spellings may fit one cel
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints
 
 SECOND = 1_000_000
@@ -60,7 +60,7 @@ _DIRECTIVES = {
 _SHORTHANDS = {"%F": "%Y-%m-%d", "%T": "%H:%M:%S", "%D": "%m/%d/%y", "%S.%f": "%S", "%S%.f": "%S"}
 
 
-@record
+@dataclass(frozen=True)
 class Times:
     """Microseconds as the clock showed them: since 1970 or, unless `dated`, since midnight.
 
@@ -96,7 +96,7 @@ class Times:
         return Times(local, offset, self.dated)
 
 
-@record
+@dataclass(frozen=True)
 class Spelling:
     """`format` is how `date_format` would say it. Weeks are ISO's unless `from_sunday`."""
 
@@ -244,7 +244,7 @@ ANY_TIME = "^(?:{})$".format(
 )
 
 
-@record
+@dataclass(frozen=True)
 class CountedTimes:
     """How a file counts times: in steps of so many microseconds, or else so many `months`.
 

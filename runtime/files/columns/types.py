@@ -4,12 +4,11 @@ A column that cannot be numbers is text, which is no fault until the spec uses i
 reason is kept for that moment.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import polars as pl
 
-from endorder.dsl.records import record
 from endorder.runtime.files.columns.amounts import Amounts, bare_numbers, unit_of
 from endorder.runtime.files.columns.cleaning import MIDNIGHT, clean, without_usual_missing
 from endorder.runtime.files.columns.codes import Codes, without_coded_values, without_codes
@@ -46,7 +45,7 @@ class Marks(NamedTuple):
         return "." if unsure == "." and not self.continental else None
 
 
-@record
+@dataclass(frozen=True)
 class Column:
     """A column's type, and what else its cells showed.
 

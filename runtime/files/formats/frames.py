@@ -1,20 +1,19 @@
 """Parts that are read whole: frames given from Python, and formats that cannot be streamed."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from endorder.dsl.errors import Span, fault
-from endorder.dsl.records import mutable, record
 from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading, unnamed
 
 Fetch = Callable[[list[int]], list[pl.Series]]
 
 
-@record
+@dataclass(frozen=True)
 class Whole(Piece):
     """All of a file's rows. `fetch` gives the columns at some positions."""
 
@@ -33,7 +32,7 @@ class Whole(Piece):
         return f"{self.name}, row {row + 1}"
 
 
-@mutable
+@dataclass(eq=False)
 class WholePart(Part):
     _: KW_ONLY
     piece: Piece

@@ -1,10 +1,10 @@
 """Stata, SAS and SPSS store a time as a number, and only its display format says of what."""
 
 import re
+from dataclasses import dataclass
 
 import polars as pl
 
-from endorder.dsl.records import record
 from endorder.runtime.files.columns.cleaning import FIRST_DAY, LAST_DAY, MIDNIGHT, clean
 from endorder.runtime.files.columns.codes import Codes
 from endorder.runtime.files.columns.times import DAY, SECOND, CountedTimes
@@ -61,7 +61,7 @@ _NEVER_NUMBERS = (
 )
 
 
-@record
+@dataclass(frozen=True)
 class TimeFormat:
     """`shows` is "moment", "month", "quarter" or "duration"."""
 

@@ -3,14 +3,13 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY
+from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from pathlib import Path
 
 import polars as pl
 
-from endorder.dsl.records import mutable, record
 from endorder.runtime.files import limits
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.formats.frames import polars_part
@@ -22,7 +21,7 @@ _SAMPLE_ROWS = 1000
 os.environ.setdefault("POLARS_IGNORE_TIMEZONE_PARSE_ERROR", "1")
 
 
-@record
+@dataclass(frozen=True)
 class RowGroups(Piece):
     content: Content
     start: int
@@ -50,7 +49,7 @@ class RowGroups(Piece):
         return self.stop - self.start
 
 
-@mutable
+@dataclass(eq=False)
 class ParquetPart(Part):
     _: KW_ONLY
     content: Content

@@ -8,7 +8,7 @@ import io
 import re
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import polars as pl
@@ -16,7 +16,6 @@ import pyreadstat
 
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import FilePlan
-from endorder.dsl.records import mutable
 from endorder.runtime.files.columns.codes import codes_by_position, without_codes
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.formats.frames import Whole, WholePart
@@ -32,7 +31,7 @@ _TRANSPORT_RECORD_BYTES = 80
 _MOST_ROWS_IN_A_BYTE = 1000
 
 
-@mutable
+@dataclass(eq=False)
 class _Reader:
     """Where the file states no encoding, or the spec overrides it, text is read `bytewise`: each
     byte as one character. Python then decodes it, since ReadStat names codecs otherwise.
@@ -80,7 +79,7 @@ class _Reader:
         return frame, metadata
 
 
-@mutable
+@dataclass(eq=False)
 class _LabelledPart(WholePart):
     _: KW_ONLY
     reader: _Reader

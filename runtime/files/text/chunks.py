@@ -6,13 +6,12 @@ in the file are counted only when a message needs one.
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, counted, fault
-from endorder.dsl.records import record
 from endorder.runtime.files.bounds.records import Record
 from endorder.runtime.files.columns.spelling import MISSING, PADDING, QUOTED_NA, is_number
 from endorder.runtime.files.content import Content
@@ -32,7 +31,7 @@ from endorder.runtime.files.text.splitting import (
 _TYPES = {"whole": pl.Int64(), "real": pl.Float64(), "text": pl.String()}
 
 
-@record
+@dataclass(frozen=True)
 class Layout:
     """How a text file is cut into cells. `forms` are what its first rows suggest of each column."""
 
@@ -42,7 +41,7 @@ class Layout:
     forms: tuple[Form, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Chunk(Piece):
     """Bytes `start` to `stop`, or to the end. `held` is the whole text of a packed file.
 

@@ -6,9 +6,9 @@ comes with a warning that shows a word as it was read.
 
 import codecs
 import re
+from dataclasses import dataclass
 
 from endorder.dsl.errors import Span, fault
-from endorder.dsl.records import record
 from endorder.runtime.files.parts import Flaw
 
 _MARKS = {
@@ -30,7 +30,7 @@ _ACCENT_IN_UTF8 = re.compile(rb"\xc3[\x80-\xbf]")
 _CURE = 'save it as UTF-8, or give its encoding, such as encoding = "cp1252"'
 
 
-@record
+@dataclass(frozen=True)
 class Encoding:
     """`basis` is "known", "guessed", or "assumed" while only ASCII has been seen."""
 

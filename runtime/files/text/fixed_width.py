@@ -6,12 +6,11 @@ with an accent or the like, which is cut whichever way makes it look like the pl
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from endorder.dsl.plan import FilePlan
-from endorder.dsl.records import record
 from endorder.runtime.files.bounds.records import Record
 from endorder.runtime.files.columns.codes import Codes, codes_by_position
 from endorder.runtime.files.columns.spelling import MISSING, PADDING, is_number
@@ -53,7 +52,7 @@ class _Habit(NamedTuple):
         )
 
 
-@record
+@dataclass(frozen=True)
 class FixedWidth:
     """`fills_line` is true when the fields are all that a line may hold.
 

@@ -3,12 +3,11 @@
 import codecs
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import KW_ONLY, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import pairwise
 
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound, FilePlan
-from endorder.dsl.records import mutable
 from endorder.runtime.files import limits
 from endorder.runtime.files.bounds.headers import Clues, body_columns, find_header
 from endorder.runtime.files.bounds.notes import notes_warning
@@ -47,7 +46,7 @@ _FEWEST_HEAD_LINES = 20
 _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
-@mutable
+@dataclass(eq=False)
 class TextPart(Part):
     """`body` is the byte at which the rows begin. Where they end is found with the first read."""
 

@@ -8,9 +8,9 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import chain
 
-from endorder.dsl.records import record
 from endorder.runtime.files.bounds.records import Record
 from endorder.runtime.files.parts import Flaw
 from endorder.runtime.files.text.fixed_width import FixedWidth
@@ -29,7 +29,7 @@ class Unclosed(Flaw):
     """The lines end inside quotes. In a chunk, the next one may close them."""
 
 
-@record
+@dataclass(frozen=True)
 class Delimited:
     delimiter: str
     quoted: bool = True

@@ -9,10 +9,9 @@ module finds those and does the closing up.
 import io
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
-from endorder.dsl.records import record
 from endorder.runtime.files import limits
 
 ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
@@ -25,7 +24,7 @@ _WIDEST_GAP = 20
 Cell = tuple[int, int, str]
 
 
-@record
+@dataclass(frozen=True)
 class Amendments:
     """`lost` are the cells that calamine leaves empty. If the sheet was closed up, `rows` has each
     row's number before that, from 0.
@@ -35,7 +34,7 @@ class Amendments:
     rows: Sequence[int] = ()
 
 
-@record
+@dataclass(frozen=True)
 class Prepared:
     """The bytes to read, and the amendments to each sheet by its position."""
 
@@ -43,7 +42,7 @@ class Prepared:
     sheets: Sequence[Amendments]
 
 
-@record
+@dataclass(frozen=True)
 class ClosedUp:
     """Where each row and column that has a cell goes."""
 

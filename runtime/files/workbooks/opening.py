@@ -1,13 +1,13 @@
 """Find the table on a sheet, and give its columns."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import polars as pl
 
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.plan import Bound, FilePlan
-from endorder.dsl.records import record
 from endorder.runtime.files import limits
 from endorder.runtime.files.bounds.headers import Clues, body_columns, find_header
 from endorder.runtime.files.bounds.notes import count_notes, notes_warning
@@ -21,7 +21,7 @@ from endorder.runtime.files.workbooks.cell_times import STAMP, shown_times
 from endorder.runtime.files.workbooks.sheets import Sheet, choose_sheet
 
 
-@record
+@dataclass(frozen=True)
 class SheetRows(Piece):
     """`numbers` has the cells that are stored as numbers, and null for the others.
 

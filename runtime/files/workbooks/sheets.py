@@ -8,6 +8,7 @@ import io
 import zipfile
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import fastexcel
@@ -15,7 +16,6 @@ import polars as pl
 
 from endorder.dsl.errors import did_you_mean, fault, listing
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.files import limits
 from endorder.runtime.files.bounds.records import Record
 from endorder.runtime.files.columns.spelling import PADDING, is_number
@@ -35,7 +35,7 @@ _BY_MEMBER = {
 CellType = Literal["string", "float", "boolean", "duration"]
 
 
-@record
+@dataclass(frozen=True)
 class Sheet:
     """A sheet's cells as trimmed text. `lines` has each row's number as a spreadsheet has it, but
     from 0, and `first_column` is the sheet's column at which the text starts.

@@ -5,13 +5,12 @@ need be, rotated by the first pass's factor and summed again, which is as accura
 factorization (Fukaya and others' CholeskyQR2).
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from endorder.dsl.errors import fault, listing
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, divide
 from endorder.runtime.survey.estimators.model_matrix import ModelMatrix
 from endorder.runtime.survey.passes import Job
@@ -23,7 +22,7 @@ _ILL_CONDITIONED = 1e-5
 _COLLINEAR = 1e-9
 
 
-@record
+@dataclass(frozen=True)
 class Basis:
     """For each group: the columns' and the response's `centres`, then the columns' `rotation`."""
 

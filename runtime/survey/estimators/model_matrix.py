@@ -1,6 +1,6 @@
 """A formula's columns: numbers as they are, and a factor as an indicator for each level."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -12,7 +12,6 @@ from endorder.dsl.expressions import Expression, read_number
 from endorder.dsl.markers import is_marker
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Formula
-from endorder.dsl.records import record
 from endorder.dsl.signatures.formulas import factor_of
 from endorder.runtime.arrays import Floats
 from endorder.runtime.files.columns.spelling import is_number
@@ -27,7 +26,7 @@ _FEW_LEVELS = 12
 Piece = tuple[Expression, int | None]
 
 
-@record
+@dataclass(frozen=True)
 class ModelMatrix:
     domain: Domain
     formula: Formula

@@ -1,14 +1,14 @@
 """Values that carry their exact derivatives, so that a formula linearizes itself."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats
 
 
-@record
+@dataclass(frozen=True)
 class Dual:
     """`value` is (..., groups, terms); `slope` is (groups, terms, inputs), or None if not wanted.
 

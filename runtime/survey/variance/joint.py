@@ -1,11 +1,10 @@
 """Estimates with their joint uncertainty, and functions of them."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.survey.variance.duals import Dual
 
@@ -14,7 +13,7 @@ from endorder.runtime.survey.variance.duals import Dual
 _ROUNDING = 1e-14
 
 
-@record
+@dataclass(frozen=True)
 class Joint:
     """`values` is groups by terms. Either `replicates` has them again for each replicate, or
     `blocks` has each group's covariance and `full`, if asked for, that of all groups and terms.

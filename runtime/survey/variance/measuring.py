@@ -5,11 +5,10 @@ Where this subtracts nearly equal numbers, a further pass does the subtracting r
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.survey.passes import Job
 from endorder.runtime.survey.statistic import Domain, Scatter, Statistic
@@ -22,7 +21,7 @@ from endorder.runtime.survey.variance.usage import Usage
 _CANCELLED = 1e-5
 
 
-@record
+@dataclass(frozen=True)
 class Measured:
     """`usages` and `scatters` have an entry for each statistic; a combination adds a last usage.
 

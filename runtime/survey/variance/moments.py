@@ -4,12 +4,12 @@ This is the whole of what an estimator asks of a design, so any estimator works 
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats, Ints, inner_products, sum_by
 from endorder.runtime.survey.batch import Batch
 from endorder.runtime.survey.grouping import Grouping
@@ -23,7 +23,7 @@ from endorder.runtime.tree.walk import Summary, walk
 _WEIGHTS_IN_A_READ = 1 << 22
 
 
-@record
+@dataclass(frozen=True)
 class Entries:
     """Each row's values, and its group (-1 for none). Without `groups` there is only one."""
 
@@ -44,7 +44,7 @@ class Entries:
         return rows, groups[rows]
 
 
-@record
+@dataclass(frozen=True)
 class Question:
     """`entries` may put a row in several groups. When told to, it also gives a rider: anything
     else that is to be added up in the same pass. `full` asks for covariances between groups.
@@ -58,7 +58,7 @@ class Question:
     scope: Scope
 
 
-@record
+@dataclass(frozen=True)
 class Moments:
     """`totals` is groups by variables. `full` numbers them as group * variables + variable."""
 

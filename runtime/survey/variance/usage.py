@@ -1,10 +1,10 @@
 """Which rows each statistic used: their number, their degrees of freedom, and those skipped."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.survey.passes import added
 from endorder.runtime.survey.statistic import Sample, Statistic, Variables, both
@@ -12,7 +12,7 @@ from endorder.runtime.tree.freedom import Freedom
 from endorder.runtime.tree.lonely import averages
 
 
-@record
+@dataclass(frozen=True)
 class Usage:
     """`rows` and `freedom` are by group. `skipped` rows are in the domain but miss a value.
 

@@ -5,13 +5,13 @@ method, a pass for each step. Post-stratification needs no iteration.
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from endorder.dsl.errors import EndorderError, fault, listing
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Floats, divide
 from endorder.runtime.survey.batch import Batch, Survey
 from endorder.runtime.survey.passes import Job, Request, together
@@ -24,7 +24,7 @@ _LONGEST_STEP = 8.0
 _MOST_CELLS = 200_000_000
 
 
-@record
+@dataclass(frozen=True)
 class _Distance:
     """`ratio` is F, and `slope` is its derivative given its value."""
 

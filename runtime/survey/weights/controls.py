@@ -13,7 +13,6 @@ import polars as pl
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Label, Name
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
 from endorder.runtime.tables.matching import label_codes, match_rows, shown
 from endorder.runtime.tables.rows import Rows
@@ -27,7 +26,7 @@ def times(values: Floats, factor: Floats | None) -> Floats:
     return values if factor is None else values * factor
 
 
-@record
+@dataclass(frozen=True)
 class Margin:
     """A classification, by `labels` or a table's `keys`; a number column; or the constant 1.
 
@@ -81,7 +80,7 @@ class Margin:
         return codes, None
 
 
-@record
+@dataclass(frozen=True)
 class ControlRows:
     """The matrix X over one batch. Each part gives every row one of its `size` columns."""
 
@@ -147,7 +146,7 @@ class Controls:
         return rows
 
 
-@record
+@dataclass(frozen=True)
 class Adjustment:
     """g = `ratio`(X multipliers). `solve` applies the inverse of X' W X, at the earlier weights."""
 

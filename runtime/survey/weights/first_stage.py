@@ -1,12 +1,12 @@
 """The first-stage units of a whole design, from which replicates are made."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, sum_by
 from endorder.runtime.survey.batch import Batch, Survey
 from endorder.runtime.survey.passes import Job, Request
@@ -18,7 +18,7 @@ SEEN = Scope(first_stage_only=True)
 _LARGE_FRACTION = 0.1
 
 
-@record
+@dataclass(frozen=True)
 class Draws:
     """Units in tree order, in pools: a stratum, or a group of collapsed strata.
 

@@ -6,6 +6,7 @@ by adjustments, and in a small file they swing widely, so each test asks for pla
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,6 @@ from endorder.dsl.errors import Span, counted, fault, listing
 from endorder.dsl.expressions import names_in
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batch import Batch, Survey
@@ -44,7 +44,7 @@ _NEEDS_SCALE = (
 OwnWeights = Callable[[Batch, Floats], Floats]
 
 
-@record
+@dataclass(frozen=True)
 class Mismatch:
     """The replicates belong to another weight. `own_weights` makes it from the given one.
 
@@ -65,7 +65,7 @@ class Mismatch:
             raise fault(cause, self.span, self.cure)
 
 
-@record
+@dataclass(frozen=True)
 class Verdict:
     """`findings` are sentences for `endorder check`."""
 
@@ -73,7 +73,7 @@ class Verdict:
     mismatch: Mismatch | None
 
 
-@record
+@dataclass(frozen=True)
 class _Sample:
     """Rows run along the last axis. `stored` times `multiplier` gives the replicate weights.
 

@@ -1,6 +1,7 @@
 """Replicate weights: supplied with the data, or made from the tree's first stage."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -9,7 +10,6 @@ from endorder.dsl import limits
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, divide, offsets_of, sum_by
 from endorder.runtime.survey.batch import Batch, Replicates, Survey
 from endorder.runtime.survey.needs import replicate_columns
@@ -28,7 +28,7 @@ WATCH = "watch the supplied replicates"
 Factors = Callable[[Ints, Ints], Floats]
 
 
-@record
+@dataclass(frozen=True)
 class Supplied:
     call: Bound
     columns: list[Name]
@@ -72,7 +72,7 @@ class Supplied:
         ]
 
 
-@record
+@dataclass(frozen=True)
 class Made:
     draws: Draws
     scales: Floats

@@ -1,12 +1,12 @@
 """The sizes of all of each parent's population units, and the sample's places among them."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, owners, ranges, sum_by
 from endorder.runtime.tables.matching import match_rows, shown
 from endorder.runtime.tree.forms import Sampling
@@ -21,7 +21,7 @@ PairProbabilities = Callable[[Floats, Ints], Floats]
 _REACHES_ONE = 1 - 1e-12
 
 
-@record
+@dataclass(frozen=True)
 class Frames:
     """All the parents' frames, end to end. `chosen` has each sampled unit's place in `sizes`."""
 

@@ -1,12 +1,12 @@
 """Variance forms from the joint probabilities of the sampled pairs."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
-from endorder.dsl.records import record
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges
 from endorder.runtime.tables.matching import shown
 from endorder.runtime.tree.forms import Pairs, Sampling, Spread, Term
@@ -16,7 +16,7 @@ MOST_PAIRS = 50_000_000
 _ROUNDING = 1e-9
 
 
-@record
+@dataclass(frozen=True)
 class SampledPairs:
     """The pairs of a parent's random units: by parent, and within it as an upper triangle."""
 
