@@ -10,7 +10,7 @@ from endorder.dsl.checks.scope import Scope
 from endorder.dsl.checks.series import check_series
 from endorder.dsl.checks.tables import check_table
 from endorder.dsl.errors import EndorderError, Problem, SpecText, fault, first_faults
-from endorder.dsl.loading import parse_file
+from endorder.dsl.parsing.loading import parse_file
 from endorder.dsl.plan import Plan
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from endorder.dsl.compiler import compile_spec
-from endorder.dsl.loading import SUFFIXES, parse_file, parse_source
+from endorder.dsl.parsing.loading import SUFFIXES, parse_file, parse_source
 from endorder.dsl.plan import Plan
 from endorder.dsl.syntax import Spec
 

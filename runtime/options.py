@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from endorder.runtime.workers import Threads, Workers
+from endorder.runtime.execution.workers import Threads, Workers
 
 # Told what is being done, and how many of how many batches are finished.
 Progress = Callable[[str, int, int], None]

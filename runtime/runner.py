@@ -46,8 +46,8 @@ def explain_plan(plan: Plan, options: RunOptions) -> list[DesignSummary]:
 
 def trace_plan(plan: Plan, options: RunOptions) -> Outcome:
     """The results named in `only`, or else each design's first, preferring one without groups."""
+    from endorder.runtime.survey.explain.tracing import traceable
     from endorder.runtime.survey.running import trace_estimate
-    from endorder.runtime.survey.tracing import traceable
 
     warnings: dict[str, None] = {}
     catalog, chosen = Catalog(plan, options, warnings.setdefault), _chosen(plan, options)
@@ -68,7 +68,7 @@ def trace_plan(plan: Plan, options: RunOptions) -> Outcome:
 
 
 def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
-    from endorder.runtime.survey.inspection import inspect_design
+    from endorder.runtime.survey.explain.inspection import inspect_design
     from endorder.runtime.tables.profile import Profile
 
     warnings: dict[str, None] = {}

@@ -5,7 +5,7 @@ import pytest
 
 from endorder.dsl.compiler import compile_spec
 from endorder.dsl.errors import EndorderError
-from endorder.dsl.loading import parse_source
+from endorder.dsl.parsing.loading import parse_source
 
 
 def plan_of(text, form="text"):

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from endorder.dsl.compiler import compile_spec
-from endorder.dsl.loading import parse_file, parse_source
+from endorder.dsl.parsing.loading import parse_file, parse_source
 from endorder.runtime.options import RunOptions
 from endorder.runtime.runner import inspect_plan, run_plan
 from tests.runtime.literal import joint_matrix

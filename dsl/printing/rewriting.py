@@ -8,13 +8,13 @@ from dataclasses import replace
 
 from endorder.dsl.compiler import compile_spec
 from endorder.dsl.errors import EndorderError, Span, SpecText, fault, printable
+from endorder.dsl.parsing.text_parser import parse_text
 from endorder.dsl.printing.lines import Comments
 from endorder.dsl.printing.text_form import text_comments, text_lines
 from endorder.dsl.printing.yaml_form import yaml_documents
 from endorder.dsl.printing.yaml_source import YamlSource
 from endorder.dsl.printing.yaml_tree import document_lines
 from endorder.dsl.syntax import Spec
-from endorder.dsl.text_parser import parse_text
 
 # A comment that moves can change where lines break, so the layout is repeated until it rests.
 _MOST_PASSES = 5

@@ -6,11 +6,11 @@ from dataclasses import replace
 from endorder.dsl import expressions as e
 from endorder.dsl import syntax
 from endorder.dsl.errors import fault
+from endorder.dsl.parsing.text_parser import QUOTE_OR_COMMENT
 from endorder.dsl.plan import Join, Let
 from endorder.dsl.printing.layout import lay_out
 from endorder.dsl.printing.lines import INDENT, Comments, Line
 from endorder.dsl.printing.parts import Item, Part, clause_parts, join_part, part, with_commas
-from endorder.dsl.text_parser import QUOTE_OR_COMMENT
 
 
 def text_comments(text: str) -> Comments:

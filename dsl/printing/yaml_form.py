@@ -5,11 +5,11 @@ from itertools import groupby
 
 from endorder.dsl import expressions as e
 from endorder.dsl import syntax
+from endorder.dsl.parsing.yaml_parser import DESIGN_CHOICES
 from endorder.dsl.plan import Join, Let
 from endorder.dsl.printing.parts import clause_parts, join_part, part, with_commas
 from endorder.dsl.printing.yaml_tree import Entries, Items, Phrase, Scalar, Value
 from endorder.dsl.signatures.kinds import constant
-from endorder.dsl.yaml_parser import DESIGN_CHOICES
 
 Entry = tuple[Scalar, Value]
 

@@ -10,11 +10,11 @@ import yaml
 from yaml import MappingNode, Node, SequenceNode
 
 from endorder.dsl.errors import SpecText
+from endorder.dsl.parsing.yaml_documents import Composer
+from endorder.dsl.parsing.yaml_parser import SpecReader
 from endorder.dsl.printing.lines import Comments
 from endorder.dsl.printing.parts import Part, clause_parts, join_part, part, with_commas
 from endorder.dsl.printing.yaml_tree import Alias, Entries, Items, Phrase, Scalar, Value
-from endorder.dsl.yaml_documents import Composer
-from endorder.dsl.yaml_parser import SpecReader
 
 _COMMENT = re.compile("#[^\n\x85\u2028\u2029]*")
 

@@ -7,10 +7,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from endorder.dsl.parsing.yaml_slips import looks_like_a_slip
 from endorder.dsl.printing.layout import fill, lay_out
 from endorder.dsl.printing.lines import INDENT, WIDTH, Comments, Line
 from endorder.dsl.printing.parts import Part
-from endorder.dsl.yaml_slips import looks_like_a_slip
 
 _NEEDS_QUOTES = re.compile(
     r"""^(?:[][{}?:,#&*!|>'"%@`\s\u2018\u201c\u201e]|-(?:\s|--|$)|\.\.\.|<<$|$)|:\s|\s#|[:\s]$"""

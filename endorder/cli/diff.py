@@ -13,7 +13,7 @@ from endorder.cli import inputs, output
 from endorder.cli.result_files import read_document
 from endorder.comparison import Change, Comparison, compare
 from endorder.dsl.errors import counted, did_you_mean, fault
-from endorder.dsl.loading import SUFFIXES
+from endorder.dsl.parsing.loading import SUFFIXES
 from endorder.dsl.plan import Plan
 from endorder.render import numbers, text
 from endorder.render.columns import Column

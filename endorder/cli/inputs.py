@@ -24,7 +24,7 @@ class CommandLineError(EndorderError):
 
 def load_plan(spec: Path) -> Plan:
     from endorder.dsl.compiler import compile_spec
-    from endorder.dsl.loading import parse_file
+    from endorder.dsl.parsing.loading import parse_file
 
     plan = compile_spec(parse_file(spec))
     if not (plan.tables or plan.analyses):

@@ -12,7 +12,7 @@ import typer
 
 from endorder.cli import inputs, output, wording
 from endorder.dsl.errors import EndorderError, fault, printable
-from endorder.dsl.loading import SUFFIXES, form_of, parse_file
+from endorder.dsl.parsing.loading import SUFFIXES, form_of, parse_file
 
 
 def fmt(
@@ -121,7 +121,7 @@ def init(
     ] = None,
 ) -> None:
     """Draft a commented spec from a data file's columns."""
-    from endorder.starter import starter_spec
+    from endorder.starter.drafting import starter_spec
 
     if (destination := output.file_or_none(path)) is None:
         _print_file(starter_spec(data))

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from endorder.runtime.workers import Threads, Workers
+from endorder.runtime.execution.workers import Threads, Workers
 
 
 @contextmanager
@@ -13,7 +13,7 @@ def chosen_workers(scheduler: str | None, count: int | None) -> Iterator[Workers
     if scheduler is None and count is None:
         yield Threads()
         return
-    from endorder.runtime.cluster import cluster_workers
+    from endorder.runtime.execution.cluster import cluster_workers
 
     if count is None:
         with cluster_workers(scheduler, None) as workers:

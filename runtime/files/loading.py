@@ -8,6 +8,7 @@ import polars as pl
 
 from endorder.dsl.errors import counted, fault, listing
 from endorder.dsl.plan import FilePlan
+from endorder.runtime.execution.workers import Threads, Workers
 from endorder.runtime.files import limits
 from endorder.runtime.files.columns.profiles import Profile, Request
 from endorder.runtime.files.columns.types import Column, Marks, decide
@@ -18,7 +19,6 @@ from endorder.runtime.files.source import Reading
 from endorder.runtime.files.table import Segment, Table
 from endorder.runtime.files.time_columns import date_formats
 from endorder.runtime.files.value_labels import value_labels
-from endorder.runtime.workers import Threads, Workers
 
 
 def load_table(

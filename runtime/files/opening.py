@@ -7,6 +7,7 @@ from pathlib import Path
 from endorder.dsl.errors import Span, fault, listing
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import FilePlan
+from endorder.runtime.execution.workers import Workers
 from endorder.runtime.files.columns.codes import Codes
 from endorder.runtime.files.columns.profiles import Request
 from endorder.runtime.files.finding import check_pin, find_files, sha256_of
@@ -18,7 +19,6 @@ from endorder.runtime.files.row_of_totals import check_for_totals
 from endorder.runtime.files.scanning import Member
 from endorder.runtime.files.source import Files, Source
 from endorder.runtime.files.table import Table
-from endorder.runtime.workers import Workers
 
 
 def open_files(plan: FilePlan, mentioned: Collection[str] = ()) -> Files:

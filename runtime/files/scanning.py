@@ -13,6 +13,7 @@ from typing import NamedTuple
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
+from endorder.runtime.execution.workers import Workers
 from endorder.runtime.files.columns.cleaning import is_wide
 from endorder.runtime.files.columns.profiles import (
     NUMBERS,
@@ -23,7 +24,6 @@ from endorder.runtime.files.columns.profiles import (
     examine,
 )
 from endorder.runtime.files.parts import Cells, Flaw, Form, Part, Piece
-from endorder.runtime.workers import Workers
 
 
 class Member(NamedTuple):

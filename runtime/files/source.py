@@ -8,11 +8,11 @@ import polars as pl
 
 from endorder.dsl.errors import Span
 from endorder.runtime.arrays import Ints
+from endorder.runtime.execution.workers import Workers
 from endorder.runtime.files.columns.times import Spelling
 from endorder.runtime.files.columns.types import Column
 from endorder.runtime.files.time_columns import TimeColumn
 from endorder.runtime.results import Key
-from endorder.runtime.workers import Workers
 
 
 @dataclass(frozen=True)

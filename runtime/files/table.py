@@ -10,6 +10,7 @@ import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
 from endorder.runtime.arrays import Ints
+from endorder.runtime.execution.workers import Threads, Workers
 from endorder.runtime.files.columns.numbers import text_as_numbers
 from endorder.runtime.files.columns.spelling import PADDING, QUOTED_NA
 from endorder.runtime.files.columns.times import Spelling
@@ -19,7 +20,6 @@ from endorder.runtime.files.scanning import cell_fault
 from endorder.runtime.files.source import Reading
 from endorder.runtime.files.time_columns import TimeColumn, settle_times
 from endorder.runtime.results import Key
-from endorder.runtime.workers import Threads, Workers
 
 _NAMES_COMPARED = 3
 

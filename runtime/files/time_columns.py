@@ -12,6 +12,7 @@ import polars as pl
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import FilePlan
+from endorder.runtime.execution.workers import Workers
 from endorder.runtime.files.columns.times import (
     CLOCK,
     DAY,
@@ -26,7 +27,6 @@ from endorder.runtime.files.columns.times import (
 from endorder.runtime.files.columns.types import Column
 from endorder.runtime.files.naming import require_column
 from endorder.runtime.files.parts import unnamed
-from endorder.runtime.workers import Workers
 
 # School years and survey cycles, such as 2011-12 and 2013-14, look like months.
 _SPAN_OF_YEARS = "^[0-9]{4}[-/][0-9]{2}$"

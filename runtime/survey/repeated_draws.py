@@ -14,10 +14,10 @@ import polars as pl
 
 from endorder.dsl.errors import EndorderError, counted
 from endorder.dsl.expressions import Name
-from endorder.runtime.survey.batch import Batch, Survey
-from endorder.runtime.survey.driver import Driver
-from endorder.runtime.survey.needs import design_needs, muted
-from endorder.runtime.survey.passes import Job, Request
+from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.driver import Driver
+from endorder.runtime.survey.batches.needs import design_needs, muted
+from endorder.runtime.survey.batches.passes import Job, Request
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.schema import STORED, Origin
 from endorder.runtime.tree.keys import Place

@@ -6,15 +6,15 @@ from typing import Any
 
 from endorder.dsl.plan import DesignPlan, EstimatePlan
 from endorder.runtime.results import DesignSummary, ResultTable
-from endorder.runtime.survey.batch import Survey
-from endorder.runtime.survey.description import describe, draw_tree
-from endorder.runtime.survey.driver import Driver
+from endorder.runtime.survey.batches.batch import Survey
+from endorder.runtime.survey.batches.driver import Driver
+from endorder.runtime.survey.batches.needs import estimators_in, muted, open_survey
+from endorder.runtime.survey.batches.passes import Job, done, together
 from endorder.runtime.survey.estimators.registry import ONE_PASS
-from endorder.runtime.survey.needs import estimators_in, muted, open_survey
-from endorder.runtime.survey.passes import Job, done, together
+from endorder.runtime.survey.explain.description import describe, draw_tree
+from endorder.runtime.survey.explain.tracing import trace
 from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
 from endorder.runtime.survey.tabulation import tabulate
-from endorder.runtime.survey.tracing import trace
 from endorder.runtime.survey.weights.replicate_check import Verdict, with_replicate_check
 from endorder.runtime.survey.weights.weighting import prepare_weights, summarise_adjustments
 from endorder.runtime.tables.catalog import Catalog

@@ -9,17 +9,17 @@ from endorder.dsl.expressions import Name
 from endorder.dsl.plan import EstimatePlan, Estimator
 from endorder.dsl.signatures.estimators import ESTIMATORS, INTERVAL_FIELDS
 from endorder.runtime.arrays import Bools, Floats, divide
+from endorder.runtime.inference.student import critical_values, two_sided_p
 from endorder.runtime.results import Column, Key, ResultTable
-from endorder.runtime.survey.batch import Survey
-from endorder.runtime.survey.combining import measure_estimate
+from endorder.runtime.survey.batches.batch import Survey
+from endorder.runtime.survey.batches.passes import Job
+from endorder.runtime.survey.domains.grouping import find_grouping
+from endorder.runtime.survey.estimators.combining import measure_estimate
 from endorder.runtime.survey.estimators.registry import REPORTS
-from endorder.runtime.survey.grouping import find_grouping
-from endorder.runtime.survey.passes import Job
-from endorder.runtime.survey.statistic import Domain, Statistic
 from endorder.runtime.survey.variance import inference
 from endorder.runtime.survey.variance.joint import Joint
 from endorder.runtime.survey.variance.measuring import Measured
-from endorder.runtime.survey.variance.student import critical_values, two_sided_p
+from endorder.runtime.survey.variance.statistic import Domain, Statistic
 
 
 def tabulate(

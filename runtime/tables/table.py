@@ -11,6 +11,7 @@ from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Conditional, Expression, Label, Name
 from endorder.dsl.plan import Join, Let
 from endorder.runtime.arrays import Ints
+from endorder.runtime.execution.workers import Threads
 from endorder.runtime.files.columns.times import CLOCK, ISO, Spelling
 from endorder.runtime.files.columns.types import Column
 from endorder.runtime.files.parts import unnamed
@@ -20,7 +21,6 @@ from endorder.runtime.results import Key
 from endorder.runtime.tables.matching import RepeatedKey, match_labels, match_rows, shown
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import POSITION, STORED, Origin, Schema
-from endorder.runtime.workers import Threads
 
 # Wider than any id, so that padded digits sort as their numbers do.
 _ID_WIDTH = 64

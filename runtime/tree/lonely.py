@@ -5,9 +5,9 @@ import numpy as np
 from endorder.dsl.errors import EndorderError, counted, fault, listing
 from endorder.dsl.plan import DesignPlan, all_levels
 from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
+from endorder.runtime.tree.boundaries import FamilyCounts, NeedsFamilies
 from endorder.runtime.tree.evaluation import Layer, Tree
 from endorder.runtime.tree.forms import Spread
-from endorder.runtime.tree.seams import FamilyCounts, NeedsFamilies
 
 
 def policy_of(tree: Tree, layer: Layer) -> str:

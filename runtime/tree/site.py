@@ -14,8 +14,8 @@ from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, owners, ranges
 from endorder.runtime.tables.matching import label_codes, shown
 from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tree.boundaries import NeedsWhole, Seam
 from endorder.runtime.tree.keys import Place, RowKeys
-from endorder.runtime.tree.seams import NeedsWhole, Seam
 from endorder.runtime.tree.shape import Shape
 
 # For each value that must be constant within nodes: that of a batch's first and last row.

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from endorder.dsl.compiler import compile_spec
 from endorder.dsl.errors import EndorderError
-from endorder.dsl.loading import parse_file, parse_source
 from endorder.dsl.manual.topics import GROUPS
+from endorder.dsl.parsing.loading import parse_file, parse_source
 from endorder.dsl.printing.rewriting import convert_spec, format_spec
 from tests.dsl.samples import DESIGN, TEXT, YAML
 from tests.dsl.strategies import Writer, randoms, seeded

@@ -3,7 +3,7 @@
 import pytest
 
 from endorder.dsl.errors import EndorderError
-from endorder.dsl.loading import parse_file, parse_source
+from endorder.dsl.parsing.loading import parse_file, parse_source
 from endorder.dsl.printing.lines import WIDTH
 from endorder.dsl.printing.rewriting import convert_spec, format_spec
 from tests.dsl.samples import DESIGN, TABLE, TEXT, YAML, marked

@@ -6,7 +6,7 @@ import pytest
 
 from endorder.dsl import limits
 from endorder.dsl.errors import EndorderError
-from endorder.dsl.loading import parse_source
+from endorder.dsl.parsing.loading import parse_source
 from endorder.dsl.printing.rewriting import convert_spec, format_spec
 from tests.dsl.samples import DESIGN, TABLE, only_fault, problems_of
 from tests.helpers import plan_of, run

@@ -9,7 +9,7 @@ import pytest
 from endorder.dsl import limits
 from endorder.dsl.compiler import compile_spec
 from endorder.dsl.errors import EndorderError
-from endorder.dsl.loading import parse_file
+from endorder.dsl.parsing.loading import parse_file
 from tests.dsl.samples import DESIGN, TABLE, TEXT, YAML
 from tests.helpers import plan_of
 

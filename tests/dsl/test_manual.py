@@ -9,11 +9,12 @@ import pytest
 import yaml
 from hypothesis import given
 
-from endorder.dsl import limits, yaml_parser
-from endorder.dsl.loading import parse_source
+from endorder.dsl import limits
 from endorder.dsl.manual.pages import explanation, reference_page
 from endorder.dsl.manual.schema import yaml_schema
 from endorder.dsl.manual.topics import GROUPS
+from endorder.dsl.parsing import yaml_parser
+from endorder.dsl.parsing.loading import parse_source
 from endorder.dsl.printing.rewriting import convert_spec
 from tests.dsl.samples import YAML
 from tests.dsl.strategies import seeded, text_specs

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from endorder.dsl import expressions as e
-from endorder.dsl.loading import parse_source
+from endorder.dsl.parsing.loading import parse_source
 from endorder.dsl.phrases import phrase
 from tests.dsl.samples import DESIGN, TABLE, TEXT, marked, only_fault
 from tests.helpers import plan_of
@@ -159,7 +159,7 @@ def test_the_text_form_loads_neither_yaml_nor_a_numerical_library():
     script = (
         "import sys\n"
         "from endorder.dsl.compiler import compile_spec\n"
-        "from endorder.dsl.loading import parse_source\n"
+        "from endorder.dsl.parsing.loading import parse_source\n"
         "compile_spec(parse_source(sys.stdin.read()))\n"
         "print(sorted({'yaml', 'numpy', 'polars', 'difflib'} & set(sys.modules)))"
     )

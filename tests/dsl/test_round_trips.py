@@ -2,7 +2,7 @@
 
 from hypothesis import given
 
-from endorder.dsl.loading import parse_source
+from endorder.dsl.parsing.loading import parse_source
 from endorder.dsl.phrases import phrase
 from endorder.dsl.printing.rewriting import convert_spec, format_spec
 from tests.dsl.strategies import Writer, notes, randoms, seeded, text_specs

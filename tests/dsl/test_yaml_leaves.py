@@ -2,8 +2,8 @@
 
 import pytest
 
-from endorder.dsl import yaml_parser
-from endorder.dsl.loading import parse_source
+from endorder.dsl.parsing import yaml_parser
+from endorder.dsl.parsing.loading import parse_source
 from endorder.dsl.printing.rewriting import convert_spec, format_spec
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS
 from tests.dsl.samples import only_fault

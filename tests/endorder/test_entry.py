@@ -185,7 +185,7 @@ def test_ctrl_c_waits_for_local_workers_to_start_and_then_stops_them(monkeypatch
             signal.raise_signal(signal.SIGINT)
             events.append("stopped")
 
-    monkeypatch.setattr("endorder.runtime.cluster.cluster_workers", cluster)
+    monkeypatch.setattr("endorder.runtime.execution.cluster.cluster_workers", cluster)
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt), chosen_workers(None, 2):

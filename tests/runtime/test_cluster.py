@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from endorder.dsl.errors import EndorderError
-from endorder.runtime import cluster
+from endorder.runtime.execution import cluster
 from tests.helpers import assert_same_results, refusal, run
 from tests.runtime.random_surveys import LevelRecipe, RandomSurvey
 from tests.runtime.replicate_files import replicate_file

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from endorder.dsl.compiler import compile_spec
-from endorder.dsl.loading import parse_file
+from endorder.dsl.parsing.loading import parse_file
 from endorder.runtime.options import RunOptions
 from endorder.runtime.runner import explain_plan, inspect_plan, trace_plan, weight_batches
 from tests.helpers import plan_of

@@ -5,10 +5,10 @@ import numpy as np
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import divide
 from endorder.runtime.results import Column
+from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.estimators import ratios
-from endorder.runtime.survey.passes import Job, together
-from endorder.runtime.survey.statistic import Domain
 from endorder.runtime.survey.variance.measuring import measure
+from endorder.runtime.survey.variance.statistic import Domain
 
 
 def components(call: Bound, domain: Domain) -> Job[dict[str, Column]]:

@@ -10,10 +10,10 @@ from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats, divide
 from endorder.runtime.results import Column
-from endorder.runtime.survey.passes import Job, together
-from endorder.runtime.survey.statistic import Domain, Sample, Statistic, Variables
+from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.variance.inference import degrees_of_freedom
 from endorder.runtime.survey.variance.measuring import measure
+from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables
 
 
 def chisq(call: Bound, domain: Domain) -> Job[dict[str, Column]]:

@@ -12,13 +12,13 @@ import polars as pl
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats, divide
-from endorder.runtime.survey.batch import Batch
-from endorder.runtime.survey.passes import Job, Request
-from endorder.runtime.survey.statistic import Domain, Sample, Statistic, Variables
+from endorder.runtime.inference.student import critical_values
+from endorder.runtime.survey.batches.batch import Batch
+from endorder.runtime.survey.batches.passes import Job, Request
 from endorder.runtime.survey.variance.duals import Dual
 from endorder.runtime.survey.variance.inference import degrees_of_freedom, standard_errors
 from endorder.runtime.survey.variance.measuring import measure
-from endorder.runtime.survey.variance.student import critical_values
+from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables
 from endorder.runtime.tables.matching import shown
 
 # Sums of weights are not exact, and a tie must still reach its probability.

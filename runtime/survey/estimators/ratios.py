@@ -13,9 +13,9 @@ from endorder.dsl.expressions import Expression, Name
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats
-from endorder.runtime.survey.classes import Classes
-from endorder.runtime.survey.passes import Job, done
-from endorder.runtime.survey.statistic import Domain, Sample, Scatter, Statistic, Variables
+from endorder.runtime.survey.batches.passes import Job, done
+from endorder.runtime.survey.domains.classes import Classes
+from endorder.runtime.survey.variance.statistic import Domain, Sample, Scatter, Statistic, Variables
 from endorder.runtime.tables.matching import shown
 
 

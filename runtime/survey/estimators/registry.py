@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 from endorder.dsl.plan import Bound
 from endorder.runtime.results import Column
-from endorder.runtime.survey.estimators import models, quantiles, ratios, spread
+from endorder.runtime.survey.batches.passes import Job
+from endorder.runtime.survey.estimators import quantiles, ratios, spread
 from endorder.runtime.survey.estimators.components import components
 from endorder.runtime.survey.estimators.independence import chisq
-from endorder.runtime.survey.passes import Job
-from endorder.runtime.survey.statistic import Domain, Statistic
+from endorder.runtime.survey.models import regressions as models
+from endorder.runtime.survey.variance.statistic import Domain, Statistic
 
 ESTIMATORS: dict[str, Callable[[Bound, Domain], Job[list[Statistic]]]] = {
     "correlation": spread.correlation,

@@ -8,9 +8,9 @@ import numpy as np
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats, divide
-from endorder.runtime.survey.passes import Job
-from endorder.runtime.survey.statistic import Domain, Sample, Statistic, Variables
+from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.variance.duals import Dual
+from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables
 
 
 def variance(call: Bound, domain: Domain) -> Job[list[Statistic]]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from endorder.runtime.arrays import Floats, divide
-from endorder.runtime.survey.statistic import Domain, Scatter
-from endorder.runtime.survey.variance.student import critical_values
+from endorder.runtime.inference.student import critical_values
+from endorder.runtime.survey.variance.statistic import Domain, Scatter
 from endorder.runtime.survey.variance.usage import Usage
 
 

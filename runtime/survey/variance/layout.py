@@ -10,9 +10,8 @@ import numpy as np
 from endorder.dsl import limits
 from endorder.dsl.errors import fault
 from endorder.runtime.arrays import Floats, offsets_of
-from endorder.runtime.survey.batch import Batch
-from endorder.runtime.survey.passes import Job
-from endorder.runtime.survey.statistic import Statistic
+from endorder.runtime.survey.batches.batch import Batch
+from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.variance.duals import Dual
 from endorder.runtime.survey.variance.joint import Joint
 from endorder.runtime.survey.variance.moments import (
@@ -22,6 +21,7 @@ from endorder.runtime.survey.variance.moments import (
     replicated_moments,
 )
 from endorder.runtime.survey.variance.residuals import adjusted_moments
+from endorder.runtime.survey.variance.statistic import Statistic
 from endorder.runtime.survey.variance.usage import Usage, usage_of
 
 _MOST_CELLS = 400_000_000

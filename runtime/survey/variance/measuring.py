@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats
-from endorder.runtime.survey.passes import Job
-from endorder.runtime.survey.statistic import Domain, Scatter, Statistic
+from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.variance.duals import Dual
 from endorder.runtime.survey.variance.joint import Joint
 from endorder.runtime.survey.variance.layout import Layout
+from endorder.runtime.survey.variance.statistic import Domain, Scatter, Statistic
 from endorder.runtime.survey.variance.usage import Usage
 
 # A result this much smaller than the terms that it came from has lost five of its digits.

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from endorder.runtime.arrays import Floats, Ints, inner_products, sum_by
-from endorder.runtime.survey.batch import Batch
-from endorder.runtime.survey.grouping import Grouping
-from endorder.runtime.survey.passes import Job, Request
+from endorder.runtime.survey.batches.batch import Batch
+from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.domains.grouping import Grouping
 from endorder.runtime.survey.weights.replicates import Made, Supplied
 from endorder.runtime.tree.cells import Cells, distinct
 from endorder.runtime.tree.scaling import Scope

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from endorder.runtime.arrays import Floats, Ints, offsets_of
-from endorder.runtime.survey.batch import Batch, Survey
-from endorder.runtime.survey.passes import Job, Request, together
+from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.passes import Job, Request, together
 from endorder.runtime.survey.variance.moments import (
     Entries,
     Moments,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats, Ints
-from endorder.runtime.survey.passes import added
-from endorder.runtime.survey.statistic import Sample, Statistic, Variables, both
+from endorder.runtime.survey.batches.passes import added
+from endorder.runtime.survey.variance.statistic import Sample, Statistic, Variables, both
 from endorder.runtime.tree.freedom import Freedom
 from endorder.runtime.tree.lonely import averages
 

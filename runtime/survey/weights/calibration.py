@@ -13,8 +13,8 @@ import numpy as np
 from endorder.dsl.errors import EndorderError, fault, listing
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats, divide
-from endorder.runtime.survey.batch import Batch, Survey
-from endorder.runtime.survey.passes import Job, Request, together
+from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.passes import Job, Request, together
 from endorder.runtime.survey.weights.controls import Adjustment, Controls
 
 _MOST_PASSES = 80

@@ -18,7 +18,7 @@ from endorder.runtime.tables.matching import label_codes, match_rows, shown
 from endorder.runtime.tables.rows import Rows
 
 if TYPE_CHECKING:
-    from endorder.runtime.survey.batch import Batch
+    from endorder.runtime.survey.batches.batch import Batch
 
 
 def times(values: Floats, factor: Floats | None) -> Floats:

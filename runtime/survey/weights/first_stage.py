@@ -8,8 +8,8 @@ import numpy as np
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, sum_by
-from endorder.runtime.survey.batch import Batch, Survey
-from endorder.runtime.survey.passes import Job, Request
+from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.passes import Job, Request
 from endorder.runtime.tree.keys import RowKeys
 from endorder.runtime.tree.lonely import policy_of
 from endorder.runtime.tree.scaling import FirstStage, Scope

@@ -17,10 +17,10 @@ from endorder.dsl.expressions import names_in
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints
+from endorder.runtime.inference.student import critical_values
 from endorder.runtime.results import ResultTable
-from endorder.runtime.survey.batch import Batch, Survey
-from endorder.runtime.survey.passes import Answer, Job, Request
-from endorder.runtime.survey.variance.student import critical_values
+from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.passes import Answer, Job, Request
 from endorder.runtime.survey.weights.controls import times
 from endorder.runtime.survey.weights.replicates import WATCH, Supplied
 from endorder.runtime.tables.schema import Needs, Origin

@@ -11,9 +11,9 @@ from endorder.dsl.errors import counted, fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints, divide, offsets_of, sum_by
-from endorder.runtime.survey.batch import Batch, Replicates, Survey
-from endorder.runtime.survey.needs import replicate_columns
-from endorder.runtime.survey.passes import Job
+from endorder.runtime.survey.batches.batch import Batch, Replicates, Survey
+from endorder.runtime.survey.batches.needs import replicate_columns
+from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.weights.controls import times
 from endorder.runtime.survey.weights.first_stage import SEEN, Draws, find_draws
 from endorder.runtime.tables.matching import shown

@@ -9,10 +9,10 @@ from endorder.dsl.errors import counted
 from endorder.dsl.plan import DesignPlan
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import WeightSummary
-from endorder.runtime.survey.batch import Batch, Survey
-from endorder.runtime.survey.driver import Driver
-from endorder.runtime.survey.needs import open_survey
-from endorder.runtime.survey.passes import Job, Request
+from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.driver import Driver
+from endorder.runtime.survey.batches.needs import open_survey
+from endorder.runtime.survey.batches.passes import Job, Request
 from endorder.runtime.survey.weights.calibration import fit_adjustment
 from endorder.runtime.survey.weights.margins import controls_of
 from endorder.runtime.survey.weights.replicates import find_replicates

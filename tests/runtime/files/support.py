@@ -17,10 +17,10 @@ from endorder.dsl.errors import EndorderError, Span, SpecText
 from endorder.dsl.expressions import Label, Name
 from endorder.dsl.plan import Bound, FilePlan
 from endorder.dsl.signatures.tables import FILE_SETTINGS
+from endorder.runtime.execution.workers import Threads
 from endorder.runtime.files.opening import open_files
 from endorder.runtime.files.source import Files, Source
 from endorder.runtime.results import Outcome
-from endorder.runtime.workers import Threads
 from tests.helpers import run
 
 SPAN = Span(SpecText("spec.eo", "data homes"), 0, 4)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from endorder.dsl.compiler import compile_spec
 from endorder.dsl.errors import EndorderError
-from endorder.dsl.loading import parse_file
+from endorder.dsl.parsing.loading import parse_file
 from endorder.dsl.signatures.series import MODELS, PLANNING, REPORTS
 from endorder.runtime.options import RunOptions
 from endorder.runtime.runner import run_plan

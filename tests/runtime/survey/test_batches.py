@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from endorder.runtime.options import RunOptions
 from endorder.runtime.runner import run_plan
-from endorder.runtime.survey import driver
-from endorder.runtime.survey.batch import Batch
+from endorder.runtime.survey.batches import driver
+from endorder.runtime.survey.batches.batch import Batch
 from tests.helpers import assert_same_results, plan_of, refusal, run
 from tests.runtime.random_surveys import SIMPLE, LevelRecipe, RandomSurvey, random_levels
 

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 from scipy import stats
 
-from endorder.runtime.survey.variance.student import critical_values, two_sided_p
+from endorder.runtime.inference.student import critical_values, two_sided_p
 from tests.helpers import refusal, rows_of, run
 
 RNG = np.random.default_rng(9)

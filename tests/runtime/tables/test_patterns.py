@@ -5,7 +5,7 @@ import pytest
 
 from endorder.dsl.errors import EndorderError
 from endorder.runtime.options import RunOptions
-from endorder.runtime.survey.needs import replicate_columns
+from endorder.runtime.survey.batches.needs import replicate_columns
 from endorder.runtime.tables.catalog import Catalog
 from tests.helpers import plan_of, rows_of
 

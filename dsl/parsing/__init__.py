@@ -1,0 +1,1 @@
+"""From a spec's text, in either form, to its syntax tree."""

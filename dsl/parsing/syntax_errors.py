@@ -1,0 +1,126 @@
+"""Say what a syntax error means, in the language's words and not the parser's."""
+
+import re
+from collections.abc import Callable, Collection
+
+from lark import Token
+from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from endorder.dsl.errors import EndorderError, Span, fault
+from endorder.dsl.parsing.syntax_cures import habit_cure, spelling_cure
+from endorder.dsl.phrases import stray_in_name
+
+_CURLY_QUOTES = "\u2018\u2019\u201a\u201b\u201c\u201d\u201e\u201f\u00ab\u00bb"
+_SIGNS = {
+    "COLON": '":"',
+    "EQUAL": '"="',
+    "COMMA": '","',
+    "LPAR": '"("',
+    "RPAR": '")"',
+    "RSQB": '"]"',
+    "LBRACE": '"{"',
+    "RBRACE": '"}"',
+    "NAME": "a name",
+    "TEXT": "text in quotes",
+    "NUMBER": "a number",
+    "_END": "a new line",
+}
+_NOT_KEYWORDS = {"QUOTED_NAME", "LSQB", "COMPARE", "PLUS", "MINUS", "STAR", "SLASH", "CARET"}
+_NOT_KEYWORDS |= {"TILDE", "$END", "<END-OF-FILE>", *_SIGNS}
+_HABITS = {
+    "&": "write and",
+    "|": "write or",
+    "!": "write not, or != to compare",
+    "%": "write 0.95 for 95%, and x in [1, 2] to test membership",
+    "\u2212": "this is a typographic minus; write a plain -",
+    "\u2013": "this is a dash; write a plain -",
+    "\u2014": "this is a dash; write a plain -",
+    "\u2010": "this is a typographic hyphen; write a plain -",
+    "\u2011": "this is a typographic hyphen; write a plain -",
+    "\u2260": "write !=",
+    "\u200b": "this is an invisible space; delete it",
+    "\ufeff": "this is an invisible byte-order mark; delete it",
+    "\x1b": "this starts a terminal's colour code; copy the spec again as plain text",
+    "\0": "this is an invisible NUL; delete it, or check that this file is a spec and not data",
+    "\u2264": "write <=",
+    "\u2265": "write >=",
+}
+
+
+def explain_syntax_error(
+    error: UnexpectedInput, text: str, locate: Callable[[int, int], Span]
+) -> EndorderError:
+    if isinstance(error, UnexpectedCharacters):
+        start = error.pos_in_stream or 0
+        if text[start] in "\"'" and (curly := re.match(f".*?[{_CURLY_QUOTES}]", text[start:])):
+            start += curly.end() - 1
+        return _stray_character(text[start], locate(start, start + 1))
+    assert isinstance(error, UnexpectedToken)
+    token, expected = error.token, error.accepts or error.expected
+    check_word(token, locate)
+    start = len(text.rstrip()) if token.type == "$END" else token.start_pos or 0
+    span = locate(start, start + max(1, len(token.partition("\n")[0])))
+    shown = token[:40] if token.type == "TEXT" else f'"{token[:40]}"'
+    found = {"$END": "the end", "_END": "the end of the statement"}.get(token.type, shown)
+    cause = f"expected {_wanted(expected)}, but found {found}"
+    if token.type == "$END" and (opening := _unclosed(text)) is not None:
+        cure = "add its " + ")]}"["([{".index(text[opening])]
+        return fault(f'this "{text[opening]}" is never closed', locate(opening, opening + 1), cure)
+    return fault(cause, span, _cure(str(token), text[:start], expected))
+
+
+def check_word(word: Token, locate: Callable[[int, int], Span]) -> None:
+    """The lexer lets any character past ASCII into a name; only some belong there."""
+    if word.type == "NAME" and not word.isascii() and (index := stray_in_name(word)) is not None:
+        start = (word.start_pos or 0) + index
+        raise _stray_character(word[index], locate(start, start + 1))
+
+
+def _stray_character(character: str, span: Span) -> EndorderError:
+    if character in _CURLY_QUOTES:
+        cause = f"{character} is a curly quote, as word processors write them"
+        return fault(cause, span, 'replace it with a straight quote: "')
+    if character in "\"'`":
+        return fault(f"this {character} is not closed on its line", span, f"add a {character}")
+    cure = _HABITS.get(character, "put a name with unusual characters in `backticks`")
+    return fault(f"{character} (U+{ord(character):04X}) has no meaning here", span, cure)
+
+
+def _keywords(expected: Collection[str]) -> list[str]:
+    return sorted(name.strip("_").lower() for name in expected if name not in _NOT_KEYWORDS)
+
+
+def _wanted(expected: Collection[str]) -> str:
+    if "TRUE" in expected:
+        return "a value"
+    signs = [words for name, words in _SIGNS.items() if name in expected]
+    if "PLUS" in expected:
+        closers = [sign for sign in signs if sign not in ('":"', '"("', '"="')]
+        options = ["an operator", *closers]
+    else:
+        options = [*_keywords(expected), *signs]
+    *others, last = options or ["the end"]
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _cure(word: str, before: str, expected: Collection[str]) -> str | None:
+    line = before.rpartition("\n")[2]
+    if cure := habit_cure(word, line, expected):
+        return cure
+    opening = _unclosed(before)
+    if opening is not None and before[opening] != "{" and "\n" in before[opening:]:
+        number = before.count("\n", 0, opening) + 1
+        if not line.strip():
+            return f'add a comma, or close the "{before[opening]}" on line {number}'
+    return spelling_cure(word, line, expected, _keywords(expected))
+
+
+def _unclosed(text: str) -> int | None:
+    """Where the innermost bracket that is still open stands."""
+    openings = []
+    for match in re.finditer(r"""#.*|".*?"|'.*?'|`.*?`|([(\[{])|([)\]}])""", text):
+        if match[1]:
+            openings.append(match.start())
+        elif match[2] and openings:
+            openings.pop()
+    return openings[-1] if openings else None

@@ -1,0 +1,1 @@
+"""Draft a first spec from a data file, for `endorder init`."""

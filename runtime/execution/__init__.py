@@ -1,0 +1,1 @@
+"""Who does the work: this machine's threads, or a cluster."""

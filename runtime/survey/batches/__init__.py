@@ -1,0 +1,1 @@
+"""A design prepared on its table, and the passes over its batches."""

@@ -1,0 +1,155 @@
+"""A design on its table, and one batch of it. A table that is small is still cut into batches."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from endorder.dsl.plan import DesignPlan
+from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.survey.weights.controls import Adjustment
+from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tables.schema import Origin
+from endorder.runtime.tables.table import Table
+from endorder.runtime.tree.boundaries import Seam
+from endorder.runtime.tree.evaluation import Tree
+from endorder.runtime.tree.freedom import FirstStageUnits
+from endorder.runtime.tree.keys import Place, RowKeys
+from endorder.runtime.tree.scaling import Scaling, Scope
+from endorder.runtime.tree.shape import Shape
+from endorder.runtime.tree.site import Ground
+
+_WEIGHTS_AT_ONCE = 1 << 21
+
+
+class Replicates(Protocol):
+    @property
+    def scales(self) -> Floats:
+        """What each replicate's squared deviation is multiplied by."""
+
+    def weights(self, batch: "Batch", chosen: slice) -> Floats:
+        """A row of unadjusted weights for each of the chosen replicates."""
+
+
+@dataclass(eq=False)
+class Survey:
+    """All that a worker needs to make a batch.
+
+    A batch reads `columns`, which leave out supplied replicates. `kept` holds batches between
+    passes, if they fit. `other_weights` stands in for the given ones, to see what depends on them.
+    """
+
+    design: DesignPlan
+    places: list[Place]
+    table: Table
+    columns: frozenset[Origin]
+    side_tables: Mapping[int, Rows]
+    seams: Sequence[Seam] = ()
+    adjustments: list[Adjustment] = field(default_factory=list)
+    replicates: Replicates | None = None
+    kept: dict[int, "Batch"] | None = None
+    other_weights: Callable[["Batch", Floats], Floats] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"kept": None}
+
+    @property
+    def replicate_df(self) -> float | None:
+        """The degrees of freedom, where the replicates set them and the tree does not."""
+        call = self.design.replicates
+        if call and self.replicates and (call["df"] or self.design.supplied_replicates):
+            return float(call["df"] or len(self.replicates.scales) - 1)
+        return None
+
+    def batch(self, seam: Seam, only: frozenset[Origin] | None = None) -> "Batch":
+        if (kept := self.kept) is None:
+            return Batch(self, seam, only)
+        # A thread that outlives a fresh cut may have left a batch of the old one.
+        if seam.index not in kept or kept[seam.index].seam is not seam:
+            kept[seam.index] = Batch(self, seam)
+        return kept[seam.index]
+
+    def replicate_chunks(self, height: int, cells: int = _WEIGHTS_AT_ONCE) -> Iterator[slice]:
+        count = len(self.replicates.scales) if self.replicates else 0
+        chunks = math.ceil(count / max(1, cells // height))
+        return (slice(count * k // chunks, count * (k + 1) // chunks) for k in range(chunks))
+
+
+class Batch:
+    """`memo` keeps what several estimates would otherwise each work out, such as group codes."""
+
+    def __init__(self, survey: Survey, seam: Seam, only: frozenset[Origin] | None = None) -> None:
+        self.survey, self.seam = survey, seam
+        self.rows = survey.table.read(
+            seam.start, seam.stop, survey.columns if only is None else only
+        )
+        self.memo: dict[object, Any] = {}
+        self._tree: Tree | None = None
+        self._weights: list[Floats] = []
+        self._factors: list[Floats] = []
+
+    @property
+    def height(self) -> int:
+        return self.rows.height
+
+    @property
+    def tree(self) -> Tree:
+        # Python 3.11's cached_property has one lock for all instances, which would queue the threads.
+        if self._tree is None:
+            self._tree = self._grow_tree()
+        return self._tree
+
+    def _grow_tree(self) -> Tree:
+        keys = RowKeys(self.survey.places, self.rows)
+        survey, design = self.survey, self.survey.design
+        tree = Tree(design, Ground(keys, Shape(keys), self.seam, survey.side_tables, design.weight))
+        if survey.other_weights:
+            tree.weights = survey.other_weights(self, tree.weights)
+        return tree
+
+    @cached_property
+    def ones(self) -> Floats:
+        return np.ones(self.height)
+
+    @cached_property
+    def weighted(self) -> Bools | None:
+        """The rows whose weight is not 0, or None for all."""
+        return None if self.tree.weights.all() else self.tree.weights != 0
+
+    @property
+    def factors(self) -> list[Floats]:
+        """Each adjustment's g."""
+        self._weights = self._weights or [self.tree.weights]
+        for adjustment in self.survey.adjustments[len(self._factors) :]:
+            self._factors.append(adjustment.factors(self, adjustment.multipliers))
+            self._weights.append(self._weights[-1] * self._factors[-1])
+        return self._factors
+
+    def weights(self, adjustments: int | None = None) -> Floats:
+        """The weights after so many adjustments, or after all."""
+        count = len(self.factors)
+        return self._weights[count if adjustments is None else adjustments]
+
+    def replicate_weights(self) -> Iterator[tuple[slice, Floats]]:
+        """The replicates' adjusted weights, a few replicates at a time."""
+        for chosen in self.survey.replicate_chunks(self.height):
+            assert self.survey.replicates
+            weights = self.survey.replicates.weights(self, chosen)
+            for adjustment in self.survey.adjustments:
+                weights *= adjustment.factors(self, adjustment.replicate_multipliers[chosen])
+            yield chosen, weights
+
+    def scaling(self, scope: Scope) -> Scaling:
+        if scope not in self.memo:
+            self.memo[scope] = Scaling(self.tree, scope)
+        scaling: Scaling = self.memo[scope]
+        return scaling
+
+    def first_stage(self, scope: Scope) -> FirstStageUnits:
+        if (key := ("first stage", scope)) not in self.memo:
+            self.memo[key] = FirstStageUnits(self.scaling(scope))
+        units: FirstStageUnits = self.memo[key]
+        return units

@@ -1,0 +1,113 @@
+"""Open a design's tables with only the columns that it and its estimates name."""
+
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import replace
+
+from endorder.dsl import expressions as e
+from endorder.dsl.plan import Bound, DesignPlan, EstimatePlan, Estimator, Formula
+from endorder.dsl.signatures.formulas import factor_of
+from endorder.runtime.survey.batches.batch import Survey
+from endorder.runtime.tables.catalog import Catalog
+from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tables.schema import Needs, Schema
+from endorder.runtime.tree.keys import Place, places_of
+from endorder.runtime.tree.methods.pps import JOINT_COLUMNS, keys_above
+from endorder.runtime.tree.positions import Positions
+
+_TABLE_PARAMETERS = ("frame", "joint", "totals", "shares")
+_CLASSIFYING_PARAMETERS = ("by", "columns", "of", "a", "b")
+
+
+def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: Catalog) -> Survey:
+    places = places_of(design)
+    positions = [name.text for place in places for name in place.names if design.positional]
+    positions += [name.strip() for name in positions]
+    schema = catalog.schema(design.table, positions)
+    needs = design_needs(design, schema)
+    for estimate in estimates:
+        needs.add(*estimate.by, identity=True)
+        needs.add(*estimate.conditions)
+        for estimator in estimators_in(estimate.value):
+            needs.add(*estimator.conditions)
+            _add_call(needs, estimator.call)
+    everything = replace(needs, names=needs.names + replicate_columns(design, schema))
+    table = catalog.open(design.table, everything, positions)
+    if design.positional:
+        table = replace(table, positions=Positions(design, table.height))
+    sides = {place.number: _side_table(place, catalog) for place in places}
+    side_tables = {number: rows for number, rows in sides.items() if rows}
+    return Survey(design, places, table, frozenset(schema.trace(needs)[0]), side_tables)
+
+
+def muted(catalog: Catalog) -> Catalog:
+    """The same open files, for a side inquiry that must leave no trace in the outcome."""
+    quiet = copy(catalog)
+    quiet.warn, quiet.sources = lambda _: None, {}
+    return quiet
+
+
+def estimators_in(value: e.Expression) -> list[Estimator]:
+    found: list[Estimator] = []
+    for node in e.descendants(value):
+        if isinstance(node, Estimator) and node not in found:
+            found.append(node)
+    return found
+
+
+def key_needs(places: list[Place]) -> Needs:
+    needs = Needs()
+    needs.add(*(name for place in places for name in place.names), identity=True)
+    return needs
+
+
+def design_needs(design: DesignPlan, schema: Schema) -> Needs:
+    places = places_of(design)
+    needs = key_needs(places)
+    needs.add(design.weight, design.replicates["times"] if design.replicates else None)
+    for level in (place.level for place in places):
+        for call in filter(None, (level.method, level.using)):
+            _add_call(needs, call)
+            if call.name == "pps" and isinstance(call["joint"], str) and call["joint"] != "brewer":
+                needs.add(*schema.matching(call["joint"], call.span_of("joint"), design.weight))
+    for call in design.adjustments:
+        _add_call(needs, call)
+        for label, total in ((call.name != "poststratify" and call["totals"]) or {}).items():
+            needs.add(e.Name(label.text, span=label.span), identity=isinstance(total, dict))
+    return needs
+
+
+def replicate_columns(design: DesignPlan, schema: Schema) -> list[e.Name]:
+    if not ((call := design.replicates) and design.supplied_replicates):
+        return []
+    found = schema.matching(call["weights"], call.span_of("weights"), design.weight)
+    multipliers = {schema.resolve(name) for name in e.names_in(call["times"])}
+    return [name for name in found if schema.resolve(name) not in multipliers]
+
+
+def _add_call(needs: Needs, call: Bound) -> None:
+    for parameter, value in call.values.items():
+        for part in value if isinstance(value, tuple) else (value,):
+            if isinstance(part, Bound):
+                _add_call(needs, part)
+            elif isinstance(part, Formula):
+                needs.add(part.response)
+                for piece in (piece for term in part.terms for piece in term):
+                    needs.add(factor_of(piece) or piece, identity=factor_of(piece) is not None)
+            elif isinstance(part, e.Expression) and parameter not in _TABLE_PARAMETERS:
+                needs.add(part, identity=parameter in _CLASSIFYING_PARAMETERS)
+
+
+def _side_table(place: Place, catalog: Catalog) -> Rows | None:
+    call, needs = place.level.method, Needs()
+    table = call and (call.values.get("frame") or call.values.get("joint"))
+    if call is None or not isinstance(table, e.Name):
+        return None
+    needs.add(*keys_above(place, table), identity=True)
+    if call.given("frame"):
+        needs.add(call["size"])
+    else:
+        first, second, probability = (e.Name(column, span=table.span) for column in JOINT_COLUMNS)
+        needs.add(first, second, identity=True)
+        needs.add(probability)
+    return catalog.whole(table.text, needs)

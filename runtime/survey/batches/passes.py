@@ -1,0 +1,70 @@
+"""Passes over a design's data, and jobs that need several.
+
+A job is a generator: it yields a request and is sent the answer. Jobs run `together` in step, so
+all the estimates of a design share each pass, however many passes each of them needs.
+"""
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from endorder.runtime.tables.schema import Origin
+
+if TYPE_CHECKING:
+    from endorder.runtime.survey.batches.batch import Batch
+
+Answer = TypeVar("Answer")
+
+
+def added(earlier: Any, later: Any) -> Any:
+    """Merge two batches' summaries: tuples part by part, and the rest by `merge` or `+`."""
+    if earlier is None:
+        return later
+    if isinstance(earlier, tuple):
+        return tuple(added(*pair) for pair in zip(earlier, later, strict=True))
+    return earlier.merge(later) if hasattr(earlier, "merge") else earlier + later
+
+
+@dataclass(frozen=True)
+class Request:
+    """`work` summarises one batch, perhaps on another machine. `fold` merges, in row order.
+
+    Work that needs no tree, and few columns, names them in `only`.
+    """
+
+    work: Callable[["Batch"], Any]
+    fold: Callable[[Any, Any], Any] = added
+    only: frozenset[Origin] | None = None
+
+
+Job = Generator[Request, Any, Answer]
+
+
+def done(answer: Answer) -> Job[Answer]:
+    """A job that needs no pass."""
+    yield from ()
+    return answer
+
+
+def together(jobs: Sequence[Job[Answer]]) -> Job[list[Answer]]:
+    answers: dict[int, Answer] = {}
+    replies: dict[int, Any] = dict.fromkeys(range(len(jobs)))
+    while replies:
+        requests = {}
+        for index, reply in replies.items():
+            try:
+                requests[index] = jobs[index].send(reply)
+            except StopIteration as finish:
+                answers[index] = finish.value
+        summaries = (yield _as_one(list(requests.values()))) if requests else []
+        replies = dict(zip(requests, summaries, strict=True))
+    return [answers[index] for index in range(len(jobs))]
+
+
+def _as_one(requests: list[Request]) -> Request:
+    def fold(earlier: list[Any], later: list[Any]) -> list[Any]:
+        return [each.fold(*pair) for each, *pair in zip(requests, earlier, later, strict=True)]
+
+    parts = [each.only for each in requests if each.only is not None]
+    only = frozenset().union(*parts) if len(parts) == len(requests) else None
+    return Request(lambda batch: [each.work(batch) for each in requests], fold, only)

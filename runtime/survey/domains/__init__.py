@@ -1,0 +1,1 @@
+"""Which rows an estimate is about, and the groups that it has a row for."""

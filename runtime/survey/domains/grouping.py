@@ -1,0 +1,182 @@
+"""The groups that a result has a row for: none, domains (`by`) or nodes (`within`)."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import reduce
+
+import numpy as np
+import polars as pl
+
+from endorder.dsl import limits
+from endorder.dsl.errors import counted, fault, listing
+from endorder.dsl.expressions import Expression, Name, names_in
+from endorder.dsl.plan import EstimatePlan
+from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges
+from endorder.runtime.results import Key
+from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.domains.classes import Classes, find_classes
+from endorder.runtime.tables.matching import plain_keys, shown
+from endorder.runtime.tables.schema import Needs
+from endorder.runtime.tree.scaling import Scope
+from endorder.runtime.tree.site import Site
+
+
+def passing(batch: Batch, conditions: Sequence[Expression]) -> Bools | None:
+    """The rows that meet every condition, or None for all."""
+    return reduce(np.logical_and, map(batch.rows.passes, conditions)) if conditions else None
+
+
+@dataclass(eq=False)
+class Grouping:
+    """The whole population as one group. `columns` has each group's keys, by column."""
+
+    count: int = 1
+    columns: dict[str, list[Key | None]] = field(default_factory=dict)
+    scope: Scope = field(default_factory=Scope)
+
+    def codes(self, batch: Batch) -> Ints | None:
+        """Each row's group, or -1; None when there is one group of all rows."""
+        return None
+
+    def weights(self, batch: Batch) -> Floats:
+        return batch.weights()
+
+    def path(self, group: int) -> str:
+        keys = ((name, column[group]) for name, column in self.columns.items())
+        return ", ".join(f"{name} = {shown(key)}" for name, key in keys if key is not None)
+
+    def among(self, groups: Bools) -> str:
+        """Some groups, as the end of a warning."""
+        if not self.columns:
+            return ""
+        found = np.flatnonzero(groups)
+        return " for " + listing(
+            (f"({self.path(int(group))})" for group in found), total=len(found)
+        )
+
+
+@dataclass(eq=False)
+class Domains(Grouping):
+    _: KW_ONLY
+    classes: Classes
+
+    def codes(self, batch: Batch) -> Ints:
+        if self.classes not in batch.memo:
+            batch.memo[self.classes] = self.classes.codes(batch)
+        codes: Ints = batch.memo[self.classes]
+        return codes
+
+
+@dataclass(eq=False)
+class Subtrees(Grouping):
+    """`offsets` numbers each batch's first node; `starts` has each node's first row."""
+
+    _: KW_ONLY
+    offsets: Ints
+    starts: Ints
+
+    def codes(self, batch: Batch) -> Ints:
+        codes = np.full(batch.height, -1)
+        starts, sizes, _ = _top_nodes(batch, self.scope.tops)
+        numbers = np.arange(len(starts)) + self.offsets[batch.seam.index]
+        codes[ranges(starts, sizes)] = np.repeat(numbers, sizes)
+        return codes
+
+    def weights(self, batch: Batch) -> Floats:
+        weights = batch.weights().copy()
+        starts, sizes, above = _top_nodes(batch, self.scope.tops)
+        weights[ranges(starts, sizes)] /= np.repeat(above, sizes)
+        return weights
+
+
+def find_grouping(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Job[Grouping]:
+    if plan.within:
+        return (yield from find_subtrees(Scope(places_named(survey, plan.within)), plan.within))
+    scope = Scope(first_stage_only=survey.design.replicates is not None)
+    if not plan.by:
+        return Grouping(scope=scope)
+    only = frozenset(survey.table.schema.trace(Needs(names_in(*plan.by, *plan.conditions)))[0])
+    classes, missing = yield from find_classes(
+        survey.table,
+        plan.by,
+        lambda batch: passing(batch, plan.conditions),
+        limits.RESULT_ROWS,
+        only,
+    )
+    if missing:
+        columns = " or ".join(name.text for name in plan.by)
+        warn(
+            f"{counted(missing, 'row')} with {columns} missing "
+            f"{'is' if missing == 1 else 'are'} in no group"
+        )
+    keys = {name.text: classes.values(index) for index, name in enumerate(plan.by)}
+    return Domains(len(classes), keys, scope, classes=classes)
+
+
+def places_named(survey: Survey, name: Name) -> frozenset[int]:
+    def having(spelled: Callable[[str], str]) -> frozenset[int]:
+        wanted = spelled(name.text)
+        return frozenset(
+            p.number for p in survey.places if wanted in map(spelled, p.level.key_names)
+        )
+
+    return having(str) or having(str.casefold)
+
+
+def find_subtrees(scope: Scope, named: Name) -> Job[Subtrees]:
+    """Every node that the scope's top levels make, with its whole path."""
+
+    def work(batch: Batch) -> list[tuple[pl.DataFrame, bool]]:
+        sites = _sites(batch, scope.tops)
+        continues = any(site.unit_rows[0] == 0 and site.depth < batch.seam.left for site in sites)
+        paths = [_paths(site) for site in sites] or [pl.DataFrame(schema={"\nstart": pl.Int64})]
+        return [(pl.concat(paths, how="diagonal").sort("\nstart").slice(continues), continues)]
+
+    def fold(
+        earlier: list[tuple[pl.DataFrame, bool]], later: list[tuple[pl.DataFrame, bool]]
+    ) -> object:
+        if sum(paths.height for paths, _ in earlier + later) > limits.RESULT_ROWS:
+            cause = (
+                f"{named.text} has more nodes than the limit of {limits.RESULT_ROWS:,} result rows"
+            )
+            raise fault(cause, named.span, "choose a level higher up")
+        return earlier + later
+
+    found = yield Request(work, fold)
+    paths = pl.concat([paths for paths, _ in found], how="diagonal")
+    offsets = offsets_of(np.array([each.height for each, _ in found]))[:-1]
+    return Subtrees(
+        paths.height,
+        {
+            name: plain_keys(paths.get_column(name))
+            for name in paths.columns
+            if not name.startswith("\n")
+        },
+        scope,
+        offsets=offsets - np.array([continues for _, continues in found]),
+        starts=paths["\nstart"].to_numpy(),
+    )
+
+
+def _sites(batch: Batch, places: Iterable[int]) -> list[Site]:
+    sites = (layer.site for layers in batch.tree.layers for layer in layers)
+    return [site for site in sites if site.place.number in places]
+
+
+def _paths(site: Site) -> pl.DataFrame:
+    """No column can be named with a line break, so the extra column is."""
+    names = [name for place in (*site.place.above, site.place) for name in place.level.key_names]
+    keys = dict(zip(names, site.parent_keys(site.unit_rows) + site.unit_keys(), strict=False))
+    return pl.DataFrame(keys | {"\nstart": site.unit_rows + site.ground.seam.start})
+
+
+def _top_nodes(batch: Batch, places: frozenset[int]) -> tuple[Ints, Ints, Floats]:
+    """The nodes' first rows, their numbers of rows, and the product of the weights above them."""
+    parts: list[tuple[Ints, Ints, Floats]] = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
+    for site in _sites(batch, places):
+        sizes = np.diff(batch.tree.shape.starts[site.depth + 1])[site.units]
+        parts.append((site.unit_rows, sizes, batch.tree.above[site.depth + 1][site.units]))
+    starts, sizes, above = map(np.concatenate, zip(*parts, strict=True))
+    order = np.argsort(starts, kind="stable")
+    return starts[order], sizes[order], above[order]

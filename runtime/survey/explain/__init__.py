@@ -1,0 +1,1 @@
+"""A design in words, drawn, traced and checked."""

@@ -1,0 +1,130 @@
+"""What `endorder check` says of a design: its shape, lonely nodes and weights."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from endorder.dsl.errors import counted, listing
+from endorder.dsl.expressions import Expression
+from endorder.dsl.plan import DesignPlan, EstimatePlan, Formula
+from endorder.dsl.signatures.formulas import factor_of
+from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.driver import Driver
+from endorder.runtime.survey.batches.needs import estimators_in, open_survey
+from endorder.runtime.survey.batches.passes import Job, Request, together
+from endorder.runtime.survey.explain.description import describe
+from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
+from endorder.runtime.survey.weights.replicate_check import with_replicate_check
+from endorder.runtime.survey.weights.weighting import (
+    judge_adjustments,
+    prepare_weights,
+    weight_figures,
+)
+from endorder.runtime.tables.catalog import Catalog
+from endorder.runtime.tables.profile import Profile
+from endorder.runtime.tree.freedom import Freedom
+from endorder.runtime.tree.lonely import policy_of
+from endorder.runtime.tree.scaling import Scope
+
+_SURVEYED = Scope(lenient=True)
+_NAMED = 5
+
+
+def inspect_design(
+    design: DesignPlan, estimates: Sequence[EstimatePlan], catalog: Catalog
+) -> tuple[list[str], Profile]:
+    survey = open_survey(design, estimates, catalog)
+
+    def job() -> Job[list[Any]]:
+        yield from prepare_weights(survey, catalog)
+        jobs: list[Job[Any]] = [
+            _shape(survey, estimates, catalog),
+            weight_figures(),
+            find_repeats(survey),
+        ]
+        return (yield from together(jobs))
+
+    driver = Driver(survey, catalog.options, catalog.warn)
+    found, verdict = driver.run(lambda: with_replicate_check(survey, job(), catalog.warn))
+    (lines, profile), figures, repeats = found
+    warn_of_repeated_draws(survey, repeats, catalog)
+    if verdict:
+        lines += verdict.findings
+    if verdict and verdict.mismatch:
+        catalog.warn(
+            f"design {design.name}: {verdict.mismatch.cause}, so a run will stop at a result that "
+            f"depends on the scale; {verdict.mismatch.cure}"
+        )
+    adjusted = judge_adjustments(survey, figures, catalog.warn)
+    sums, least, greatest = figures
+    rows, total, squares, _ = sums
+    lines = [*describe(survey), *lines]
+    if rows:
+        lines.append(
+            f"Weights run from {least[0]:,.6g} to {greatest[0]:,.6g} and add up to "
+            f"{round(total, 2 * (abs(total) < 1e5)):,.15g}; "
+            f"Kish's effective sample size is {total**2 / squares:,.1f}."
+        )
+    if zero := survey.table.height - int(rows):
+        lines.append(f"Weight 0: {counted(zero, 'row')}.")
+    if adjusted:
+        lines.append(f"The adjustments' g runs from {least[1]:.4g} to {greatest[1]:.4g}.")
+    return lines, profile
+
+
+def _shape(
+    survey: Survey, estimates: Sequence[EstimatePlan], catalog: Catalog
+) -> Job[tuple[list[str], Profile]]:
+    conditions, numbers = _uses(estimates)
+
+    def work(batch: Batch) -> tuple[Freedom, Counter[str], list[tuple[str, str]], Profile]:
+        # Evaluating these meets the stray text, wrong types and missing weights that a run would.
+        for condition in conditions:
+            batch.rows.passes(condition)
+        for number in numbers:
+            batch.rows.numbers(number)
+        for _ in batch.replicate_weights() if survey.design.supplied_replicates else ():
+            pass
+        freedom = batch.first_stage(_SURVEYED).freedom(None, 1, batch.weighted)
+        return freedom, *_lonely(batch), Profile.of(batch.rows)
+
+    freedom, counts, paths, profile = yield Request(work)
+    degrees = survey.replicate_df or max(int(freedom.degrees[0]), 0)
+    lines = [f"Degrees of freedom: {degrees:,.10g}."]
+    for where, count in counts.items():
+        named = listing((f"({path})" for place, path in paths if place == where), _NAMED, count)
+        lines.append(f"{counted(count, 'lonely node')} at {where}: {named}.")
+        if where.endswith("= fail"):
+            catalog.warn(
+                f"design {survey.design.name}: a run will stop at its lonely nodes; use "
+                "collapse, or set lonely"
+            )
+    return lines + ([] if counts or not survey.places else ["No lonely nodes."]), profile
+
+
+def _lonely(batch: Batch) -> tuple[Counter[str], list[tuple[str, str]]]:
+    counts: Counter[str] = Counter()
+    paths = []
+    for layer, lonely in batch.scaling(_SURVEYED).lonely_nodes:
+        site = layer.site
+        where = f"stage {site.place.level.name}, with lonely = {policy_of(batch.tree, layer)}"
+        found = np.flatnonzero(lonely & ((site.parent_rows > 0) | (site.depth > batch.seam.left)))
+        counts += Counter({where: len(found)})
+        paths += [(where, site.parent_path(parent)) for parent in found[:_NAMED]]
+    return counts, paths
+
+
+def _uses(estimates: Sequence[EstimatePlan]) -> tuple[list[Expression], list[Expression]]:
+    """The estimates' conditions, and the expressions that they use as numbers."""
+    conditions: list[Expression] = []
+    numbers: list[Expression] = []
+    for estimator in (each for estimate in estimates for each in estimators_in(estimate.value)):
+        conditions += estimator.conditions
+        call = estimator.call["of"] if estimator.call.name == "components" else estimator.call
+        numbers += [*call.values.get("variables", ()), *(call[p] for p in "xy" if call.given(p))]
+        if isinstance(formula := call.values.get("formula"), Formula):
+            parts = [part for term in formula.terms for part in term if part.children()]
+            numbers += [formula.response, *(part for part in parts if not factor_of(part))]
+    return conditions, numbers

@@ -1,0 +1,145 @@
+"""A formula's columns: numbers as they are, and a factor as an indicator for each level."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import polars as pl
+
+from endorder.dsl import limits
+from endorder.dsl.errors import fault
+from endorder.dsl.expressions import Expression, read_number
+from endorder.dsl.markers import is_marker
+from endorder.dsl.phrases import phrase
+from endorder.dsl.plan import Formula
+from endorder.dsl.signatures.formulas import factor_of
+from endorder.runtime.arrays import Floats
+from endorder.runtime.files.columns.spelling import is_number
+from endorder.runtime.survey.batches.passes import Job, together
+from endorder.runtime.survey.domains.classes import Classes
+from endorder.runtime.survey.estimators.ratios import class_terms, type_of
+from endorder.runtime.survey.variance.statistic import Domain, Sample
+
+_FEW_LEVELS = 12
+
+# A column is the product of its pieces: a number, or a factor at one of its levels.
+Piece = tuple[Expression, int | None]
+
+
+@dataclass(frozen=True)
+class ModelMatrix:
+    domain: Domain
+    formula: Formula
+    factors: dict[Expression, Classes]
+    columns: list[tuple[Piece, ...]]
+    terms: list[str]
+    labels: dict[str, str]
+
+    def rows(self, sample: Sample) -> Floats:
+        """A row for each column and a last one for the response; 0 outside the rows used."""
+        codes = {part: classes.codes(sample.batch) for part, classes in self.factors.items()}
+        matrix = np.empty((len(self.columns) + 1, sample.batch.height))
+        indicator = sample.indicator
+        for row, pieces in zip(
+            matrix, [*self.columns, ((self.formula.response, None),)], strict=True
+        ):
+            values = [
+                sample.numbers(p) if level is None else codes[p] == level for p, level in pieces
+            ]
+            np.multiply(indicator, values[0] if values else 1.0, out=row)
+            for value in values[1:]:
+                row *= value
+        return matrix
+
+
+def model_matrix(formula: Formula, domain: Domain) -> Job[ModelMatrix]:
+    parts = list(dict.fromkeys(part for term in formula.terms for part in term))
+    domain = replace(domain, required=(formula.response, *(factor_of(p) or p for p in parts)))
+    chosen = [p for p in parts if factor_of(p) or _is_text(domain, p)]
+    found = yield from together([_levels(domain, part) for part in chosen])
+    factors = dict(zip(chosen, found, strict=True))
+    spelled = {part: class_terms(domain, classes) for part, classes in factors.items()}
+    columns = _columns(formula, factors)
+    terms, labels = [], {}
+    for pieces in columns:
+        names = [
+            phrase(part) if level is None else spelled[part][0][level] for part, level in pieces
+        ]
+        terms.append(":".join(names) or "(intercept)")
+        words = {name: word for _, known in spelled.values() for name, word in known.items()}
+        if any(name in words for name in names):
+            labels[terms[-1]] = ":".join(words.get(name, name) for name in names)
+    return ModelMatrix(domain, formula, factors, columns, terms, labels)
+
+
+def _is_text(domain: Domain, part: Expression) -> bool:
+    stored = domain.survey.table.column_of(part)
+    return type_of(domain, part) == pl.String and not (stored and stored.gives_numbers)
+
+
+def _levels(domain: Domain, part: Expression) -> Job[Classes]:
+    if factor_of(part) is None:
+        yield from _refuse_stray_text(domain, part)
+    classes = yield from domain.classes(factor_of(part) or part)
+    if factor_of(part) is None and _are_numbers_and_strays(list(map(str, classes.values()))):
+        yield from _refuse_as_numbers(domain, part)
+    if len(classes) < 2:
+        cause = (
+            f"{phrase(part)} has {len(classes)} of the two levels that a factor needs, in "
+            "the rows used"
+        )
+        raise fault(cause, part.span, "remove the term, or widen the where")
+    return classes
+
+
+def _refuse_stray_text(domain: Domain, part: Expression) -> Job[None]:
+    """A number column with a slip in it must not turn into a factor unnoticed."""
+
+    def tally(sample: Sample, _: Floats) -> tuple[int, int]:
+        counts = sample.batch.rows.values(part).drop_nulls().alias("cell").value_counts()
+        numbers = [
+            read_number(cell.replace(",", "")) is not None for cell in counts["cell"].head(5000)
+        ]
+        seen = counts["count"].head(5000).to_numpy()
+        return int(seen[np.array(numbers, bool)].sum()), int(seen.sum())
+
+    numbers, cells = yield from domain.gather(tally)
+    if numbers > 0.8 * cells:
+        yield from _refuse_as_numbers(domain, part)
+
+
+def _are_numbers_and_strays(values: list[str]) -> bool:
+    """However many rows the words have. Classes such as 1, 2 and 3+ are a factor all the same."""
+    words = [value for value in values if not is_number(value)]
+    numbers = len(values) - len(words)
+    return numbers > 0 and (
+        all(map(is_marker, words)) or numbers > max(_FEW_LEVELS, 2 * len(words))
+    )
+
+
+def _refuse_as_numbers(domain: Domain, part: Expression) -> Job[None]:
+    """Reading it as numbers gives the error that locates a stray word, if it has one."""
+    yield from domain.gather(lambda sample, _: len(sample.numbers(part)))
+    cause = f"{phrase(part)} holds numbers written as text"
+    raise fault(cause, part.span, f"write factor({phrase(part)}), or 1 * it in a let for a slope")
+
+
+def _columns(formula: Formula, factors: dict[Expression, Classes]) -> list[tuple[Piece, ...]]:
+    """A factor drops its first level when the rest of its term lies in an earlier one, as in R."""
+    by_degree = sorted(formula.terms, key=len)
+    columns: list[tuple[Piece, ...]] = [()] * formula.intercept
+    spans_one = formula.intercept
+    for term in formula.terms:
+        choices: list[list[Piece]] = []
+        for part in term:
+            rest = frozenset(term) - {part}
+            earlier = by_degree[: by_degree.index(term)]
+            first = int(any(rest <= set(other) for other in earlier) if rest else spans_one)
+            levels = range(first, len(factors[part])) if part in factors else [None]
+            choices.append([(part, level) for level in levels])
+            spans_one = spans_one or (part in factors and not rest)
+        if len(columns) + np.prod([float(len(each)) for each in choices]) > limits.MODEL_TERMS:
+            cause = f"this model has more coefficients than the limit of {limits.MODEL_TERMS}"
+            raise fault(cause, term[0].span, "merge levels, or drop terms")
+        columns += [pieces[::-1] for pieces in product(*choices[::-1])]
+    return columns

@@ -1,0 +1,159 @@
+"""What an estimator sees of the data, and what it gives back.
+
+An estimator names some variables and a formula of their totals. The formula's exact derivatives,
+applied to those variables, are its linearized variable.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from endorder.dsl import limits
+from endorder.dsl.expressions import Expression
+from endorder.dsl.plan import Bound
+from endorder.runtime.arrays import Bools, Floats, Ints
+from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.domains.classes import Classes, find_classes
+from endorder.runtime.survey.domains.grouping import Grouping, passing
+from endorder.runtime.survey.variance.duals import Dual
+from endorder.runtime.survey.variance.moments import Entries, totals_of
+
+
+def both(*masks: Bools | None) -> Bools | None:
+    """The rows in every mask, where None stands for all rows."""
+    present = [mask for mask in masks if mask is not None]
+    return reduce(np.logical_and, present) if present else None
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One batch as an estimator sees it. `used` marks the rows of its domain that are complete."""
+
+    batch: Batch
+    groups: Ints | None
+    inside: Bools | None
+    used: Bools | None
+
+    @property
+    def indicator(self) -> Floats:
+        return self.batch.ones if self.used is None else self.used.astype(float)
+
+    @property
+    def counted(self) -> Bools | None:
+        return both(self.used, self.batch.weighted)
+
+    def numbers(self, expression: Expression) -> Floats:
+        """The expression in the rows used, and 0 in the others."""
+        values = self.batch.rows.numbers(expression)
+        return values if self.used is None else np.where(self.used, values, 0.0)
+
+    def at_rows(self, by_group: Floats) -> Floats:
+        """A value for each group, along the first axis, as one for each row, along the last."""
+        values = np.moveaxis(by_group, 0, -1)
+        return values if self.groups is None else np.take(values, self.groups, axis=-1)
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The rows that meet the conditions and have every `required` value, by group."""
+
+    survey: Survey
+    grouping: Grouping
+    conditions: tuple[Expression, ...]
+    options: Bound
+    warn: Callable[[str], None]
+    required: tuple[Expression, ...] = ()
+
+    def sample(self, batch: Batch) -> Sample:
+        groups = self.grouping.codes(batch)
+        grouped = groups >= 0 if groups is not None and groups.min() < 0 else None
+        inside = both(passing(batch, self.conditions), grouped)
+        values = (batch.rows.values(expression) for expression in self.required)
+        present = (each.is_not_null().to_numpy() for each in values if each.has_nulls())
+        return Sample(batch, groups, inside, both(inside, *present))
+
+    def gather(self, work: Callable[[Sample, Floats], Any]) -> Job[Any]:
+        """The sum over batches of something worked out from a sample and its weights."""
+        return (yield Request(lambda batch: work(self.sample(batch), self.grouping.weights(batch))))
+
+    def gather_replicates(
+        self, work: Callable[[Sample], Callable[[int, Floats], Floats]]
+    ) -> Job[Floats]:
+        """The same for each replicate, given its number and weights."""
+
+        def each(batch: Batch) -> Floats:
+            one, chunks = work(self.sample(batch)), batch.replicate_weights()
+            return np.stack(
+                [one(*pair) for at, rows in chunks for pair in enumerate(rows, at.start)]
+            )
+
+        stacked: Floats = yield Request(each)
+        return stacked
+
+    def totals(self, sample: Sample, variables: Sequence[Floats], weights: Floats) -> Floats:
+        return totals_of([Entries(list(variables), sample.groups)], weights, self.grouping.count)
+
+    def classes(
+        self, expression: Expression, most: int = limits.CATEGORIES, zero_weights: bool = False
+    ) -> Job[Classes]:
+        """The values that an expression takes in the rows used; those of weight 0 only if asked."""
+
+        def chosen(batch: Batch) -> Bools | None:
+            sample = self.sample(batch)
+            return sample.used if zero_weights else sample.counted
+
+        found = yield from find_classes(self.survey.table, [expression], chosen, most)
+        return found[0]
+
+
+@dataclass(frozen=True)
+class Variables:
+    """Row values, 0 outside the rows used. The weighted sums of `products` need no variance.
+
+    With `classes` there is one value, which stands for a variable for each class.
+    """
+
+    values: list[Floats]
+    products: list[tuple[Floats, Floats]] = field(default_factory=list)
+    classes: Ints | None = None
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """For the design effect: the population's size, and its variance of the linearized variable
+    times the size squared. `uncentred` is the same before the mean was taken out.
+    """
+
+    population: Floats
+    variance: Floats
+    uncentred: Floats
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """Arrays here are groups by terms.
+
+    `recentred` gives the same statistic about its own estimate, for when rounding would show.
+    A model is refitted in each replicate, so it brings their `deviations`. It also `loses` degrees
+    of freedom.
+    A quantile brings its own interval, as `limits`.
+    """
+
+    domain: Domain
+    terms: list[str]
+    size: int
+    variables: Callable[[Sample], Variables]
+    formula: Callable[[Dual], Dual]
+    categorical: bool = False
+    is_proportion: bool = False
+    is_total: bool = False
+    scatter: Callable[[Floats, Floats], Scatter] | None = None
+    recentred: Callable[[Floats, Floats], "Statistic"] | None = None
+    deviations: Floats | None = None
+    loses: int = 0
+    limits: tuple[Floats, Floats] | None = None
+    labels: dict[str, str] = field(default_factory=dict)
