@@ -167,3 +167,9 @@ def as_label(value: Expression) -> Label | None:
         case Truth(value=truth):
             return Label(str(truth).lower(), span=value.span)
     return None
+
+
+def is_condition(value: Expression) -> bool:
+    logical = isinstance(value, Binary) and value.operator in ("and", "or", "in", "not in")
+    tested = isinstance(value, Unary) and value.operator != "-"
+    return logical or tested or isinstance(value, Comparison | Truth)

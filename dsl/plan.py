@@ -7,10 +7,25 @@ because only the data can say whether they exist.
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from endorder.dsl.errors import Span, SpecText
 from endorder.dsl.expressions import Expression, Label, Name, Node
+
+UseRole = Literal["numbers", "classes", "values", "table", "result", "pattern", "per_node"]
+
+
+@dataclass(frozen=True)
+class Use:
+    """What an argument asks of the data.
+
+    An expression on rows is wanted as `numbers`, as `classes` that tell rows apart, or as its
+    `values` of whatever type. A name may be a `table` or an earlier `result`, and text a `pattern`
+    of columns. A list is `per_node` if it has an entry for each node of a level.
+    """
+
+    role: UseRole
+    value: Expression
 
 
 @dataclass(frozen=True)
@@ -25,6 +40,14 @@ class Bound(Node):
     values: Mapping[str, Any]
     spans: Mapping[str, Span] = field(compare=False, repr=False)
     text: str = field(compare=False)
+    uses: tuple[Use, ...] = field(default=(), compare=False, repr=False)
+
+    def using(self, *roles: UseRole) -> list[Expression]:
+        return [use.value for use in self.uses if use.role in roles]
+
+    def named(self, role: UseRole) -> list[Name]:
+        """The tables, or the results, that its arguments name."""
+        return [value for value in self.using(role) if isinstance(value, Name)]
 
     def __getitem__(self, parameter: str) -> Any:
         return self.values[parameter]

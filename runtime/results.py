@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from endorder.dsl.signatures.fields import Look, Role
 from endorder.runtime.arrays import Floats
 
 Key = str | int | float | bool
@@ -18,17 +19,19 @@ Column = Sequence[Any] | NDArray[Any]
 class ResultTable:
     """One named result, held by column so that a million rows stay cheap.
 
-    `fields` are the JSON row fields in order; None or NaN is a value that does not exist.
+    `columns` are the row fields in order, and `look` says what each is. None or NaN is a value
+    that does not exist.
     `groups` holds the `by` or `within` columns, with None where a node's path lacks that column;
     it is None for a series report, whose rows have no `group`.
     The rest is for display: `title` is the statement as written, `source` the design or series,
-    `labels` maps a group column's codes (or, under "term", whole terms) to words, `notes` are
-    lines to print under the table, and `extras` are further columns that JSON leaves out.
+    `labels` maps a group column's codes (or, under "term", whole terms) to words, and `notes` are
+    lines to print under the table.
     """
 
     name: str
     kind: str
-    fields: Mapping[str, Column]
+    look: Look
+    columns: Mapping[str, Column]
     groups: Mapping[str, Sequence[Key | None]] | None = None
     covariance: Floats | None = None
     title: str = ""
@@ -36,10 +39,18 @@ class ResultTable:
     confidence: float | None = None
     labels: Mapping[str, Mapping[Key, str]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    extras: Mapping[str, Column] = field(default_factory=dict)
+
+    @property
+    def fields(self) -> dict[str, Column]:
+        """The columns that JSON and CSV have."""
+        return {name: each for name, each in self.columns.items() if self.look.field(name).stored}
+
+    def column_for(self, role: Role) -> Column | None:
+        found = self.look.having(role)
+        return self.columns.get(found.name) if found else None
 
     def __len__(self) -> int:
-        return len(next(iter(self.fields.values())))
+        return len(next(iter(self.columns.values())))
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """Each row as JSON has it: plain Python values, and None in place of NaN."""

@@ -9,7 +9,7 @@ from endorder.dsl import expressions as e
 from endorder.dsl import limits
 from endorder.dsl.errors import EndorderError, Problem, Span, did_you_mean, fault
 from endorder.dsl.phrases import phrase
-from endorder.dsl.plan import Bound
+from endorder.dsl.plan import Bound, Use
 from endorder.dsl.signatures.model import Kind, Parameter, Signature
 
 
@@ -49,6 +49,7 @@ def bind(signature: Signature, arguments: Sequence[e.Argument], span: Span, text
     faults = Faults()
     values: dict[str, Any] = {each.name: each.default for each in signature.parameters}
     spans: dict[str, Span] = {}
+    uses: list[Use] = []
     position = -1
     for argument in arguments:
         if len(faults.problems) > limits.FAULTS_SHOWN:
@@ -60,6 +61,7 @@ def bind(signature: Signature, arguments: Sequence[e.Argument], span: Span, text
                 raise fault(f"{parameter.name} is given twice", argument.span, "keep one of them")
             spans.setdefault(parameter.name, argument.value.span)
             value = read_value(parameter.kind, argument.value, parameter.name)
+            uses += parameter.kind.uses(argument.value)
             earlier = values[parameter.name] or ()
             values[parameter.name] = (*earlier, value) if parameter.repeated else value
     # A misspelt argument also leaves one absent; that is one fault, not two.
@@ -69,7 +71,7 @@ def bind(signature: Signature, arguments: Sequence[e.Argument], span: Span, text
             cure = f"for example: {signature.example}" if signature.example else None
             faults.add(f"{signature.name} needs {each.name}: {each.meaning}", span, cure)
     faults.raise_any()
-    bound = Bound(signature.name, values, spans, text, span=span)
+    bound = Bound(signature.name, values, spans, text, tuple(uses), span=span)
     if signature.rule:
         signature.rule(bound)
     return bound

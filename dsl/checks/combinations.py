@@ -19,21 +19,8 @@ from endorder.dsl.signatures.estimators import ESTIMATORS
 FUNCTIONS = ("log", "exp", "sqrt")
 
 
-def is_condition(value: e.Expression) -> bool:
-    logical = isinstance(value, e.Binary) and value.operator in ("and", "or", "in", "not in")
-    tested = isinstance(value, e.Unary) and value.operator != "-"
-    return logical or tested or isinstance(value, e.Comparison | e.Truth)
-
-
 def _has_one_row(call: Bound) -> bool:
-    match call.name:
-        case "total" | "mean":
-            return len(call["variables"]) == 1
-        case "proportion":
-            return is_condition(call["of"])
-        case "quantile":
-            return isinstance(call["probabilities"], float) or len(call["probabilities"]) == 1
-    return call.name in ("count", "ratio", "variance", "correlation", "median")
+    return ESTIMATORS[call.name].one_row(call)
 
 
 class Resolver:
@@ -60,11 +47,13 @@ class Resolver:
         bound, conditions = bind_call(call, ESTIMATORS, "estimator"), self.conditions
         if call.where:
             conditions += (read_value(k.ROW_NUMBER, call.where, "where"),)
-        if bound.name == "components":
-            inner = self.estimator(bound["of"])
+        for parameter in (each for each in ESTIMATORS[bound.name].parameters if each.kind.nests):
+            inner = self.estimator(bound[parameter.name])
             if not _has_one_row(inner.call):
-                raise fault("components takes one variable", inner.span, "give each its own line")
-            bound = replace(bound, values={"of": inner.call})
+                cause = f"{bound.name} takes one variable"
+                raise fault(cause, inner.span, "give each its own line")
+            values = {**bound.values, parameter.name: inner.call}
+            bound = replace(bound, values=values, uses=bound.uses + inner.call.uses)
             conditions = tuple(dict.fromkeys(conditions + inner.conditions))
         return Estimator(bound, conditions, span=call.span)
 

@@ -5,10 +5,10 @@ from endorder.dsl.checks.binding import bind, bind_call, read_value
 from endorder.dsl.checks.levels import check_levels
 from endorder.dsl.checks.scope import Scope
 from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Argument, Expression, Name
+from endorder.dsl.expressions import Argument, Expression
 from endorder.dsl.plan import Bound, DesignPlan, all_levels
 from endorder.dsl.signatures import kinds as k
-from endorder.dsl.signatures.designs import DESIGN_SETTINGS
+from endorder.dsl.signatures.designs import DESIGN_SETTINGS, method_signature
 from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
 
 
@@ -59,9 +59,8 @@ def check_design(design: syntax.Design, scope: Scope) -> None:
 
 def _adjustment(statement: syntax.Adjustment, scope: Scope) -> Bound:
     call = bind_call(statement.call, ADJUSTMENTS, "adjustment")
-    for value in call.values.values():
-        if isinstance(value, Name):
-            scope.require("table", value)
+    for table in call.named("table"):
+        scope.require("table", table)
     return call
 
 
@@ -81,9 +80,9 @@ def _check_whole(design: DesignPlan) -> None:
             "add one; for independent rows with weights, stage rows: with_replacement()",
         )
     for method in methods:
-        if method.name == "with_replacement" and not (method.given("probability") or design.weight):
+        if not (method_signature(method).implies_weights(method) or design.weight):
             raise fault(
-                "with_replacement() alone does not say how much each row stands for",
+                f"{method.name}() alone does not say how much each row stands for",
                 method.span,
                 "add weight COLUMN after the levels, or give probability =",
             )

@@ -12,7 +12,7 @@ from endorder.dsl.errors import EndorderError, did_you_mean, fault
 from endorder.dsl.phrases import argument_phrase, phrase
 from endorder.dsl.plan import DesignPlan, EstimatePlan, Estimator, all_levels
 from endorder.dsl.signatures import kinds as k
-from endorder.dsl.signatures.estimators import OPTIONS
+from endorder.dsl.signatures.estimators import OPTIONS, signature_of
 
 
 def check_estimates(block: syntax.Estimates, scope: Scope) -> None:
@@ -108,12 +108,12 @@ def _check_grouping(clauses: syntax.Clauses, design: DesignPlan | None) -> None:
 
 
 def _check_fit(plan: EstimatePlan, own: syntax.Clauses, design: DesignPlan | None) -> None:
-    kind = plan.value.call.name if isinstance(plan.value, Estimator) else "expression"
+    signature = signature_of(plan)
     asked_here = any(option.name and option.name.text == "interval" for option in own.options)
-    if asked_here and plan.options["interval"] != "wald" and kind != "proportion":
+    if asked_here and plan.options["interval"] != "wald" and not signature.proportions:
         cause = f"interval = {plan.options['interval']} is for proportions"
         raise fault(cause, plan.options.span_of("interval"), "remove it, or use proportion()")
-    if kind == "components" and design and design.replicates:
+    if signature.by_stage and design and design.replicates:
         cause = "replicates cannot tell the stages' parts of the variance apart"
         raise fault(cause, plan.value.span, "use a design without replicates")
 

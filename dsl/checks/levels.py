@@ -6,7 +6,7 @@ from endorder.dsl import expressions as e
 from endorder.dsl import limits, syntax
 from endorder.dsl.checks.binding import bind_call, read_value
 from endorder.dsl.checks.scope import Scope
-from endorder.dsl.errors import did_you_mean, fault
+from endorder.dsl.errors import did_you_mean, fault, listing
 from endorder.dsl.plan import Bound, Branch, Level
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.designs import METHODS, NODE_ESTIMATORS, plugin_names, plugin_signature
@@ -44,8 +44,8 @@ def _level(statement: syntax.LevelStatement, scope: Scope, above: tuple[Level, .
     with scope.noted():
         if statement.using:
             using = bind_call(statement.using, NODE_ESTIMATORS, "node estimator")
-            if using.name == "collapse" and statement.kind != "strata":
-                raise fault("collapse groups strata", using.span, "put it on the strata level")
+            if NODE_ESTIMATORS[using.name].groups_strata and statement.kind != "strata":
+                raise fault(f"{using.name} groups strata", using.span, "put it on the strata level")
 
     def level(branches: tuple[Branch, ...]) -> Level:
         parts = (statement.kind, len(above), keys, counts, method, using, branches)
@@ -70,12 +70,14 @@ def _method(statement: syntax.LevelStatement, scope: Scope) -> Bound | None:
     if call.function.text not in METHODS:
         known = {name: plugin_signature(name) for name in plugin_names()} | METHODS
     method = bind_call(call, known, "method")
-    for parameter in ("frame", "joint"):
-        if isinstance(table := method.values.get(parameter), e.Name):
-            if parameter == "joint" and table.text not in scope.declared["table"]:
-                guess = did_you_mean(table.text, ["brewer", *scope.declared["table"]])
-                raise fault(f"{table.text} is neither brewer nor a table", table.span, guess)
-            scope.require("table", table)
+    for parameter in known[method.name].parameters:
+        if (table := method[parameter.name]) not in method.named("table"):
+            continue
+        words, tables = parameter.kind.choices, scope.declared["table"]
+        if words and table.text not in tables:
+            guess = did_you_mean(table.text, [*words, *tables])
+            raise fault(f"{table.text} is neither {listing(words)} nor a table", table.span, guess)
+        scope.require("table", table)
     return method
 
 

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator
 
 from endorder.dsl.errors import did_you_mean, fault, listing
-from endorder.dsl.manual.topics import GROUPS, Group
+from endorder.dsl.manual.topics import Group, groups
 from endorder.dsl.signatures.designs import plugin_names, plugin_signature
 from endorder.dsl.signatures.model import Parameter, Signature
 
@@ -34,8 +34,8 @@ def contents() -> str:
 
 def explanation(topic: str) -> str:
     """Everything that goes by this name, or else the arguments that it names or is a value of."""
-    word, groups = topic.strip().removesuffix("()").casefold(), _with_plugins()
-    pairs = [(group, signature) for group in groups for signature in group.signatures]
+    word, shown = topic.strip().removesuffix("()").casefold(), _with_plugins()
+    pairs = [(group, signature) for group in shown for signature in group.signatures]
     blocks = [_signature_text(*pair) for pair in pairs if pair[1].name.casefold() == word]
     owners: dict[Parameter, list[str]] = {}
     known = {signature.name for _, signature in pairs}
@@ -54,9 +54,9 @@ def explanation(topic: str) -> str:
 
 
 def reference_page() -> str:
-    links = [f"- [{group.title}](#{group.title.lower().replace(' ', '-')})" for group in GROUPS]
+    links = [f"- [{group.title}](#{group.title.lower().replace(' ', '-')})" for group in groups()]
     blocks = [_REFERENCE_OPENING.rstrip(), "\n".join(links)]
-    for group in GROUPS:
+    for group in groups():
         blocks.append(f"## {group.title}")
         for signature in group.signatures:
             blocks += _signature_markdown(signature)
@@ -66,7 +66,7 @@ def reference_page() -> str:
 def _with_plugins() -> list[Group]:
     plugins = tuple(map(plugin_signature, plugin_names()))
     installed = Group("Sampling methods from other packages", "sampling method", plugins)
-    return [*GROUPS, installed] if plugins else list(GROUPS)
+    return [*groups(), installed] if plugins else groups()
 
 
 def _signature_text(group: Group, signature: Signature) -> str:
@@ -74,8 +74,8 @@ def _signature_text(group: Group, signature: Signature) -> str:
     blocks.append(textwrap.indent(signature.example, "    "))
     if signature.parameters:
         blocks.append("\n".join(map(_parameter_lines, signature.parameters)))
-    if signature.fields:
-        blocks.append(_wrap(f"Row fields: {', '.join(signature.fields)}", 2))
+    if signature.look.stored_names:
+        blocks.append(_wrap(f"Row fields: {', '.join(signature.look.stored_names)}", 2))
     return "\n\n".join(blocks)
 
 
@@ -103,8 +103,8 @@ def _signature_markdown(signature: Signature) -> Iterator[str]:
     ]
     if rows:
         yield "\n".join(["| Argument | Meaning | Takes | Default |", "|---|---|---|---|", *rows])
-    if signature.fields:
-        yield f"Row fields: {', '.join(f'`{field}`' for field in signature.fields)}."
+    if signature.look.stored_names:
+        yield f"Row fields: {', '.join(f'`{field}`' for field in signature.look.stored_names)}."
 
 
 def _usage(parameter: Parameter) -> str:

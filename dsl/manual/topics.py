@@ -112,14 +112,18 @@ _FACTOR = _word(
     "fit = regression(wages ~ factor(region))",
 )
 
-GROUPS = (
-    Group("Statements and clauses", "keyword", STATEMENTS),
-    Group("Functions on rows", "function on rows", (*map(_row_function, ROW_FUNCTIONS), _FACTOR)),
-    Group("Sampling methods", "sampling method", tuple(METHODS.values())),
-    Group("Estimators at a node", "estimator at a node", tuple(NODE_ESTIMATORS.values())),
-    Group("Weight adjustments", "weight adjustment", tuple(ADJUSTMENTS.values())),
-    Group("Replicate methods", "replicate method", tuple(REPLICATES.values())),
-    Group("Estimators", "estimator", tuple(ESTIMATORS.values())),
-    Group("Series transforms", "series transform", tuple(TRANSFORMS.values())),
-    Group("Series reports", "series report", tuple(REPORTS.values())),
-)
+
+def groups() -> list[Group]:
+    return [
+        Group("Statements and clauses", "keyword", STATEMENTS),
+        Group(
+            "Functions on rows", "function on rows", (*map(_row_function, ROW_FUNCTIONS), _FACTOR)
+        ),
+        Group("Sampling methods", "sampling method", tuple(METHODS.values())),
+        Group("Estimators at a node", "estimator at a node", tuple(NODE_ESTIMATORS.values())),
+        Group("Weight adjustments", "weight adjustment", tuple(ADJUSTMENTS.values())),
+        Group("Replicate methods", "replicate method", tuple(REPLICATES.values())),
+        Group("Estimators", "estimator", tuple(ESTIMATORS.values())),
+        Group("Series transforms", "series transform", tuple(TRANSFORMS.values())),
+        Group("Series reports", "series report", tuple(REPORTS.values())),
+    ]

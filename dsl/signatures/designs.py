@@ -1,18 +1,61 @@
 """Sampling methods, node estimators, and a design's settings."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Bound
 from endorder.dsl.signatures import kinds as k
-from endorder.dsl.signatures.model import Parameter, Signature, by_name, operand
+from endorder.dsl.signatures.model import (
+    Kind,
+    Parameter,
+    Signature,
+    always,
+    by_name,
+    never,
+    operand,
+)
 from endorder.dsl.signatures.weights import VARIANCE
 
 PLUGIN_GROUP = "endorder.designs"
 
+
+@dataclass(frozen=True, kw_only=True)
+class MethodSignature(Signature):
+    """The traits of a sampling method.
+
+    `implies_weights`: whether a call says how much each unit stands for.
+    `whole_parents`: it needs all of a parent's units at once, so no batch may split a parent.
+    `replaces`: units are drawn with replacement, so lower stages add nothing to the variance.
+    `equal_chances`: a parent's units all have one probability. `complete`: all are taken.
+    `fixed_size`: the number drawn from a parent is not random.
+    """
+
+    implies_weights: Callable[[Bound], bool] = always
+    whole_parents: bool = False
+    replaces: bool = False
+    equal_chances: bool = False
+    complete: bool = False
+    fixed_size: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeEstimatorSignature(Signature):
+    """All of these need a parent's units at once, and some calls need the `whole_design`."""
+
+    groups_strata: bool = False
+    whole_design: Callable[[Bound], bool] = never
+
+
+def _per_node(item: Kind, words: str) -> Kind:
+    return k.used_as("per_node", k.list_of(item, words))
+
+
 _BY_KEY = k.map_of(k.NUMBER, "a map from its key")
-PER_PARENT = k.either(k.ROW_NUMBER, k.list_of(k.NUMBER, "a list with one for each parent"), _BY_KEY)
-PER_UNIT = k.either(k.ROW_NUMBER, k.list_of(k.NUMBER, "a list with one for each unit"))
-_FRAME = k.either(k.TABLE, k.NUMBERS, k.list_of(k.NUMBERS, "a list of lists, one for each parent"))
+PER_PARENT = k.either(k.ROW_NUMBER, _per_node(k.NUMBER, "a list with one for each parent"), _BY_KEY)
+PER_UNIT = k.either(k.ROW_NUMBER, _per_node(k.NUMBER, "a list with one for each unit"))
+_FRAME = k.either(k.TABLE, k.NUMBERS, _per_node(k.NUMBERS, "a list of lists, one for each parent"))
 _LONELY_WORDS = k.choice("fail", "certainty", "remove", "adjust", "average")
 
 _LONELY = Parameter("lonely", _LONELY_WORDS, "the design's lonely setting, for this stage alone")
@@ -45,10 +88,12 @@ def _pps_rule(call: Bound) -> None:
         raise fault("Brewer's approximation has only one form", call.span_of("form"), cure)
 
 
-def plugin_signature(name: str) -> Signature:
+def plugin_signature(name: str) -> MethodSignature:
     summary = "A pps design whose joint probabilities come from an installed package."
     example = f"stage area: {name}(size = dwellings, frame = areas)"
-    return Signature(name, summary, _FROM_FRAME, example, rule=_frame_rule)
+    return MethodSignature(
+        name, summary, _FROM_FRAME, example, rule=_frame_rule, whole_parents=True
+    )
 
 
 def plugin_names() -> list[str]:
@@ -58,7 +103,7 @@ def plugin_names() -> list[str]:
 
 
 METHODS = by_name(
-    Signature(
+    MethodSignature(
         "srs",
         "Simple random sampling without replacement.",
         (
@@ -68,23 +113,29 @@ METHODS = by_name(
         ),
         "stage school: srs(population = schools_in_district)",
         rule=lambda call: k.exactly_one(call, "population", "fraction"),
+        equal_chances=True,
     ),
-    Signature("census", "Every unit is taken.", (_LONELY,), "stage person: census()"),
-    Signature(
+    MethodSignature(
+        "census", "Every unit is taken.", (_LONELY,), "stage person: census()", complete=True
+    ),
+    MethodSignature(
         "with_replacement",
         "Sampling with replacement, the usual reading of a public-use file. Lower stages add "
         "nothing to the variance. Without probability, the design needs weight.",
         (Parameter("probability", PER_UNIT, "each unit's single-draw probability"), _LONELY),
         "stage psu: with_replacement()",
+        implies_weights=lambda call: call.given("probability"),
+        replaces=True,
     ),
-    Signature(
+    MethodSignature(
         "sampford",
         "Sampford's pps design, with its exact joint probabilities.",
         _FROM_FRAME,
         "stage area: sampford(size = dwellings, frame = areas)",
         rule=_frame_rule,
+        whole_parents=True,
     ),
-    Signature(
+    MethodSignature(
         "random_systematic",
         "Systematic pps sampling from a frame in random order.",
         (
@@ -98,8 +149,9 @@ METHODS = by_name(
         ),
         "stage area: random_systematic(size = dwellings, frame = areas)",
         rule=_frame_rule,
+        whole_parents=True,
     ),
-    Signature(
+    MethodSignature(
         "pps",
         "Any pps design without replacement, by Brewer's approximation or supplied joint "
         "probabilities.",
@@ -107,7 +159,7 @@ METHODS = by_name(
             _PROBABILITY,
             Parameter(
                 "joint",
-                k.either(k.choice("brewer"), k.TABLE, k.TEXT),
+                k.either(k.choice("brewer"), k.TABLE, k.PATTERN),
                 'a table of first, second and probability, or columns such as "JtProb_*"',
                 "brewer",
             ),
@@ -116,17 +168,24 @@ METHODS = by_name(
         ),
         "stage county: pps(probability = p)",
         rule=_pps_rule,
+        whole_parents=True,
     ),
-    Signature(
+    MethodSignature(
         "poisson",
         "Units are drawn independently of each other.",
         (_PROBABILITY, _LONELY),
         "stage rows: poisson(probability = p)",
+        fixed_size=False,
     ),
 )
 
+
+def method_signature(call: Bound) -> MethodSignature:
+    return METHODS.get(call.name) or plugin_signature(call.name)
+
+
 NODE_ESTIMATORS = by_name(
-    Signature(
+    NodeEstimatorSignature(
         "ratio",
         "The ratio estimator at each parent of this level: separate on a stage inside strata, "
         "combined on the strata.",
@@ -137,7 +196,7 @@ NODE_ESTIMATORS = by_name(
         ),
         "strata region using ratio(acres, total = 3914069)",
     ),
-    Signature(
+    NodeEstimatorSignature(
         "collapse",
         "Estimate the variance from groups of strata, for one unit per stratum. A stratum alone "
         "in its group keeps its own variance.",
@@ -149,6 +208,8 @@ NODE_ESTIMATORS = by_name(
         ),
         "strata stratum using collapse(by = pair)",
         rule=lambda call: k.exactly_one(call, "by", "size", "sizes"),
+        groups_strata=True,
+        whole_design=lambda call: call.given("sizes"),
     ),
 )
 

@@ -1,13 +1,54 @@
 """Estimators, and the options of a `with` clause."""
 
-from endorder.dsl import expressions as e
-from endorder.dsl.signatures import kinds as k
-from endorder.dsl.signatures.formulas import read_formula
-from endorder.dsl.signatures.model import Kind, Parameter, Signature, by_name, operand
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-INTERVAL_FIELDS = ("term", "estimate", "se", "lower", "upper", "df", "deff", "n")
-_MODEL_FIELDS = (*INTERVAL_FIELDS, "t", "p_value")
-_MODEL = operand("formula", Kind("a formula such as y ~ x + z", read_formula), "the model")
+from endorder.dsl import expressions as e
+from endorder.dsl.plan import Bound, EstimatePlan, Estimator
+from endorder.dsl.signatures import fields as f
+from endorder.dsl.signatures import kinds as k
+from endorder.dsl.signatures.formulas import FORMULA
+from endorder.dsl.signatures.model import (
+    Kind,
+    Parameter,
+    Signature,
+    always,
+    by_name,
+    never,
+    operand,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimatorSignature(Signature):
+    """The traits of an estimator.
+
+    `one_row`: whether a call gives one estimate for each group, so that it can be in a formula.
+    `one_pass`: it usually needs no pass but the one for its variance, so batches are not kept.
+    `proportions`: its estimates lie from 0 to 1, and so take the `interval` option.
+    `by_stage`: it reads the tree's stages, which replicates hide.
+    """
+
+    one_row: Callable[[Bound], bool] = never
+    one_pass: bool = False
+    proportions: bool = False
+    by_stage: bool = False
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether it gives estimates with standard errors, and not a report such as a test."""
+        return self.look.having("error") is not None
+
+
+def _one_variable(call: Bound) -> bool:
+    return len(call["variables"]) == 1
+
+
+def _one_probability(call: Bound) -> bool:
+    return isinstance(call["probabilities"], float) or len(call["probabilities"]) == 1
+
+
+MODEL = operand("formula", FORMULA, "the model")
 _Y = operand("y", k.ROW_NUMBER, "the variable")
 _VARIABLES = operand("variables", k.ROW_NUMBER, "one or more variables", repeated=True)
 _PROBABILITY = k.number("a probability from 0 to 1", lambda value: 0 <= value <= 1)
@@ -16,34 +57,50 @@ _TOTAL_OR_MEAN = Kind(
     lambda value: (
         value if isinstance(value, e.Call) and value.function.text in ("total", "mean") else None
     ),
+    nests=True,
+)
+TEST = f.Look(
+    (f.TERM, f.figure("statistic"), f.Field("df1", "df1"), f.Field("df2", "df2"), f.P_VALUE, f.N)
 )
 
 ESTIMATORS = by_name(
-    Signature(
+    EstimatorSignature(
         "total",
         "The population total of each variable.",
         (_VARIABLES,),
         "earnings = total(wages, tips)",
-        INTERVAL_FIELDS,
+        f.SURVEY_ESTIMATES,
+        one_row=_one_variable,
+        one_pass=True,
     ),
-    Signature(
+    EstimatorSignature(
         "mean",
         "The population mean of each variable, over the rows that have it.",
         (_VARIABLES,),
         "pay = mean(wages) by region",
-        INTERVAL_FIELDS,
+        f.SURVEY_ESTIMATES,
+        one_row=_one_variable,
+        one_pass=True,
     ),
-    Signature(
-        "count", "The number of rows in the population.", (), "people = count()", INTERVAL_FIELDS
+    EstimatorSignature(
+        "count",
+        "The number of rows in the population.",
+        (),
+        "people = count()",
+        f.SURVEY_ESTIMATES,
+        one_row=always,
+        one_pass=True,
     ),
-    Signature(
+    EstimatorSignature(
         "proportion",
         "The share of each value of a column, or the share that meets a condition.",
         (operand("of", k.ROW_CLASS, "a column or a condition"),),
         "poor = proportion(income < 15000)",
-        INTERVAL_FIELDS,
+        replace(f.SURVEY_ESTIMATES, terms="categories"),
+        one_row=lambda call: e.is_condition(call["of"]),
+        proportions=True,
     ),
-    Signature(
+    EstimatorSignature(
         "ratio",
         "The total of y over the total of x.",
         (
@@ -51,23 +108,27 @@ ESTIMATORS = by_name(
             operand("x", k.ROW_NUMBER, "the denominator"),
         ),
         "hourly = ratio(wages, hours)",
-        INTERVAL_FIELDS,
+        f.SURVEY_ESTIMATES,
+        one_row=always,
+        one_pass=True,
     ),
-    Signature(
+    EstimatorSignature(
         "variance",
         "The population variance of a variable.",
         (_Y,),
         "spread = variance(wages)",
-        INTERVAL_FIELDS,
+        f.SURVEY_ESTIMATES,
+        one_row=always,
     ),
-    Signature(
+    EstimatorSignature(
         "correlation",
         "Pearson's correlation in the population.",
         (operand("x", k.ROW_NUMBER, "one variable"), operand("y", k.ROW_NUMBER, "the other")),
         "link = correlation(wages, hours)",
-        INTERVAL_FIELDS,
+        f.SURVEY_ESTIMATES,
+        one_row=always,
     ),
-    Signature(
+    EstimatorSignature(
         "quantile",
         "The smallest value whose distribution function reaches p, with Woodruff's interval.",
         (
@@ -79,39 +140,60 @@ ESTIMATORS = by_name(
             ),
         ),
         "quartiles = quantile(wages, [0.25, 0.5, 0.75])",
-        INTERVAL_FIELDS,
+        replace(f.SURVEY_ESTIMATES, terms="points"),
+        one_row=_one_probability,
     ),
-    Signature("median", "The quantile at 0.5.", (_Y,), "typical = median(wages)", INTERVAL_FIELDS),
-    Signature(
+    EstimatorSignature(
+        "median",
+        "The quantile at 0.5.",
+        (_Y,),
+        "typical = median(wages)",
+        f.SURVEY_ESTIMATES,
+        one_row=always,
+    ),
+    EstimatorSignature(
         "regression",
         "Weighted least squares. Text columns and factor(g) give a term for each level after the "
         "first; a * b is a + b + a:b, and - 1 drops the intercept.",
-        (_MODEL,),
+        (MODEL,),
         "fit = regression(wages ~ hours + factor(region))",
-        _MODEL_FIELDS,
+        f.COEFFICIENTS,
     ),
-    Signature(
+    EstimatorSignature(
         "logistic",
         "Logistic regression by weighted quasi-likelihood. Tables also show odds ratios.",
-        (_MODEL,),
+        (MODEL,),
         "odds = logistic(income < 15000 ~ age + sex)",
-        _MODEL_FIELDS,
+        f.with_ratios(f.COEFFICIENTS, "odds"),
     ),
-    Signature(
+    EstimatorSignature(
         "chisq",
         "The Rao-Scott second-order test that two classifications are independent.",
         (operand("a", k.ROW_CLASS, "the table's rows"), operand("b", k.ROW_CLASS, "its columns")),
         "test = chisq(region, sex)",
-        ("term", "statistic", "df1", "df2", "p_value", "n"),
+        TEST,
     ),
-    Signature(
+    EstimatorSignature(
         "components",
         "How much of an estimate's variance each stage causes.",
         (operand("of", _TOTAL_OR_MEAN, "the estimate"),),
         "parts = components(total(wages))",
-        ("term", "estimate", "share"),
+        f.Look(
+            (f.TERM.headed("Stage"), f.ESTIMATE.headed("Variance"), f.SHARE),
+            plot="shares",
+            axis="Share of the variance",
+        ),
+        by_stage=True,
     ),
 )
+
+# What a formula of estimators is like, such as mean(y) - mean(x).
+EXPRESSION = EstimatorSignature("expression", "", look=f.SURVEY_ESTIMATES, one_row=always)
+
+
+def signature_of(plan: EstimatePlan) -> EstimatorSignature:
+    return ESTIMATORS[plan.value.call.name] if isinstance(plan.value, Estimator) else EXPRESSION
+
 
 OPTIONS = Signature(
     "with",

@@ -1,10 +1,13 @@
 """Expand a model's formula into its terms."""
 
+from collections.abc import Iterator
+
 from endorder.dsl import expressions as e
 from endorder.dsl import limits
 from endorder.dsl.errors import fault
-from endorder.dsl.plan import Formula
+from endorder.dsl.plan import Formula, Use
 from endorder.dsl.signatures.kinds import ROW_CLASS
+from endorder.dsl.signatures.model import Kind
 
 Term = tuple[e.Expression, ...]
 
@@ -40,6 +43,18 @@ def factor_of(part: e.Expression) -> e.Expression | None:
     return None
 
 
+def formula_uses(value: e.Expression) -> Iterator[Use]:
+    """A bare column is a slope or a factor by its type, which only the data can say."""
+    formula = read_formula(value)
+    assert formula is not None
+    yield Use("numbers", formula.response)
+    for part in (part for term in formula.terms for part in term):
+        if classified := factor_of(part):
+            yield Use("classes", classified)
+        else:
+            yield Use("numbers" if part.children() else "values", part)
+
+
 def _summands(node: e.Expression) -> list[tuple[bool, e.Expression]]:
     if isinstance(node, e.Binary) and node.operator in ("+", "-"):
         return [*_summands(node.left), (node.operator == "+", node.right)]
@@ -72,3 +87,6 @@ def _check_count(count: int, node: e.Expression) -> None:
     if count > limits.MODEL_TERMS:
         cause = f"this model is past the limit of {limits.MODEL_TERMS} terms"
         raise fault(cause, node.span, "cross fewer variables")
+
+
+FORMULA = Kind("a formula such as y ~ x + z", read_formula, uses=formula_uses)

@@ -1,12 +1,13 @@
 """The kinds of value that arguments take, and what the plan keeps for each."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from endorder.dsl import expressions as e
 from endorder.dsl.errors import fault
-from endorder.dsl.plan import Bound
+from endorder.dsl.plan import Bound, Use, UseRole
 from endorder.dsl.signatures.model import Kind
 from endorder.dsl.signatures.rows import check_row_expression
 
@@ -83,7 +84,7 @@ def list_of(item: Kind, words: str) -> Kind:
             return None
         return tuple(_entry(item, each) for each in value.items)
 
-    return Kind(words, read)
+    return Kind(words, read, uses=_uses_inside(item))
 
 
 def map_of(item: Kind, words: str) -> Kind:
@@ -99,7 +100,7 @@ def map_of(item: Kind, words: str) -> Kind:
             entries[key] = _entry(item, each)
         return entries
 
-    return Kind(words, read)
+    return Kind(words, read, uses=_uses_inside(item))
 
 
 def either(*kinds: Kind) -> Kind:
@@ -108,9 +109,16 @@ def either(*kinds: Kind) -> Kind:
     def read(value: e.Expression) -> Any:
         return next((found for kind in kinds if (found := kind.read(value)) is not None), None)
 
+    def uses(value: e.Expression) -> Iterable[Use]:
+        return next(kind for kind in kinds if kind.read(value) is not None).uses(value)
+
     words = [kind.words for kind in kinds]
     choices = tuple(word for kind in kinds for word in kind.choices)
-    return Kind(f"{', '.join(words[:-1])}, or {words[-1]}", read, choices)
+    return Kind(f"{', '.join(words[:-1])}, or {words[-1]}", read, choices, uses)
+
+
+def used_as(role: UseRole, kind: Kind) -> Kind:
+    return replace(kind, uses=lambda value: [Use(role, value)])
 
 
 def exactly_one(call: Bound, *parameters: str) -> None:
@@ -120,6 +128,10 @@ def exactly_one(call: Bound, *parameters: str) -> None:
         options = " or ".join(f"{parameter} =" for parameter in parameters)
         cure = "keep one of them" if given else f"add {options}"
         raise fault(f"{call.name} takes exactly one of {', '.join(parameters)}", span, cure)
+
+
+def _uses_inside(item: Kind) -> Callable[[e.Expression], list[Use]]:
+    return lambda value: [use for each in value.children() for use in item.uses(each)]
 
 
 def _entry(kind: Kind, value: e.Expression) -> Any:
@@ -156,9 +168,11 @@ LABEL = Kind("a number or text in quotes", e.as_label)
 NUMBERS = list_of(NUMBER, "a list of numbers")
 
 # Kept as the expression or name itself, for the runtime to evaluate or look up.
-ROW_VALUE = Kind("a column or an expression on rows", _row_expression)
-ROW_NUMBER = Kind("a number, a column or an expression on rows", _row_variable)
-ROW_CLASS = Kind(ROW_VALUE.words, _row_variable)
-COLUMN = Kind("a column", _name)
-TABLE = Kind("a table", _name)
-RESULT = Kind("an earlier result", _name)
+ROW_VALUE = used_as("values", Kind("a column or an expression on rows", _row_expression))
+ROW_NUMBER = used_as("numbers", Kind("a number, a column or an expression on rows", _row_variable))
+ROW_CLASS = used_as("classes", Kind(ROW_VALUE.words, _row_variable))
+COLUMN = used_as("values", Kind("a column", _name))
+CLASS_COLUMN = used_as("classes", COLUMN)
+TABLE = used_as("table", Kind("a table", _name))
+RESULT = used_as("result", Kind("an earlier result", _name))
+PATTERN = used_as("pattern", TEXT)

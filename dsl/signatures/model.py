@@ -1,23 +1,36 @@
-"""Signatures as plain data. They drive the argument checks, `help` and the reference page."""
+"""Signatures: all that the language knows of a feature, as plain data.
 
-from collections.abc import Callable
+They drive the argument checks, `help`, the schema and the reference page. What other code needs to
+know of a feature is a trait here, so that nothing outside a registry tests a feature's name.
+"""
+
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from endorder.dsl.expressions import Expression
-from endorder.dsl.plan import Bound
+from endorder.dsl.plan import Bound, Use
+from endorder.dsl.signatures.fields import NO_RESULT, Look
+
+
+def _uses_nothing(_: Expression) -> Iterable[Use]:
+    return ()
 
 
 @dataclass(frozen=True)
 class Kind:
     """A kind of value. `read` gives what the plan keeps, or None if the value is of another kind.
 
-    It may also raise a more exact fault of its own.
+    It may also raise a more exact fault of its own. `uses` says what a value of this kind asks of
+    the data, such as a column of numbers or another table. A kind that `nests` is a call of
+    another estimator, which is checked and bound in its turn.
     """
 
     words: str
     read: Callable[[Expression], Any]
     choices: tuple[str, ...] = ()
+    uses: Callable[[Expression], Iterable[Use]] = _uses_nothing
+    nests: bool = False
 
 
 @dataclass(frozen=True)
@@ -27,7 +40,7 @@ class Parameter:
     name: str
     kind: Kind
     meaning: str
-    default: Any = None
+    default: object = None
     required: bool = False
     positional: bool = False
     repeated: bool = False
@@ -35,13 +48,15 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Signature:
-    """`rule` raises a fault for arguments that are each right but do not go together."""
+    """`look` describes the result, if there is one. `rule` raises a fault for arguments that are
+    each right but do not go together.
+    """
 
     name: str
     summary: str
     parameters: tuple[Parameter, ...] = ()
     example: str = ""
-    fields: tuple[str, ...] = ()
+    look: Look = NO_RESULT
     rule: Callable[[Bound], None] | None = None
 
     @property
@@ -49,7 +64,18 @@ class Signature:
         return tuple(parameter.name for parameter in self.parameters)
 
 
-def by_name(*signatures: Signature) -> dict[str, Signature]:
+def always(_: Bound) -> bool:
+    return True
+
+
+def never(_: Bound) -> bool:
+    return False
+
+
+AnySignature = TypeVar("AnySignature", bound=Signature)
+
+
+def by_name(*signatures: AnySignature) -> dict[str, AnySignature]:
     return {signature.name: signature for signature in signatures}
 
 

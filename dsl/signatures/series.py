@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from endorder.dsl import limits
+from endorder.dsl.signatures import fields as f
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures import series_arguments as a
 from endorder.dsl.signatures import series_limits
@@ -13,8 +14,16 @@ STARTS = ("take", "simulate")
 PLANNING = ("information", "standard_errors", "sample_size", "recovery")
 MODELS = ("ar", "subset_ar", "subset_ma", "arma")
 
-_INTERVAL = ("estimate", "se", "lower", "upper")
-_MODEL_FIELDS = ("lags", "coefficients", "constant", "variance")
+_LAG = f.Field("lag", "Lag", role="key")
+_RANK = f.Field("rank", "Rank", role="key")
+_MODEL_FIELDS = tuple(map(f.figure, ("lags", "coefficients", "constant", "variance")))
+_RANKED_MODELS = f.Look((_RANK, *_MODEL_FIELDS, f.Field("bic", "BIC", "two_decimals")))
+_CORRELATIONS = (
+    _LAG,
+    *f.INTERVAL,
+    f.Field("band", "Band", "plus_minus", stored=False),
+    f.Field("outside", "Outside the {level} band about zero.", role="flag", stored=False),
+)
 _ORDER = k.whole(0, series_limits.AR_ORDER)
 _LAG_COUNT = k.whole(1, limits.LAGS)
 _INVERSE_METHOD = k.choice("ar", "daniell")
@@ -112,7 +121,7 @@ _REPORTS = (
             Parameter("order", _ORDER, "the MA order, for method = ma"),
         ),
         "level = mean(method = ar1)",
-        (*_INTERVAL, "tau2"),
+        f.Look((*f.INTERVAL, f.Field("tau2", "tau2")), plot="intervals"),
         a.all_of(
             a.only_with("lags", "method", "truncated"),
             a.only_with("order", "method", "ma", needed=True),
@@ -133,7 +142,7 @@ _REPORTS = (
             Parameter("order", _ORDER, "the MA order, for errors = ma"),
         ),
         "r = acf(lags = 12, errors = bartlett)",
-        ("lag", *_INTERVAL),
+        f.Look(_CORRELATIONS, plot="correlogram", axis="Autocorrelation"),
         a.all_of(
             a.only_with("errors", "method", "standard"),
             a.only_with("order", "method", "standard"),
@@ -145,14 +154,14 @@ _REPORTS = (
         "Partial autocorrelations: the last Yule-Walker coefficient of each order.",
         (replace(_LAGS, kind=k.whole(1, series_limits.AR_ORDER)),),
         "partial = pacf(lags = 12)",
-        ("lag", *_INTERVAL),
+        f.Look(_CORRELATIONS, plot="correlogram", axis="Partial autocorrelation"),
     ),
     Signature(
         "iacf",
         "Inverse autocorrelations, from an AR fit or from the smoothed periodogram.",
         (_LAGS, Parameter("method", _INVERSE_METHOD, "which of the two", "ar"), _INVERSE_ORDER, _M),
         "inverse = iacf(lags = 12, method = daniell)",
-        ("lag", "estimate"),
+        f.Look((_LAG, f.ESTIMATE), plot="correlogram", axis="Inverse autocorrelation"),
         a.inverse_rule("method"),
     ),
     Signature(
@@ -164,7 +173,7 @@ _REPORTS = (
             Parameter("fitted", k.whole(0), "coefficients fitted, if these are residuals", 0),
         ),
         "check = portmanteau(lags = 12, fitted = 2)",
-        ("statistic", "df", "p_value"),
+        f.Look((f.figure("statistic"), f.DF, f.P_VALUE)),
         a.portmanteau_rule,
     ),
     Signature(
@@ -175,28 +184,32 @@ _REPORTS = (
             Parameter("models", k.RESULT, "a result of ar, subset_ar, subset_ma or arma"),
         ),
         "density = spectrum(m = 7)",
-        ("frequency", "estimate"),
+        f.Look(
+            (f.Field("frequency", "Frequency", "steps", "key"), f.ESTIMATE),
+            plot="spectrum",
+            axis="Spectral density",
+        ),
     ),
     Signature(
         "ar",
         "The Yule-Walker autoregression on every lag up to its order.",
         (_INVERSE_ORDER,),
         "fit = ar(order = 2)",
-        _MODEL_FIELDS,
+        f.Look(_MODEL_FIELDS),
     ),
     Signature(
         "subset_ar",
         "The best autoregressions among all subsets of the lags.",
         (replace(_SEARCH[0], meaning="the last lag searched; by default 12"), *_SEARCH[1:]),
         "best = subset_ar(max_lag = 24)",
-        ("rank", *_MODEL_FIELDS, "bic"),
+        _RANKED_MODELS,
     ),
     Signature(
         "subset_ma",
         "The best moving averages among all subsets of the lags, by inverse autocorrelations.",
         (*_SEARCH, *_INVERSE, _SIGNS),
         "best = subset_ma(max_lag = 12, inverse = daniell)",
-        ("rank", *_MODEL_FIELDS, "bic"),
+        _RANKED_MODELS,
         a.inverse_rule("inverse"),
     ),
     Signature(
@@ -209,7 +222,7 @@ _REPORTS = (
             _SIGNS,
         ),
         "fit = arma(ar = [1], ma = [1, 4])",
-        ("term", *_INTERVAL),
+        f.Look((f.TERM, *f.INTERVAL), "coefficients", "intervals"),
         a.likelihood_rule,
     ),
     Signature(
@@ -217,7 +230,7 @@ _REPORTS = (
         "The information matrix of a model's coefficients, for one observation.",
         _MODEL,
         "matrix = information(ar = [0.8], ma = [-0.4])",
-        ("term", "information"),
+        f.Look((f.TERM, f.figure("information", "matrix"))),
         a.planning_rule,
     ),
     Signature(
@@ -225,7 +238,7 @@ _REPORTS = (
         "The standard errors that a model's coefficients would have at a given length.",
         (*_MODEL, replace(_LENGTH, kind=k.whole(1))),
         "errors = standard_errors(ar = [0.8], ma = [-0.4], n = 150)",
-        ("term", "estimate", "se", "t_ratio"),
+        f.Look((f.TERM, f.ESTIMATE, f.SE, f.Field("t_ratio", "t", "two_decimals"))),
         a.planning_rule,
     ),
     Signature(
@@ -233,7 +246,7 @@ _REPORTS = (
         "The length at which each coefficient, and then all of them, reach a t ratio.",
         (*_MODEL, Parameter("t_ratio", k.POSITIVE, "a coefficient over its standard error", 2.0)),
         "needed = sample_size(ar = [0.45], ma = {12 = -0.6})",
-        ("term", "estimate", "n"),
+        f.Look((f.TERM, f.ESTIMATE, f.N)),
         a.planning_rule,
     ),
     Signature(
@@ -248,7 +261,7 @@ _REPORTS = (
             *_INVERSE,
         ),
         "found = recovery(ma = {4 = -0.5}, n = 200, repeats = 100, max_lag = 5)",
-        ("rank", "count", "share"),
+        f.Look((_RANK, f.figure("count"), f.SHARE)),
         a.recovery_rule,
     ),
 )

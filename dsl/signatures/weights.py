@@ -1,11 +1,12 @@
 """Weight adjustments and replicates."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from endorder.dsl import limits
 from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Name
-from endorder.dsl.plan import Bound
+from endorder.dsl.expressions import Expression, MapOf, Name
+from endorder.dsl.plan import Bound, Use, UseRole
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.model import Parameter, Signature, by_name, operand
 
@@ -49,9 +50,19 @@ def _replicates_rule(call: Bound) -> None:
         raise fault(cause, call.span_of(parameter), "remove it")
 
 
+def _margin_uses(totals: Expression) -> Iterator[Use]:
+    """The map's keys are columns."""
+    for key, total in totals.entries if isinstance(totals, MapOf) else ():
+        role: UseRole = "classes" if isinstance(total, MapOf) else "numbers"
+        yield Use(role, Name(key.text, span=key.span))
+
+
 _MARGINS = Parameter(
     "totals",
-    k.map_of(k.either(k.NUMBER, _CLASS_TOTALS), "a map from column to total or class totals"),
+    replace(
+        k.map_of(k.either(k.NUMBER, _CLASS_TOTALS), "a map from column to total or class totals"),
+        uses=_margin_uses,
+    ),
     "each control's known total, or its classes' counts",
 )
 
@@ -60,7 +71,7 @@ ADJUSTMENTS = by_name(
         "poststratify",
         "Scale the weights so that each class adds up to its known count.",
         (
-            operand("columns", k.COLUMN, "the columns that form the classes", repeated=True),
+            operand("columns", k.CLASS_COLUMN, "the columns that form the classes", repeated=True),
             Parameter("totals", k.either(_CLASS_TOTALS, k.TABLE), "each class's count"),
             Parameter("shares", k.either(_CLASS_TOTALS, k.TABLE), "each class's share"),
             _POPULATION,

@@ -1,44 +1,26 @@
 """The columns of a result's table: their headings, their order, and how each is written.
 
-A field that is not named here is still shown, by the type of its values, so a new estimator or
-step needs no code in this folder.
+All of that follows from the fields that the result declares, so a new estimator or step needs no
+code in this folder.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from endorder.dsl.signatures.fields import DEFF, Field, Format, Role
 from endorder.render import numbers
 from endorder.runtime.results import Key, ResultTable, plain
 
-Fields = Mapping[str, list[Any]]
+# Each field's cells as plain Python values: numbers, words, truths or lists of numbers.
+Cells = Mapping[Field, list[Any]]
 
-_HEADINGS = {
-    "se": "SE",
-    "df": "df",
-    "df1": "df1",
-    "df2": "df2",
-    "n": "n",
-    "t": "t",
-    "t_ratio": "t",
-    "p_value": "p",
-    "bic": "BIC",
-    "tau2": "tau2",
-    "odds_lower": "Lower",
-    "odds_upper": "Upper",
-}
-_HEADINGS_BY_KIND = {("components", "term"): "Stage", ("components", "estimate"): "Variance"}
-_LIMITS = ("lower", "upper", "odds_lower", "odds_upper")
-_ERROR_LED = ("estimate", "se", "lower", "upper", "band")
-_ODDS = ("odds_ratio", "odds_lower", "odds_upper")
-_LAST = ("df", "deff", "n")
-_WRITERS: Mapping[str, Callable[[Any], str]] = {
+_LIMITS = ("lower", "upper", "ratio_lower", "ratio_upper")
+_WRITERS: Mapping[Format, Callable[[numbers.Number], str]] = {
     "p_value": numbers.p_value,
-    "share": numbers.percent,
-    "deff": lambda value: numbers.written(value, 2),
-    "t": lambda value: numbers.written(value, 2),
-    "t_ratio": lambda value: numbers.written(value, 2),
-    "bic": lambda value: numbers.written(value, 2),
+    "percent": numbers.percent,
+    "two_decimals": lambda value: numbers.written(value, 2),
+    "exact": numbers.plain_digits,
 }
 
 
@@ -51,19 +33,24 @@ class Column:
     numeric: bool = False
 
 
+def cells_of(table: ResultTable, role: Role | None = None) -> dict[Field, list[Any]]:
+    """All the fields' cells, or those of the fields with one role."""
+    fields = {table.look.field(name): column for name, column in table.columns.items()}
+    return {field: plain(each) for field, each in fields.items() if role in (None, field.role)}
+
+
 def label_columns(table: ResultTable) -> list[Column]:
     """The columns that say what each row is: its group and its term."""
     columns = [
         Column(name, _labelled(keys, table.labels.get(name, {})))
         for name, keys in (table.groups or {}).items()
     ]
-    if "node" in table.fields:
-        columns.append(Column("Node", plain(table.fields["node"])))
-    terms = plain(table.fields.get("term", ()))
-    labels = table.labels.get("term", {})
-    # A term that every group shares is in the title already, unless it is a category.
-    if terms and not (columns and len(set(terms)) == 1 and terms[0] in table.title):
-        columns.append(Column(_heading("term", table), _labelled(terms, labels)))
+    for field, cells in cells_of(table, "label").items():
+        # A term that every group shares is in the title already, unless it is a category.
+        if cells and not (columns and len(set(cells)) == 1 and cells[0] in table.title):
+            columns.append(
+                Column(field.heading, _labelled(cells, table.labels.get(field.name, {})))
+            )
     return columns
 
 
@@ -78,25 +65,30 @@ def row_names(table: ResultTable) -> list[str]:
     return [", ".join(filter(None, row)) for row in zip(*parts, strict=True)] or [""] * len(table)
 
 
-def figure_columns(table: ResultTable, fields: Fields) -> list[Column]:
-    hidden = {"term", "node", "outside"}
-    if "odds_ratio" in fields:
-        hidden |= {"lower", "upper"}
-    if not any(value is not None for value in fields.get("deff", ())):
-        hidden.add("deff")
-    names = [name for name in fields if name not in hidden]
-    if "se" in fields:
-        names.sort(key=lambda name: _LAST.index(name) if name in _LAST else -1)
-    rounded = _error_led(table, fields) if "se" in fields and "estimate" in fields else {}
-    if "odds_ratio" in fields:
-        rounded |= _odds(fields)
+def figure_columns(table: ResultTable, cells: Cells) -> list[Column]:
+    by_role = {field.role: values for field, values in cells.items()}
+    hidden = {"label", "flag", *(("lower", "upper") if "ratio" in by_role else ())}
+    # Few estimators have a design effect.
+    shown = [
+        field
+        for field, values in cells.items()
+        if field.role not in hidden and not (field == DEFF and all(v is None for v in values))
+    ]
+    rounded: dict[Field, list[str]] = {}
+    if "error" in by_role:
+        shown.sort(key=lambda field: field.role == "sample")
+        rounded = _error_led(table, cells, by_role["estimate"], by_role["error"])
+    if "ratio" in by_role:
+        rounded |= _ratios(cells, by_role["ratio"], by_role["error"])
     columns: list[Column] = []
-    for name in names:
-        heading = _heading(name, table)
-        if name in rounded:
-            columns.append(Column(heading, rounded[name], numeric=True))
+    for field in shown:
+        heading = f"{field.heading} {level_of(table) * (field.role in _LIMITS)}".rstrip()
+        if field in rounded:
+            columns.append(Column(heading, rounded[field], numeric=True))
+        elif field.format == "matrix":
+            columns += _matrix_columns(by_role["label"], cells[field])
         else:
-            columns += _by_type(table.kind, name, heading, fields)
+            columns.append(_on_its_own(field, heading, cells[field]))
     return columns
 
 
@@ -114,61 +106,65 @@ def _labelled(keys: Sequence[Key | None], labels: Mapping[Key, str]) -> list[str
     return [labels[key] if key is not None and key in labels else _key_text(key) for key in keys]
 
 
-def _heading(name: str, table: ResultTable) -> str:
-    special = _HEADINGS_BY_KIND.get((table.kind, name)) or _HEADINGS.get(name)
-    heading = special or name.replace("_", " ").capitalize()
-    return f"{heading} {level_of(table)}".rstrip() if name in _LIMITS else heading
-
-
-def _error_led(table: ResultTable, fields: Fields) -> dict[str, list[str]]:
-    estimates = fields["estimate"]
-    errors = numbers.true_errors(estimates, fields["se"])
-    one_scale = table.kind == "proportion" or "term" not in fields
-    scales = [None] * len(estimates) if one_scale else fields["term"]
+def _error_led(
+    table: ResultTable,
+    cells: Cells,
+    estimates: Sequence[numbers.Number],
+    errors: Sequence[numbers.Number],
+) -> dict[Field, list[str]]:
+    errors, terms = numbers.true_errors(estimates, errors), table.column_for("label")
+    scales: Sequence[object] = [None] * len(estimates)
+    if terms is not None and table.look.terms != "categories":
+        scales = list(terms)
     decimals = numbers.error_led_decimals(estimates, errors, scales)
-    led = {name: fields[name] for name in _ERROR_LED if name in fields} | {"se": errors}
-    grouped = numbers.needs_grouping(*led.values())
-    cells = {
-        name: [numbers.written(*pair, grouped) for pair in zip(values, decimals, strict=True)]
-        for name, values in led.items()
+    led = {
+        field: errors if field.role == "error" else values
+        for field, values in cells.items()
+        if field.format in ("with_error", "plus_minus")
     }
-    if "band" in cells:
-        cells["band"] = [cell if cell == numbers.ABSENT else f"±{cell}" for cell in cells["band"]]
-    return cells
+    grouped = numbers.needs_grouping(*led.values())
+
+    def written(field: Field, value: numbers.Number, places: int) -> str:
+        sign = "±" if field.format == "plus_minus" and value is not None else ""
+        return sign + numbers.written(value, places, grouped)
+
+    return {
+        field: [written(field, *pair) for pair in zip(values, decimals, strict=True)]
+        for field, values in led.items()
+    }
 
 
-def _odds(fields: Fields) -> dict[str, list[str]]:
+def _ratios(
+    cells: Cells, ratios: Sequence[numbers.Number], errors: Sequence[numbers.Number]
+) -> dict[Field, list[str]]:
     """An odds ratio's own standard error is the coefficient's times the ratio."""
-    pairs = zip(fields["odds_ratio"], fields["se"], strict=True)
     decimals = [
         max(numbers.decimals_for(ratio, 3), numbers.decimals_for(ratio * min(error or 1, 1), 2))
         if ratio
         else 0
-        for ratio, error in pairs
+        for ratio, error in zip(ratios, errors, strict=True)
     ]
-    return {name: list(map(numbers.with_two_digits, fields[name], decimals)) for name in _ODDS}
+    return {
+        field: list(map(numbers.with_two_digits, values, decimals))
+        for field, values in cells.items()
+        if field.format == "ratio"
+    }
 
 
-def _by_type(kind: str, name: str, heading: str, fields: Fields) -> list[Column]:
-    values = fields[name]
+def _on_its_own(field: Field, heading: str, values: list[Any]) -> Column:
     sample = next((value for value in values if value is not None), None)
     if isinstance(sample, str | bool):
-        return [Column(heading, [_key_text(value) for value in values])]
-    if name == "information":
-        return _matrix_columns(fields["term"], values)
+        return Column(heading, [_key_text(value) for value in values])
     if isinstance(sample, list):
-        return [Column(heading, [_listed(value or ()) for value in values])]
-    if kind == "trace":
-        cells = list(map(numbers.plain_digits, values))
-    elif name == "frequency" and len(values) > 1:
-        # Neighbours must differ, however long the series.
+        return Column(heading, [_listed(value or ()) for value in values])
+    if field.format == "steps" and len(values) > 1:
         decimals = numbers.decimals_for(values[1] - values[0], 2)
         cells = [numbers.written(value, decimals) for value in values]
-    elif name in _WRITERS:
-        cells = list(map(_WRITERS[name], values))
+    elif field.format in _WRITERS:
+        cells = list(map(_WRITERS[field.format], values))
     else:
         cells = numbers.alike(values)
-    return [Column(heading, cells, numeric=True)]
+    return Column(heading, cells, numeric=True)
 
 
 def _matrix_columns(terms: Sequence[str], rows: Sequence[Sequence[float]]) -> list[Column]:

@@ -12,14 +12,22 @@ from typing import Any
 import numpy as np
 
 from endorder.dsl.errors import counted
+from endorder.dsl.signatures.fields import DF, SE, Field, N
 from endorder.render import numbers
-from endorder.render.columns import Column, figure_columns, label_columns, level_of, row_names
+from endorder.render.columns import (
+    Cells,
+    Column,
+    cells_of,
+    figure_columns,
+    label_columns,
+    level_of,
+    row_names,
+)
 from endorder.runtime.results import DesignSummary, Outcome, ResultTable, plain
 
 FEW_ROWS = 30
 FEW_DEGREES = 8
 MOST_COVARIANCE_ROWS = 20
-_MODELS = ("regression", "logistic")
 _AFTER_UNITS = re.compile(r"(?<=[0-9])(?![0-9,]).+")
 
 
@@ -45,11 +53,11 @@ def displays_of(
 
 def display_of(table: ResultTable, most_rows: int | None = None, subject: str = "") -> Display:
     shown = _first_rows(table, most_rows)
-    fields = {name: plain(column) for name, column in {**shown.fields, **shown.extras}.items()}
-    marks, notes = _marks(fields, level_of(table))
-    if table.kind in _MODELS:
-        notes = [*_take_constants(fields), *notes]
-    columns = [*label_columns(shown), *figure_columns(shown, fields)]
+    cells = cells_of(shown)
+    marks, notes = _marks(cells, level_of(table))
+    if table.look.terms == "coefficients":
+        notes = [*_take_constants(cells), *notes]
+    columns = [*label_columns(shown), *figure_columns(shown, cells)]
     if any(marks):
         columns.append(Column("", marks))
     if len(shown) < len(table):
@@ -63,8 +71,7 @@ def chosen_rows(table: ResultTable, rows: Sequence[int]) -> ResultTable:
     def pick(columns: Mapping[str, Any]) -> dict[str, list[Any]]:
         return {name: [column[row] for row in rows] for name, column in columns.items()}
 
-    groups = table.groups and pick(table.groups)
-    return replace(table, fields=pick(table.fields), groups=groups, extras=pick(table.extras))
+    return replace(table, columns=pick(table.columns), groups=table.groups and pick(table.groups))
 
 
 def _first_rows(table: ResultTable, count: int | None) -> ResultTable:
@@ -108,22 +115,20 @@ def _shortened(shown: int, total: int) -> str:
     return f"Showing the first {shown:,} of {total:,} rows; --format csv gives them all."
 
 
-def _marks(fields: Mapping[str, list[Any]], level: str) -> tuple[list[str], list[str]]:
+def _marks(cells: Cells, level: str) -> tuple[list[str], list[str]]:
     """Each row's marks, and a note for each mark that is used."""
     flags: list[tuple[str, str, list[bool]]] = []
-    if "se" in fields and "df" in fields and "n" in fields:
+    if {SE, DF, N} <= cells.keys():
         flags += [
-            ("†", f"Rests on fewer than {FEW_ROWS} sample rows.", _below(fields["n"], FEW_ROWS)),
+            ("†", f"Rests on fewer than {FEW_ROWS} sample rows.", _below(cells[N], FEW_ROWS)),
             (
                 "‡",
                 f"Rests on fewer than {FEW_DEGREES} degrees of freedom.",
-                _below(fields["df"], FEW_DEGREES),
+                _below(cells[DF], FEW_DEGREES),
             ),
         ]
-    if "outside" in fields:
-        flags.append(
-            ("*", f"Outside the {level} band about zero.", list(map(bool, fields["outside"])))
-        )
+    for field in (field for field in cells if field.role == "flag"):
+        flags.append(("*", field.heading.format(level=level), list(map(bool, cells[field]))))
     used = [(mark, note, rows) for mark, note, rows in flags if any(rows)]
     by_mark = ([mark * flagged for flagged in rows] for mark, _, rows in used)
     marks = ["".join(row) for row in zip(*by_mark, strict=True)]
@@ -134,10 +139,10 @@ def _below(values: Sequence[object], limit: int) -> list[bool]:
     return [isinstance(value, int | float) and value < limit for value in values]
 
 
-def _take_constants(fields: dict[str, list[Any]]) -> list[str]:
+def _take_constants(cells: dict[Field, list[Any]]) -> list[str]:
     """A model's terms share their n and df, which read better once than in two columns."""
-    constant = [name for name in ("n", "df") if len(set(fields.get(name, ()))) == 1]
-    phrases = [f"{name} = {numbers.alike(fields.pop(name)[:1])[0]}" for name in constant]
+    constant = [field for field in (N, DF) if len(set(cells.get(field, ()))) == 1]
+    phrases = [f"{field.name} = {numbers.alike(cells.pop(field)[:1])[0]}" for field in constant]
     return [", ".join(phrases) + "."] if phrases else []
 
 

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from endorder.render.html import escaped
 from endorder.render.series_plots import correlogram, spectrum
-from endorder.render.survey_plots import components, intervals
+from endorder.render.survey_plots import intervals, shares
 from endorder.runtime.results import ResultTable
 
 _STYLE = {
@@ -33,26 +33,24 @@ _STYLE = {
     "figure.constrained_layout.use": True,
 }
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-_BY_KIND = {
-    "components": components,
-    "acf": correlogram,
-    "pacf": correlogram,
-    "iacf": correlogram,
+_DRAWINGS: dict[str, Callable[[ResultTable], Figure | None]] = {
+    "intervals": intervals,
+    "shares": shares,
+    "correlogram": correlogram,
     "spectrum": spectrum,
 }
 
 
 def plot_svg(table: ResultTable) -> str | None:
     """None for a result with nothing to draw."""
-    draw = _drawing_for(table)
-    if draw is None:
+    if table.look.plot is None or not len(table):
         return None
     # The salt makes the ids repeatable, and different from those of the page's other plots.
     settings = {**_STYLE, "svg.hashsalt": ascii(table.name)}
     with style.context(["default", settings]), warnings.catch_warnings():
         # Text is drawn by the reader's fonts, so a letter that matplotlib's own lacks is no loss.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = draw(table)
+        figure = _DRAWINGS[table.look.plot](table)
         if figure is None:
             return None
         figure.savefig(buffer := io.StringIO(), format="svg", metadata=_NO_METADATA)
@@ -65,10 +63,3 @@ def inline_svg(table: ResultTable) -> str | None:
         return None
     rest = re.sub(r'<g id="[^"]*"', "<g", svg.partition("<svg ")[2])
     return f'<svg role="img" aria-label="Plot of {escaped(table.name)}" {rest}'
-
-
-def _drawing_for(table: ResultTable) -> Callable[[ResultTable], Figure | None] | None:
-    if not len(table):
-        return None
-    has_intervals = {"estimate", "lower", "upper"} <= table.fields.keys()
-    return _BY_KIND.get(table.kind, intervals if has_intervals else None)

@@ -12,11 +12,6 @@ from endorder.runtime.results import ResultTable
 
 _MOST_SPIKES = 120
 _MOST_MODELS = 6
-_NAMES = {
-    "acf": "Autocorrelation",
-    "pacf": "Partial autocorrelation",
-    "iacf": "Inverse autocorrelation",
-}
 # Told apart by their dashes too, for print and for readers who do not see the colours.
 _MODEL_LINES = (("#c2410c", "--"), ("#15803d", "-."), ("#7e22ce", ":"), ("#1c2430", (0, (6, 2))))
 
@@ -24,10 +19,10 @@ _MODEL_LINES = (("#c2410c", "--"), ("#15803d", "-."), ("#7e22ce", ":"), ("#1c243
 def correlogram(table: ResultTable) -> Figure | None:
     lags, values = floats(table.fields["lag"]), floats(table.fields["estimate"])
     figure = Figure(figsize=(WIDTH, 2.9))
-    axes = figure.add_subplot(xlabel="Lag", ylabel=_NAMES[table.kind])
+    axes = figure.add_subplot(xlabel="Lag", ylabel=table.look.axis)
     drawn = thinned(values)
-    if "band" in table.extras:
-        band = floats(table.extras["band"])[drawn]
+    if "band" in table.columns:
+        band = floats(table.columns["band"])[drawn]
         edges = np.append(lags[drawn] - 0.5, lags[drawn][-1] + 0.5)
         name = f"{level_of(table)} band about zero"
         axes.stairs(band, edges, baseline=-band, fill=True, color=SHADE, label=name)
@@ -51,7 +46,7 @@ def spectrum(table: ResultTable) -> Figure | None:
     if not (density > 0).any():
         return None
     figure = Figure(figsize=(WIDTH, 3.3))
-    axes = figure.add_subplot(xlabel="Frequency (cycles per period)", ylabel="Spectral density")
+    axes = figure.add_subplot(xlabel="Frequency (cycles per period)", ylabel=table.look.axis)
     drawn = thinned(density)
     axes.plot(frequency[drawn], density[drawn], color=INK, label="smoothed periodogram")
     models = [name for name in table.fields if name.startswith("model")][:_MOST_MODELS]

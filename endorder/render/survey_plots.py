@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from endorder.dsl.signatures.fields import SHARE, TERM, Role
 from endorder.render import numbers
 from endorder.render.columns import level_of, row_names
 from endorder.render.display import chosen_rows
@@ -18,9 +19,6 @@ from endorder.runtime.results import ResultTable, plain
 MOST_NAMED_ROWS = 60
 _MOST_PANELS = 8
 _MOST_RANKS = 400
-_MODELS = ("regression", "logistic", "arma")
-# The terms of these have one unit, so they can share an axis.
-_ONE_SCALE = ("proportion", "quantile")
 _CONSTANTS = ("(intercept)", "mean")
 
 
@@ -31,6 +29,10 @@ class _Panel:
     estimate: Floats
     lower: Floats
     upper: Floats
+
+    @property
+    def has_ratios(self) -> bool:
+        return self.table.column_for("ratio") is not None
 
     @property
     def height(self) -> float:
@@ -54,48 +56,47 @@ def intervals(table: ResultTable) -> Figure | None:
         values = (
             _named(axes, panel) if len(panel.table) <= MOST_NAMED_ROWS else _ranked(axes, panel)
         )
-        _scale(values, table.kind == "logistic")
-    figures = "Odds ratio" if table.kind == "logistic" else "Estimate"
+        _scale(values, panel.has_ratios)
     part = f"\n(the first {len(shown)} of {len(panels)} terms)" if len(shown) < len(panels) else ""
-    values.set_label_text(f"{figures} and {level_of(table)} interval{part}")
+    values.set_label_text(f"{table.look.axis} and {level_of(table)} interval{part}")
     return figure
 
 
-def components(table: ResultTable) -> Figure | None:
+def shares(table: ResultTable) -> Figure | None:
     shown = chosen_rows(table, range(min(len(table), MOST_NAMED_ROWS)))
-    shares = floats(shown.fields["share"])
-    if not np.isfinite(shares).any():
+    parts = floats(shown.columns[SHARE.name])
+    if not np.isfinite(parts).any():
         return None
     figure = Figure(figsize=(WIDTH, 0.75 + 0.34 * len(shown)))
     axes = figure.add_subplot()
-    bars = axes.barh(range(len(shown)), np.nan_to_num(shares), height=0.6, color=INK)
-    axes.bar_label(bars, [numbers.percent(share) for share in plain(shares)], padding=4)
+    bars = axes.barh(range(len(shown)), np.nan_to_num(parts), height=0.6, color=INK)
+    axes.bar_label(bars, [numbers.percent(share) for share in plain(parts)], padding=4)
     _name_rows(axes, shown)
     axes.axvline(0, color=GUIDE, linewidth=0.8)
-    axes.use_sticky_edges = bool(np.nanmin(shares) >= 0)
+    axes.use_sticky_edges = bool(np.nanmin(parts) >= 0)
     axes.margins(x=0.2)
     axes.xaxis.set_major_formatter(ticker.PercentFormatter(1))
     part = f" (the first {len(shown)} of {len(table):,} rows)" if len(shown) < len(table) else ""
-    axes.set_xlabel(f"Share of the variance{part}")
+    axes.set_xlabel(table.look.axis + part)
     return figure
 
 
 def _panels(table: ResultTable) -> list[_Panel]:
     """Terms in different units get an axis each. A model's constant would dwarf its slopes."""
-    terms = plain(table.fields.get("term", [""] * len(table)))
+    terms = plain(table.columns.get(TERM.name, [""] * len(table)))
     rows_by_term: dict[str, list[int]] = {}
     for row, term in enumerate(terms):
         rows_by_term.setdefault(term, []).append(row)
-    if table.kind in _MODELS:
+    if table.look.terms == "coefficients":
         slopes = {term: rows for term, rows in rows_by_term.items() if term not in _CONSTANTS}
         rows_by_term = slopes or rows_by_term
-    together = table.kind in (*_ONE_SCALE, *_MODELS) and not table.groups
+    together = table.look.terms != "variables" and not table.groups
     if together or len(rows_by_term) == 1 == len(set(terms)):
         return [_panel("", table, sorted(row for rows in rows_by_term.values() for row in rows))]
     if not table.groups:
         return [_panel("", table, rows) for rows in rows_by_term.values()]
     titles = table.labels.get("term", {})
-    groups_only = replace(table, fields={k: v for k, v in table.fields.items() if k != "term"})
+    groups_only = replace(table, columns={k: v for k, v in table.columns.items() if k != TERM.name})
     return [
         _panel(titles.get(term, term), groups_only, rows) for term, rows in rows_by_term.items()
     ]
@@ -103,11 +104,12 @@ def _panels(table: ResultTable) -> list[_Panel]:
 
 def _panel(title: str, table: ResultTable, rows: list[int]) -> _Panel:
     part = chosen_rows(table, rows)
-    if table.kind == "logistic":
-        columns = [part.extras[name] for name in ("odds_ratio", "odds_lower", "odds_upper")]
-    else:
-        columns = [part.fields[name] for name in ("estimate", "lower", "upper")]
-    return _Panel(title, part, *map(floats, columns))
+    roles: tuple[Role, ...] = ("ratio", "ratio_lower", "ratio_upper")
+    if part.column_for("ratio") is None:
+        roles = ("estimate", "lower", "upper")
+    return _Panel(
+        title, part, *(floats(part.columns[f.name]) for f in map(part.look.having, roles) if f)
+    )
 
 
 def _named(axes: Axes, panel: _Panel) -> Axis:
@@ -115,9 +117,9 @@ def _named(axes: Axes, panel: _Panel) -> Axis:
     axes.hlines(rows, panel.lower, panel.upper, color=INK, linewidth=1.6)
     axes.plot(panel.estimate, rows, "o", color=INK, markersize=5.5)
     _name_rows(axes, panel.table)
-    if panel.table.kind in _MODELS:
-        axes.axvline(int(panel.table.kind == "logistic"), color=GUIDE, linewidth=0.8)
-    if panel.table.kind == "logistic":
+    if panel.table.look.terms == "coefficients":
+        axes.axvline(int(panel.has_ratios), color=GUIDE, linewidth=0.8)
+    if panel.has_ratios:
         axes.set_xscale("log")
     return axes.xaxis
 
@@ -131,7 +133,7 @@ def _ranked(axes: Axes, panel: _Panel) -> Axis:
     axes.plot(ranks, panel.estimate[rows], ".", color=INK, markersize=3)
     part = f" ({len(ranks)} drawn, evenly spaced)" if len(ranks) < len(order) else ""
     axes.set_xlabel(f"{len(order):,} rows in order of size{part}")
-    if panel.table.kind == "logistic":
+    if panel.has_ratios:
         axes.set_yscale("log")
     return axes.yaxis
 

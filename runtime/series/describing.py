@@ -81,7 +81,7 @@ def _correlogram(
     for limits in (interval["lower"], interval["upper"], band):
         limits.clip(-bound, bound, out=limits)
     fields = {"lag": np.arange(1, len(estimate) + 1), **interval}
-    return request.table(fields, extras={"band": band, "outside": np.abs(estimate) > band})
+    return request.table({**fields, "band": band, "outside": np.abs(estimate) > band})
 
 
 def iacf(request: Request, series: Series) -> ResultTable:

@@ -9,6 +9,7 @@ import numpy as np
 from endorder.dsl import limits
 from endorder.dsl.errors import counted
 from endorder.dsl.plan import Bound
+from endorder.dsl.signatures.series import REPORTS
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import Column, ResultTable
 from endorder.runtime.series.faults import SeriesFault
@@ -126,19 +127,18 @@ class Request:
         self,
         fields: Mapping[str, Column],
         notes: tuple[str, ...] = (),
-        extras: Mapping[str, Column] | None = None,
     ) -> ResultTable:
         if self.ma_sign < 0:
             notes += ("MA coefficients are listed in Box and Jenkins's signs.",)
         return ResultTable(
             self.name,
             self.call.name,
+            REPORTS[self.call.name].look,
             fields,
             title=self.call.text,
             source=self.source,
             confidence=self.call["confidence"] if "lower" in fields else None,
             notes=notes,
-            extras=extras or {},
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import EstimatePlan, Estimator
-from endorder.dsl.signatures.estimators import ESTIMATORS, INTERVAL_FIELDS
+from endorder.dsl.signatures.estimators import signature_of
 from endorder.runtime.arrays import Bools, Floats, divide
 from endorder.runtime.inference.student import critical_values, two_sided_p
 from endorder.runtime.results import Column, Key, ResultTable
@@ -27,17 +27,21 @@ def tabulate(
 ) -> Job[ResultTable]:
     grouping = yield from find_grouping(survey, plan, warn)
     domain = Domain(survey, grouping, plan.conditions, plan.options, warn)
-    kind = plan.value.call.name if isinstance(plan.value, Estimator) else "expression"
-    names = ESTIMATORS[kind].fields if kind in ESTIMATORS else INTERVAL_FIELDS
+    kind, look = signature_of(plan).name, signature_of(plan).look
     table = ResultTable(
-        plan.name, kind, dict.fromkeys(names, ()), title=plan.text, source=plan.design
+        plan.name,
+        kind,
+        look,
+        dict.fromkeys(look.stored_names, ()),
+        title=plan.text,
+        source=plan.design,
     )
     if not grouping.count:
         warn("no row passes where, so there are no groups")
         return replace(table, groups=grouping.columns)
     if isinstance(plan.value, Estimator) and kind in REPORTS:
         domain = replace(domain, conditions=plan.value.conditions)
-        table = replace(table, fields=(yield from REPORTS[kind](plan.value.call, domain)))
+        table = replace(table, columns=(yield from REPORTS[kind](plan.value.call, domain)))
     else:
         statistics, measured, full = yield from measure_estimate(plan, domain, covariance)
         table = _with_intervals(table, domain, statistics, measured)
@@ -107,9 +111,7 @@ def _with_intervals(
     words: dict[Key, str] = {
         term: word for each in statistics for term, word in each.labels.items()
     }
-    return replace(
-        table, fields=fields, confidence=confidence, extras=extras, labels={"term": words}
-    )
+    return replace(table, columns=fields | extras, confidence=confidence, labels={"term": words})
 
 
 def _warn_of_gaps(domain: Domain, measured: Measured, df: Floats, open_ended: Bools) -> None:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from endorder.dsl.compiler import compile_spec
 from endorder.dsl.errors import EndorderError
-from endorder.dsl.manual.topics import GROUPS
+from endorder.dsl.manual.topics import groups
 from endorder.dsl.parsing.loading import parse_file, parse_source
 from endorder.dsl.printing.rewriting import convert_spec, format_spec
 from tests.dsl.samples import DESIGN, TEXT, YAML
@@ -120,7 +120,7 @@ def test_any_arguments_to_any_call(random):
     place, signature = random.choice(
         [
             (place, signature)
-            for place, group in zip(PLACES, GROUPS[1:], strict=True)
+            for place, group in zip(PLACES, groups()[1:], strict=True)
             for signature in group.signatures
         ]
     )

@@ -12,7 +12,7 @@ from hypothesis import given
 from endorder.dsl import limits
 from endorder.dsl.manual.pages import explanation, reference_page
 from endorder.dsl.manual.schema import yaml_schema
-from endorder.dsl.manual.topics import GROUPS
+from endorder.dsl.manual.topics import groups
 from endorder.dsl.parsing import yaml_parser
 from endorder.dsl.parsing.loading import parse_source
 from endorder.dsl.printing.rewriting import convert_spec
@@ -49,7 +49,7 @@ def test_the_language_page_states_every_limit_and_yaml_key():
         assert [key for key in keys if not re.search(f"`{key}[` ]", page)] == []
 
 
-@pytest.mark.parametrize("group", GROUPS, ids=lambda group: group.title)
+@pytest.mark.parametrize("group", groups(), ids=lambda group: group.title)
 def test_every_topic_is_explained_with_its_arguments(group):
     for signature in group.signatures:
         text = explanation(signature.name).lower()
@@ -57,7 +57,7 @@ def test_every_topic_is_explained_with_its_arguments(group):
         assert [name for name in signature.parameter_names if f"  {name}" not in text] == []
 
 
-@pytest.mark.parametrize("group", [each for each in GROUPS if each.noun in HOMES])
+@pytest.mark.parametrize("group", [each for each in groups() if each.noun in HOMES])
 def test_the_examples_compile(group):
     tables = 'data t from "t"; data areas from "a"\n'
     for signature in group.signatures:

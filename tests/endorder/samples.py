@@ -2,13 +2,21 @@
 
 import numpy as np
 
+from endorder.dsl.signatures.estimators import ESTIMATORS
+from endorder.dsl.signatures.fields import NO_RESULT
+from endorder.dsl.signatures.series import REPORTS
 from endorder.render.text import outcome_lines
 from endorder.runtime.results import Outcome, ResultTable
 
 PROVENANCE = {"version": "1.2.3", "specs": {"survey.eo": "ab" * 32}}
 
 
-def estimates(values, errors, groups=None, terms=None, df=20, n=100, **settings):
+def table_of(name, kind, columns, **settings):
+    signature = {**REPORTS, **ESTIMATORS}.get(kind)
+    return ResultTable(name, kind, signature.look if signature else NO_RESULT, columns, **settings)
+
+
+def estimates(values, errors, groups=None, terms=None, df=20, n=100, extras=None, **settings):
     values, errors = np.array(values, float), np.array(errors, float)
     fields = {
         "term": terms or ["y"] * len(values),
@@ -21,7 +29,7 @@ def estimates(values, errors, groups=None, terms=None, df=20, n=100, **settings)
         "n": np.broadcast_to(n, values.shape),
     }
     described = {"name": "r", "kind": "mean", "title": "mean(y)", "confidence": 0.95} | settings
-    return ResultTable(fields=fields, groups=groups or {}, **described)
+    return table_of(columns=fields | (extras or {}), groups=groups or {}, **described)
 
 
 def outcome_of(*tables, warnings=(), designs=None):

@@ -14,10 +14,9 @@ from markdown_it import MarkdownIt
 from endorder.render.csv_table import csv_chunks
 from endorder.render.json_document import json_chunks
 from endorder.render.markdown import markdown_lines
-from endorder.runtime.results import ResultTable
-from tests.endorder.samples import PROVENANCE, estimates, outcome_of
+from tests.endorder.samples import PROVENANCE, estimates, outcome_of, table_of
 
-MODELS = ResultTable(
+MODELS = table_of(
     "models",
     "subset_ar",
     {"rank": [1, 2], "lags": [[1, 12], []], "coefficients": [[-0.5, 0.25], []]},

@@ -11,8 +11,8 @@ from endorder.render.plots import plot_svg
 from endorder.render.report import html_report
 from endorder.render.series_plots import correlogram
 from endorder.render.survey_plots import intervals
-from endorder.runtime.results import DesignSummary, ResultTable, TreeNode
-from tests.endorder.samples import PROVENANCE, estimates, outcome_of
+from endorder.runtime.results import DesignSummary, TreeNode
+from tests.endorder.samples import PROVENANCE, estimates, outcome_of, table_of
 
 
 class Page(HTMLParser):
@@ -82,7 +82,7 @@ def test_a_long_correlogram_is_thinned_but_keeps_its_peaks():
     values = np.zeros(100_000)
     values[[12_345, 77_777]] = 0.9, -0.8
     fields = {"lag": np.arange(1, 100_001), "estimate": values}
-    table = ResultTable("r", "acf", fields, extras={"band": np.full(100_000, 0.1)})
+    table = table_of("r", "acf", fields | {"band": np.full(100_000, 0.1)})
     points = correlogram(table).axes[0].lines[-1].get_xydata().tolist()
     assert len(points) < 3_000
     assert [12_346, 0.9] in points
@@ -98,12 +98,12 @@ def test_a_long_correlogram_is_thinned_but_keeps_its_peaks():
     ],
 )
 def test_each_kind_has_its_plot(kind, fields, word):
-    assert word in words_in(plot_svg(ResultTable("r", kind, fields)))
+    assert word in words_in(plot_svg(table_of("r", kind, fields)))
 
 
 def test_nothing_to_draw_gives_no_plot():
     assert plot_svg(estimates([np.nan], [np.nan])) is None
-    assert plot_svg(ResultTable("r", "portmanteau", {"statistic": [1.0]})) is None
+    assert plot_svg(table_of("r", "portmanteau", {"statistic": [1.0]})) is None
 
 
 def test_a_plot_that_follows_its_table_is_titled_for_print():

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from endorder.render.text import design_lines
-from endorder.runtime.results import DesignSummary, ResultTable, TreeNode, WeightSummary
-from tests.endorder.samples import estimates, text_of
+from endorder.runtime.results import DesignSummary, TreeNode, WeightSummary
+from tests.endorder.samples import estimates, table_of, text_of
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_a_logistic_model_shows_odds_ratios_and_its_size_once():
         "odds_lower": [1.649, 0.0067],
         "odds_upper": [2.46, 2.7],
     }
-    lines = text_of(replace(table, fields={**table.fields, "p_value": [2e-6, 0.1974]}, extras=odds))
+    lines = text_of(replace(table, columns={**table.columns, "p_value": [2e-6, 0.1974], **odds}))
     assert "Odds ratio  Lower 95%  Upper 95%" in lines[1]
     assert lines[3].split()[:7] == ["x", "0.70", "0.10", "<0.001", "2.01", "1.65", "2.46"]
     assert lines[4].split()[3] == "0.197"
@@ -101,7 +101,7 @@ def test_a_covariance_matrix_has_one_notation_and_no_rounding_noise():
 def test_lags_outside_the_band_are_marked():
     fields = {"lag": [1, 2], "estimate": [0.57, 0.05], "se": [0.071, 0.071]}
     extras = {"band": np.array([0.139, 0.139]), "outside": np.array([True, False])}
-    lines = text_of(ResultTable("r", "acf", fields, confidence=0.95, extras=extras))
+    lines = text_of(table_of("r", "acf", fields | extras, confidence=0.95))
     assert [line.split() for line in lines[3:5]] == [
         ["1", "0.570", "0.071", "±0.139", "*"],
         ["2", "0.050", "0.071", "±0.139"],

@@ -97,7 +97,7 @@ class Batch:
 
     @property
     def tree(self) -> Tree:
-        # Python 3.11's cached_property has one lock for all instances, which would queue the threads.
+        # In Python 3.11, cached_property shares one lock among instances, so threads would queue.
         if self._tree is None:
             self._tree = self._grow_tree()
         return self._tree

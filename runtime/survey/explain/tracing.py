@@ -9,6 +9,7 @@ from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import EstimatePlan, Estimator
+from endorder.dsl.signatures.fields import TERM, Field, Look, figure
 from endorder.runtime.arrays import Ints
 from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Batch, Survey
@@ -21,6 +22,17 @@ from endorder.runtime.survey.variance.statistic import Domain
 from endorder.runtime.tree.scaling import Scope
 
 MOST_VISITS = 100_000
+
+_LOOK = Look(
+    (
+        Field("node", "Node", role="label"),
+        figure("method"),
+        figure("units", "exact"),
+        TERM,
+        figure("estimate", "exact"),
+        figure("variance", "exact"),
+    )
+)
 
 
 def traceable(plan: EstimatePlan) -> bool:
@@ -58,12 +70,11 @@ def trace(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Jo
                 when = (int(following.min(initial=survey.table.height)), -depth)
                 visits += [(when, (*about, *each)) for each in figures]
     rows = [row for _, row in sorted(visits, key=lambda visit: visit[0])]
-    names = ("node", "method", "units", "term", "estimate", "variance")
-    fields = dict(zip(names, zip(*rows, strict=True), strict=True))
+    fields = dict(zip(_LOOK.stored_names, zip(*rows, strict=True), strict=True))
     title = plan.text
     if groups := plan.by or ((plan.within,) if plan.within else ()):
         title += f" (here over all groups of {', '.join(map(phrase, groups))} together)"
-    return ResultTable(plan.name, "trace", fields, title=title, source=plan.design)
+    return ResultTable(plan.name, "trace", _LOOK, fields, title=title, source=plan.design)
 
 
 def _methods(batch: Batch) -> dict[tuple[int, int], tuple[str, int]]:

@@ -94,7 +94,7 @@ def test_acf_errors_are_bartletts_sum(errors, rho_at, lags):
 def test_acf_marks_the_lags_outside_the_band_about_zero():
     table = outcome(NILE, "r = acf()").results["r"]
     assert (table.kind, table.title, table.source, table.groups) == ("acf", "acf()", "s", None)
-    assert list(table.extras["outside"]) == list(np.abs(R[1:21]) > 0.1959964)
+    assert list(table.columns["outside"]) == list(np.abs(R[1:21]) > 0.1959964)
 
 
 def test_default_lags_fit_a_short_series():

@@ -174,7 +174,7 @@ def test_transforms_that_cannot_be_done(values, steps, words):
 def test_reports_have_the_fields_that_their_signatures_promise(kind):
     signature = REPORTS[kind]
     (table,) = outcome(NILE, signature.example).results.values()
-    assert (table.kind, tuple(table.fields)) == (kind, signature.fields)
+    assert (table.kind, tuple(table.fields)) == (kind, signature.look.stored_names)
     assert kind not in MODELS or "X[t] = " in table.notes[0]
 
 

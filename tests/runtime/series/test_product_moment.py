@@ -77,7 +77,7 @@ def test_bands_widen_and_are_cut_at_one():
     se = 1 / np.sqrt(100 - np.arange(1, 98) - 1)
     assert_allclose(table.fields["se"], se)
     half_width = 1.959963984540054 * se
-    assert_allclose(table.extras["band"], np.minimum(half_width, 1))
+    assert_allclose(table.columns["band"], np.minimum(half_width, 1))
     assert_allclose(table.fields["lower"], np.maximum(table.fields["estimate"] - half_width, -1))
     assert_allclose(table.fields["upper"], np.minimum(table.fields["estimate"] + half_width, 1))
 

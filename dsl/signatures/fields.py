@@ -1,0 +1,110 @@
+"""What a result's rows hold, and how people should see them.
+
+A signature declares this once, and its result table carries it. So the code that lays out tables
+and draws plots asks what a field is for, and never which feature made it.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+Role = Literal[
+    "label",  # words that say what the row is, such as its term
+    "key",  # a number that says what the row is, such as its lag
+    "estimate",
+    "error",
+    "lower",
+    "upper",
+    "ratio",  # the estimate's exponential, such as an odds ratio; its limits take the others' place
+    "ratio_lower",
+    "ratio_upper",
+    "sample",  # what the estimate rests on, such as n, which goes last
+    "flag",  # true or false, and shown as a mark beside the row
+    "figure",
+]
+Format = Literal[
+    "alike",  # the whole column to one decimal place, or by the type of its values
+    "with_error",  # to the place of the standard error's second digit
+    "plus_minus",  # the same, after a ± sign
+    "ratio",
+    "p_value",
+    "percent",
+    "two_decimals",
+    "exact",  # eight digits, to check a hand calculation
+    "steps",  # enough decimals to tell neighbours apart
+    "matrix",  # a list in each row, shown as a column for each term
+]
+
+
+@dataclass(frozen=True)
+class Field:
+    """`stored` fields are in JSON and CSV. The others are only for people to read.
+
+    A flag's heading is the note that explains its mark, with `{level}` for the confidence level.
+    """
+
+    name: str
+    heading: str
+    format: Format = "alike"
+    role: Role = "figure"
+    stored: bool = True
+
+    def headed(self, heading: str) -> "Field":
+        return replace(self, heading=heading)
+
+
+def figure(name: str, format: Format = "alike") -> Field:
+    """A field that is headed by its own name."""
+    return Field(name, name.replace("_", " ").capitalize(), format)
+
+
+@dataclass(frozen=True)
+class Look:
+    """A result's fields in order, and its plot with what its axis of values shows.
+
+    `terms` says what a group's rows are to each other: separate `variables`, the `categories` of
+    one, `points` on one scale, or a model's `coefficients`.
+    """
+
+    fields: tuple[Field, ...] = ()
+    terms: Literal["variables", "categories", "points", "coefficients"] = "variables"
+    plot: Literal["intervals", "shares", "correlogram", "spectrum"] | None = None
+    axis: str = "Estimate"
+
+    @property
+    def stored_names(self) -> tuple[str, ...]:
+        return tuple(field.name for field in self.fields if field.stored)
+
+    def field(self, name: str) -> Field:
+        """A result may have more fields than it can declare, such as one for each of its models."""
+        return next((field for field in self.fields if field.name == name), figure(name))
+
+    def having(self, role: Role) -> Field | None:
+        return next((field for field in self.fields if field.role == role), None)
+
+
+TERM = Field("term", "Term", role="label")
+ESTIMATE = Field("estimate", "Estimate", "with_error", "estimate")
+SE = Field("se", "SE", "with_error", "error")
+LOWER = Field("lower", "Lower", "with_error", "lower")
+UPPER = Field("upper", "Upper", "with_error", "upper")
+INTERVAL = (ESTIMATE, SE, LOWER, UPPER)
+DF = Field("df", "df", role="sample")
+DEFF = Field("deff", "Deff", "two_decimals", "sample")
+N = Field("n", "n", role="sample")
+T = Field("t", "t", "two_decimals")
+P_VALUE = Field("p_value", "p", "p_value")
+SHARE = figure("share", "percent")
+
+NO_RESULT = Look()
+SURVEY_ESTIMATES = Look((TERM, *INTERVAL, DF, DEFF, N), plot="intervals")
+COEFFICIENTS = Look((*SURVEY_ESTIMATES.fields, T, P_VALUE), "coefficients", "intervals")
+
+
+def with_ratios(look: Look, noun: str) -> Look:
+    """Coefficients that people read as their exponentials: odds ratios, for the noun "odds"."""
+    ratios = (
+        Field(f"{noun}_ratio", f"{noun.capitalize()} ratio", "ratio", "ratio", stored=False),
+        Field(f"{noun}_lower", "Lower", "ratio", "ratio_lower", stored=False),
+        Field(f"{noun}_upper", "Upper", "ratio", "ratio_upper", stored=False),
+    )
+    return replace(look, fields=(*look.fields, *ratios), axis=ratios[0].heading)
