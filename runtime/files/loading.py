@@ -10,7 +10,7 @@ from endorder.dsl.errors import counted, fault, listing
 from endorder.dsl.plan import FilePlan
 from endorder.runtime.execution.workers import Threads, Workers
 from endorder.runtime.files import limits
-from endorder.runtime.files.columns.profiles import Profile, Request
+from endorder.runtime.files.columns.profiles import ColumnRequest, Profile
 from endorder.runtime.files.columns.types import Column, Marks, decide
 from endorder.runtime.files.parts import DAMAGED, Part
 from endorder.runtime.files.remarks import remarks
@@ -22,7 +22,7 @@ from endorder.runtime.files.value_labels import value_labels
 
 
 def load_table(
-    members: Sequence[Member], requests: Sequence[Request], plan: FilePlan, workers: Workers
+    members: Sequence[Member], requests: Sequence[ColumnRequest], plan: FilePlan, workers: Workers
 ) -> Table:
     parts = [member.part for member in members]
     marks, streamed = _marks(parts, plan.settings["decimal"]), _is_streamed(parts)

@@ -9,7 +9,7 @@ from endorder.dsl.expressions import Name
 from endorder.dsl.plan import FilePlan
 from endorder.runtime.execution.workers import Workers
 from endorder.runtime.files.columns.codes import Codes
-from endorder.runtime.files.columns.profiles import Request
+from endorder.runtime.files.columns.profiles import ColumnRequest
 from endorder.runtime.files.finding import check_pin, find_files, sha256_of
 from endorder.runtime.files.formats.recognising import open_part
 from endorder.runtime.files.loading import load_table
@@ -75,7 +75,9 @@ class _Opened:
         workers: Workers,
     ) -> Table:
         requests = [
-            Request(name, name in identities, Codes.of(self._labels[name], self._not_missing), True)
+            ColumnRequest(
+                name, name in identities, Codes.of(self._labels[name], self._not_missing), True
+            )
             for name in dict.fromkeys(columns)
         ]
         if workers.remote:

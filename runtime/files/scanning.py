@@ -17,9 +17,9 @@ from endorder.runtime.execution.workers import Workers
 from endorder.runtime.files.columns.cleaning import is_wide
 from endorder.runtime.files.columns.profiles import (
     NUMBERS,
+    ColumnRequest,
     Examined,
     Profile,
-    Request,
     Sighting,
     examine,
 )
@@ -35,7 +35,7 @@ class Member(NamedTuple):
 
 class Task(NamedTuple):
     piece: Piece
-    requests: Mapping[int, Request]
+    requests: Mapping[int, ColumnRequest]
     keep: bool
     span: Span
 
@@ -80,7 +80,7 @@ class Scan:
 
 @dataclass(frozen=True)
 class Scanner:
-    requests: Sequence[Request]
+    requests: Sequence[ColumnRequest]
     streamed: bool
     workers: Workers
     span: Span
@@ -164,7 +164,9 @@ def _is_idle(task: Task) -> bool:
     return not task.requests and task.piece.known_height is not None
 
 
-def _conclusive(sample: pl.Series, request: Request, member: Member, span: Span) -> Profile | None:
+def _conclusive(
+    sample: pl.Series, request: ColumnRequest, member: Member, span: Span
+) -> Profile | None:
     """A column's profile, if its stored type or its first cells leave no doubt of its type."""
     dtype = sample.dtype
     if dtype == pl.Boolean:

@@ -17,14 +17,14 @@ from endorder.runtime.series.autocovariance import (
 )
 from endorder.runtime.series.faults import SeriesFault
 from endorder.runtime.series.product_moment import product_moment
-from endorder.runtime.series.state import Request, Series, lags_within, require_rows
+from endorder.runtime.series.state import Series, StepContext, lags_within, require_rows
 from endorder.runtime.series.subsets import autoregression_asked_for
 
 # A spectrum may have a column for each of many models.
 _SPECTRUM_CELLS = 20_000_000
 
 
-def mean(request: Request, series: Series) -> ResultTable:
+def mean(request: StepContext, series: Series) -> ResultTable:
     values, call, n = series.varying(), request.call, len(series)
     if call["method"] == "ar1":
         variance, first = autocovariances(values, 1)
@@ -43,7 +43,7 @@ def mean(request: Request, series: Series) -> ResultTable:
     return request.table({**interval, "tau2": [float(tau2)]})
 
 
-def acf(request: Request, series: Series) -> ResultTable:
+def acf(request: StepContext, series: Series) -> ResultTable:
     if request.call["method"] == "product_moment":
         return _product_moment_acf(request, series)
     values, call, n = series.varying(), request.call, len(series)
@@ -53,7 +53,7 @@ def acf(request: Request, series: Series) -> ResultTable:
     return _correlogram(request, correlations[1 : lags + 1], np.sqrt(variances.clip(0) / n))
 
 
-def _product_moment_acf(request: Request, series: Series) -> ResultTable:
+def _product_moment_acf(request: StepContext, series: Series) -> ResultTable:
     values, n = series.varying(4), len(series)
     lags = lags_within(request.call, "lags", n, n, spare=3)
     require_rows(lags, "ask for fewer lags")
@@ -68,14 +68,14 @@ def _product_moment_acf(request: Request, series: Series) -> ResultTable:
     return _correlogram(request, correlations, se, bound=1)
 
 
-def pacf(request: Request, series: Series) -> ResultTable:
+def pacf(request: StepContext, series: Series) -> ResultTable:
     values, n = series.varying(), len(series)
     partials = durbin_levinson(autocovariances(values, _lags(request, n))).partials
     return _correlogram(request, partials, np.full(len(partials), n**-0.5))
 
 
 def _correlogram(
-    request: Request, estimate: Floats, se: Floats, bound: float = math.inf
+    request: StepContext, estimate: Floats, se: Floats, bound: float = math.inf
 ) -> ResultTable:
     interval, band = request.interval(estimate, se), request.z * se
     for limits in (interval["lower"], interval["upper"], band):
@@ -84,7 +84,7 @@ def _correlogram(
     return request.table({**fields, "band": band, "outside": np.abs(estimate) > band})
 
 
-def iacf(request: Request, series: Series) -> ResultTable:
+def iacf(request: StepContext, series: Series) -> ResultTable:
     values, lags = series.varying(), _lags(request, len(series))
     if request.call["method"] == "daniell":
         m = spectra.half_width(len(series), request.call["m"])
@@ -99,7 +99,7 @@ def iacf(request: Request, series: Series) -> ResultTable:
     return request.table(fields, (note,))
 
 
-def portmanteau(request: Request, series: Series) -> ResultTable:
+def portmanteau(request: StepContext, series: Series) -> ResultTable:
     from scipy.special import chdtrc
 
     values, n = series.varying(), len(series)
@@ -115,7 +115,7 @@ def portmanteau(request: Request, series: Series) -> ResultTable:
     return request.table({"statistic": [statistic], "df": [df], "p_value": [p_value]})
 
 
-def spectrum(request: Request, series: Series) -> ResultTable:
+def spectrum(request: StepContext, series: Series) -> ResultTable:
     values, n = series.varying(), len(series)
     m, rows = spectra.half_width(n, request.call["m"]), n // 2 + 1
     models = request.fit_named("models", series).models if request.call["models"] else ()
@@ -131,7 +131,7 @@ def spectrum(request: Request, series: Series) -> ResultTable:
     return request.table(fields, tuple(notes))
 
 
-def _lags(request: Request, n: int) -> int:
+def _lags(request: StepContext, n: int) -> int:
     return lags_within(request.call, "lags", n, default_lags(n))
 
 

@@ -12,7 +12,7 @@ from endorder.runtime.series.likelihood import Likelihood, work_of
 from endorder.runtime.series.maximum import maximize
 from endorder.runtime.series.models import Model
 from endorder.runtime.series.ranking import Criterion
-from endorder.runtime.series.state import Fit, Request, Series
+from endorder.runtime.series.state import Fit, Series, StepContext
 from endorder.runtime.series.subsets import (
     Ranking,
     autoregression_asked_for,
@@ -21,13 +21,13 @@ from endorder.runtime.series.subsets import (
 )
 
 
-def ar(request: Request, series: Series) -> ResultTable:
+def ar(request: StepContext, series: Series) -> ResultTable:
     model = autoregression_asked_for(series.varying(), request.call)
     _remember(request, series, [model])
     return request.table(_model_fields(request, [model]), (model.equation(),))
 
 
-def subset_models(request: Request, series: Series) -> ResultTable:
+def subset_models(request: StepContext, series: Series) -> ResultTable:
     values, moving_average = series.varying(), request.call.name == "subset_ma"
     ranking = rank_subsets(values, request.call, moving_average)
     mean, variance = float(values.mean()), float(autocovariances(values, 0)[0])
@@ -46,7 +46,7 @@ def subset_models(request: Request, series: Series) -> ResultTable:
     return request.table(fields, notes)
 
 
-def _warn_of_white_noise(request: Request, ranking: Ranking, n: int) -> None:
+def _warn_of_white_noise(request: StepContext, ranking: Ranking, n: int) -> None:
     if ranking.max_lag == 0:
         request.warn(
             "the AR fit has order 0, as white noise has, so there is nothing to search and the "
@@ -63,7 +63,7 @@ def _warn_of_white_noise(request: Request, ranking: Ranking, n: int) -> None:
             )
 
 
-def arma(request: Request, series: Series) -> ResultTable:
+def arma(request: StepContext, series: Series) -> ResultTable:
     call = request.call
     ar_lags, ma_lags = call["ar"] or (), call["ma"] or ()
     values = series.varying()
@@ -93,11 +93,11 @@ def _require_feasible(n: int, ar_lags: Sequence[int], ma_lags: Sequence[int], me
         )
 
 
-def _remember(request: Request, series: Series, models: Sequence[Model]) -> None:
+def _remember(request: StepContext, series: Series, models: Sequence[Model]) -> None:
     request.fits[request.name] = Fit(tuple(models), float(series.values.mean()), series.changes)
 
 
-def _model_fields(request: Request, models: Sequence[Model]) -> dict[str, Column]:
+def _model_fields(request: StepContext, models: Sequence[Model]) -> dict[str, Column]:
     return {
         "lags": [[*model.ar, *model.ma] for model in models],
         "coefficients": [model.coefficients(request.ma_sign).tolist() for model in models],

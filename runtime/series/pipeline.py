@@ -11,14 +11,14 @@ from endorder.dsl.signatures.series import PLANNING, STARTS
 from endorder.runtime.results import ResultTable
 from endorder.runtime.series import describing, fitting, planning, transforms
 from endorder.runtime.series.faults import SeriesFault
-from endorder.runtime.series.state import Fit, Request, Series
+from endorder.runtime.series.state import Fit, Series, StepContext
 from endorder.runtime.series.taking import take
 from endorder.runtime.tables.schema import Needs
 
 if TYPE_CHECKING:
     from endorder.runtime.tables.rows import Rows
 
-REPORTS_ON_DATA: dict[str, Callable[[Request, Series], ResultTable]] = {
+REPORTS_ON_DATA: dict[str, Callable[[StepContext, Series], ResultTable]] = {
     "mean": describing.mean,
     "acf": describing.acf,
     "pacf": describing.pacf,
@@ -30,7 +30,7 @@ REPORTS_ON_DATA: dict[str, Callable[[Request, Series], ResultTable]] = {
     "subset_ma": fitting.subset_models,
     "arma": fitting.arma,
 }
-REPORTS_ON_MODELS: dict[str, Callable[[Request], ResultTable]] = {
+REPORTS_ON_MODELS: dict[str, Callable[[StepContext], ResultTable]] = {
     "information": planning.information,
     "standard_errors": planning.standard_errors,
     "sample_size": planning.sample_size,
@@ -53,7 +53,7 @@ def run_series(
     fits: dict[str, Fit] = {}
     results: list[ResultTable] = []
     for step in _needed(plan, wanted):
-        request = Request(step.call, step.name or plan.name, plan.name, fits, warn)
+        request = StepContext(step.call, step.name or plan.name, plan.name, fits, warn)
         with _located(step, plan):
             if step.name is None:
                 series = _transform(request, series, rows)
@@ -62,7 +62,7 @@ def run_series(
     return [result for result in results if result.name in wanted]
 
 
-def _transform(request: Request, series: Series | None, rows: "Rows | None") -> Series:
+def _transform(request: StepContext, series: Series | None, rows: "Rows | None") -> Series:
     if request.call.name == "simulate":
         return transforms.restarted(transforms.simulate(request), series)
     if request.call.name == "take":
@@ -72,7 +72,7 @@ def _transform(request: Request, series: Series | None, rows: "Rows | None") -> 
     return transforms.TRANSFORMS[request.call.name](request, series)
 
 
-def _report(request: Request, series: Series | None) -> ResultTable:
+def _report(request: StepContext, series: Series | None) -> ResultTable:
     if request.call.name in REPORTS_ON_MODELS:
         return REPORTS_ON_MODELS[request.call.name](request)
     assert series is not None

@@ -10,21 +10,21 @@ from endorder.runtime.series.faults import SeriesFault
 from endorder.runtime.series.information import information_matrix, unit_variances
 from endorder.runtime.series.models import Model
 from endorder.runtime.series.simulation import Simulator
-from endorder.runtime.series.state import Request, started
+from endorder.runtime.series.state import StepContext, started
 from endorder.runtime.series.subsets import DEFAULT_MAX_LAG, rank_subsets
 
 _LARGEST_COUNT = 2.0**53
 _PILOT_REPEATS = 10
 
 
-def information(request: Request) -> ResultTable:
+def information(request: StepContext) -> ResultTable:
     model = request.stated_model()
     signs = model.signs(request.ma_sign)
     rows = (information_matrix(model) * np.outer(signs, signs)).tolist()
     return request.table({"term": model.terms, "information": rows}, (model.equation(),))
 
 
-def standard_errors(request: Request) -> ResultTable:
+def standard_errors(request: StepContext) -> ResultTable:
     model = request.stated_model()
     estimate = model.coefficients(request.ma_sign)
     se = np.sqrt(unit_variances(model) / request.call["n"])
@@ -32,7 +32,7 @@ def standard_errors(request: Request) -> ResultTable:
     return request.table(fields | {"t_ratio": estimate / se}, (model.equation(),))
 
 
-def sample_size(request: Request) -> ResultTable:
+def sample_size(request: StepContext) -> ResultTable:
     """Dharan's Algorithm II, with the maximum where he prints the minimum."""
     model = request.stated_model()
     estimate = model.coefficients(request.ma_sign)
@@ -51,7 +51,7 @@ def sample_size(request: Request) -> ResultTable:
     return request.table(fields, (model.equation(),))
 
 
-def recovery(request: Request) -> ResultTable:
+def recovery(request: StepContext) -> ResultTable:
     call, model = request.call, request.stated_model()
     true_lags, repeats = (*model.ar, *model.ma), call["repeats"]
     _check_reach(request, model)
@@ -69,7 +69,7 @@ def recovery(request: Request) -> ResultTable:
     return request.table(fields | {"share": counts / repeats}, (model.equation(),))
 
 
-def _check_reach(request: Request, model: Model) -> None:
+def _check_reach(request: StepContext, model: Model) -> None:
     """A share of 0 would otherwise be blamed on the method."""
     call, last = request.call, max((*model.ar, *model.ma))
     by_order = model.ma and call["inverse"] == "ar"

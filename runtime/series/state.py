@@ -89,7 +89,7 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Request:
+class StepContext:
     """One step. `name` is its result's, or for a transform the series'. `fits` is shared."""
 
     call: Bound

@@ -13,7 +13,7 @@ from endorder.dsl.errors import counted, listing
 from endorder.dsl.phrases import phrase
 from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.series.faults import SeriesFault
-from endorder.runtime.series.state import Request, Series, started
+from endorder.runtime.series.state import Series, StepContext, started
 
 if TYPE_CHECKING:
     import polars as pl
@@ -45,7 +45,7 @@ class _Timeline:
         return where if self.times is None else f"time {self.time(index)}, {where}"
 
 
-def take(request: Request, rows: "Rows") -> Series:
+def take(request: StepContext, rows: "Rows") -> Series:
     values, what = rows.numbers(request.call["values"]), phrase(request.call["values"])
     if np.isnan(values).all():
         raise SeriesFault(f"{what} has no values", "check the table and its missing codes")
@@ -69,7 +69,7 @@ def take(request: Request, rows: "Rows") -> Series:
     return started(values, timeline.place)
 
 
-def _in_order_of_time(request: Request, rows: "Rows", values: Floats) -> _Timeline:
+def _in_order_of_time(request: StepContext, rows: "Rows", values: Floats) -> _Timeline:
     from endorder.runtime.series.times import ticks_of
 
     times = rows.values(request.call["time"])

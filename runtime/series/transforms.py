@@ -9,17 +9,17 @@ from endorder.runtime.series.autocovariance import centred
 from endorder.runtime.series.faults import SeriesFault
 from endorder.runtime.series.models import Model
 from endorder.runtime.series.simulation import Simulator
-from endorder.runtime.series.state import LARGEST, ROUNDING, Request, Series, started
+from endorder.runtime.series.state import LARGEST, ROUNDING, Series, StepContext, started
 
 
-def simulate(request: Request) -> Series:
+def simulate(request: StepContext) -> Series:
     call = request.call
     standard = Simulator(request.stated_model(), call["seed"]).draw(call["n"])
     with np.errstate(over="ignore", invalid="ignore"):
         return started(call["mean"] + call["sd"] * standard)
 
 
-def difference(request: Request, series: Series) -> Series:
+def difference(request: StepContext, series: Series) -> Series:
     lag, order = request.call["lag"], request.call["order"]
     series.require_length(lag * order + 1, "lag")
     values, rounding = series.values, series.rounding
@@ -28,7 +28,7 @@ def difference(request: Request, series: Series) -> Series:
     return series.changed(values, rounding)
 
 
-def log(request: Request, series: Series) -> Series:
+def log(request: StepContext, series: Series) -> Series:
     if len(bad := np.flatnonzero(series.values <= 0)):
         first = int(bad[0])
         cause = f"the value {series.values[first]:.10g} at {series.place(first)} is not positive"
@@ -39,7 +39,7 @@ def log(request: Request, series: Series) -> Series:
     return series.changed(values, series.rounding / series.values + ROUNDING * np.abs(values))
 
 
-def detrend(request: Request, series: Series) -> Series:
+def detrend(request: StepContext, series: Series) -> Series:
     """By Gram's orthogonal polynomials, which need no matrix and no powers of the time."""
     n, degree = len(series), request.call["degree"]
     series.require_length(degree + 2, "degree")
@@ -57,7 +57,7 @@ def detrend(request: Request, series: Series) -> Series:
     return series.changed(values, np.full(n, series.rounding.max() + growth))
 
 
-def window(request: Request, series: Series) -> Series:
+def window(request: StepContext, series: Series) -> Series:
     first, last = request.call["first"], request.call["last"] or len(series)
     for parameter, position in (("first", first), ("last", last)):
         if position > len(series):
@@ -67,7 +67,7 @@ def window(request: Request, series: Series) -> Series:
     return series.between(first - 1, last)
 
 
-def residuals(request: Request, series: Series) -> Series:
+def residuals(request: StepContext, series: Series) -> Series:
     name, fit = request.call["model"].text, request.fit_named("model", series)
     if not fit.models:
         request.warn(f"{name} ranked no model, so its residuals are the deviations from the mean")
@@ -87,7 +87,7 @@ def restarted(series: Series, earlier: Series | None) -> Series:
     return series if earlier is None else replace(series, changes=earlier.changes + 1)
 
 
-TRANSFORMS: dict[str, Callable[[Request, Series], Series]] = {
+TRANSFORMS: dict[str, Callable[[StepContext, Series], Series]] = {
     "difference": difference,
     "log": log,
     "detrend": detrend,

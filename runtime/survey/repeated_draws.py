@@ -17,7 +17,7 @@ from endorder.dsl.expressions import Name
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.driver import Driver
 from endorder.runtime.survey.batches.needs import design_needs, muted
-from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.schema import STORED, Origin
 from endorder.runtime.tree.keys import Place
@@ -67,7 +67,7 @@ def find_repeats(survey: Survey) -> Job[dict[int, Repeats]]:
     def fold(earlier: dict[int, Repeats], later: dict[int, Repeats]) -> dict[int, Repeats]:
         return earlier | {n: earlier[n].merge(x) if n in earlier else x for n, x in later.items()}
 
-    found: dict[int, Repeats] = yield Request(work, fold)
+    found: dict[int, Repeats] = yield Pass(work, fold)
     return found
 
 
@@ -106,7 +106,7 @@ def _repeats(site: Site) -> Repeats:
     frame = pl.DataFrame({_heading(origin): site.rows.columns[origin] for origin in stored})
     # No column can be named with a line break, so the extra ones are.
     unit, copies = "\nunit", "\ncopies"
-    rows = frame.with_columns(pl.Series(unit, site.ground.shape.nodes_of_rows(site.depth + 1)))
+    rows = frame.with_columns(pl.Series(unit, site.context.shape.nodes_of_rows(site.depth + 1)))
     rows = rows if site.members is None else rows.filter(pl.Series(site.members))
     distinct = rows.group_by(pl.all(), maintain_order=True).len(copies)
     counts = distinct[copies].to_numpy()

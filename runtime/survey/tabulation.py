@@ -67,7 +67,7 @@ def _with_intervals(
     owner = np.array([-1] if free else [i for i, each in enumerate(statistics) for _ in each.terms])
     usages = [measured.usages[index] for index in ([-1] if free else range(len(statistics)))]
     rows = np.stack([usage.rows for usage in usages], 1)[:, owner]
-    lost = statistics[0].loses
+    lost = statistics[0].model_df
     df = np.stack([inference.degrees_of_freedom(domain, usage, lost) for usage in usages], 1)[
         :, owner
     ]

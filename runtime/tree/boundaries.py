@@ -55,7 +55,7 @@ class Outline:
 
 
 @dataclass(eq=False)
-class Seam:
+class BatchBoundary:
     """One batch's place in the whole tree. The lists have an entry for each depth.
 
     Its first node is open down to depth `left`, and its last down to `right` (-1: not at all).
@@ -87,49 +87,57 @@ def in_order(outlines: Sequence[Outline]) -> bool:
     return rising and all(outline.ordered for outline in outlines)
 
 
-def stitch(cuts: Sequence[int], outlines: Sequence[Outline]) -> list[Seam]:
+def stitch(cuts: Sequence[int], outlines: Sequence[Outline]) -> list[BatchBoundary]:
     depths = range(len(outlines[0].first_path))
-    seams = [
-        Seam(index, start, stop, before=[0 for _ in depths], after=[0 for _ in depths])
+    boundaries = [
+        BatchBoundary(index, start, stop, before=[0 for _ in depths], after=[0 for _ in depths])
         for index, (start, stop) in enumerate(pairwise(cuts))
     ]
     totals = [0] * (len(depths) + 1)
-    for seam, outline in zip(seams, outlines, strict=True):
-        if seam.index:
-            earlier, previous = seams[seam.index - 1], outlines[seam.index - 1]
+    for boundary, outline in zip(boundaries, outlines, strict=True):
+        if boundary.index:
+            earlier, previous = boundaries[boundary.index - 1], outlines[boundary.index - 1]
             differing = (d for d in depths if previous.last_path[d] != outline.first_path[d])
-            earlier.right = seam.left = next(differing, len(depths))
-            for d in depths[: seam.left + 1]:
+            earlier.right = boundary.left = next(differing, len(depths))
+            for d in depths[: boundary.left + 1]:
                 further = earlier.before[d] if previous.nodes[d] == 1 else 0
-                seam.before[d] = further + previous.last_node_children[d] - (d < seam.left)
-        seam.offsets = [total - (d <= seam.left) for d, total in enumerate(totals)]
-        totals = [offset + count for offset, count in zip(seam.offsets, outline.nodes, strict=True)]
-    for seam, later in reversed(list(pairwise(seams))):
+                boundary.before[d] = further + previous.last_node_children[d] - (d < boundary.left)
+        boundary.offsets = [total - (d <= boundary.left) for d, total in enumerate(totals)]
+        totals = [
+            offset + count for offset, count in zip(boundary.offsets, outline.nodes, strict=True)
+        ]
+    for boundary, later in reversed(list(pairwise(boundaries))):
         following = outlines[later.index]
-        for d in depths[: seam.right + 1]:
+        for d in depths[: boundary.right + 1]:
             further = later.after[d] if following.nodes[d] == 1 else 0
-            seam.after[d] = further + following.first_node_children[d] - (d < seam.right)
-    for seam in seams:
-        seam.totals = totals
-    return seams
+            boundary.after[d] = further + following.first_node_children[d] - (d < boundary.right)
+    for boundary in boundaries:
+        boundary.totals = totals
+    return boundaries
 
 
-def with_families(seams: Sequence[Seam], parts: Sequence[FamilyCounts]) -> list[Seam]:
-    """New seams that know their open families whole, from each batch's part of them."""
+def with_families(
+    boundaries: Sequence[BatchBoundary], parts: Sequence[FamilyCounts]
+) -> list[BatchBoundary]:
+    """New boundaries that know their open families whole, from each batch's part of them."""
     whole: FamilyCounts = defaultdict(int)
     for part in parts:
         for key, count in part.items():
             whole[key] += count
-    pairs = zip(seams, parts, strict=True)
-    return [replace(seam, families={key: whole[key] for key in part}) for seam, part in pairs]
+    pairs = zip(boundaries, parts, strict=True)
+    return [
+        replace(boundary, families={key: whole[key] for key in part}) for boundary, part in pairs
+    ]
 
 
-def cuts_between(depth: int, seams: Sequence[Seam], outlines: Sequence[Outline]) -> list[int]:
-    """The seams' cuts, each moved on to the end of the node at `depth` that it splits."""
-    cuts = {0, seams[-1].stop}
-    for seam, outline in zip(seams, outlines, strict=True):
-        if seam.left < depth:
-            cuts.add(seam.start)
+def cuts_between(
+    depth: int, boundaries: Sequence[BatchBoundary], outlines: Sequence[Outline]
+) -> list[int]:
+    """The boundaries' cuts, each moved on to the end of the node at `depth` that it splits."""
+    cuts = {0, boundaries[-1].stop}
+    for boundary, outline in zip(boundaries, outlines, strict=True):
+        if boundary.left < depth:
+            cuts.add(boundary.start)
         elif outline.nodes[depth] > 1:
-            cuts.add(seam.start + outline.first_node_rows[depth])
+            cuts.add(boundary.start + outline.first_node_rows[depth])
     return sorted(cuts)

@@ -14,7 +14,7 @@ from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tree.collapse import collapse
 from endorder.runtime.tree.forms import Sampling, Spread
 from endorder.runtime.tree.methods.registry import sample
-from endorder.runtime.tree.site import Ground, Site
+from endorder.runtime.tree.site import BatchContext, Site
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,12 @@ class Tree:
     `weights` are the rows' before any adjustment: given or implied, times any ratio factors.
     """
 
-    def __init__(self, design: DesignPlan, ground: Ground) -> None:
-        self.design, self.ground = design, ground
-        self.rows, self.shape, self.seam = ground.keys.rows, ground.shape, ground.seam
+    def __init__(self, design: DesignPlan, context: BatchContext) -> None:
+        self.design, self.context = design, context
+        self.rows, self.shape, self.boundary = context.keys.rows, context.shape, context.boundary
         self.layers: list[list[Layer]] = [[] for _ in range(self.shape.depth)]
-        for place in ground.keys.places:
-            if len((site := Site(place, ground)).parents):
+        for place in context.keys.places:
+            if len((site := Site(place, context)).parents):
                 using = place.level.using
                 collapsed = collapse(site, using) if using and using.name == "collapse" else None
                 self.layers[place.depth].append(Layer(site, sample(site), collapsed))

@@ -42,7 +42,7 @@ class FirstStageUnits:
     """The first-stage units of a batch, in row order, and each one's pool."""
 
     def __init__(self, scaling: Scaling) -> None:
-        shape, seam = scaling.tree.shape, scaling.tree.seam
+        shape, boundary = scaling.tree.shape, scaling.tree.boundary
         self.height = shape.height
         starts, stops, pools = ([np.zeros(0, int)] for _ in range(3))
         self.unit_continues = self.pool_continues = False
@@ -53,8 +53,8 @@ class FirstStageUnits:
             stops.append(bounds[units + 1])
             pools.append(stage.pools + number * shape.height)
             if len(units) and units[0] == 0:
-                self.unit_continues = site.depth < seam.left
-                self.pool_continues = site.depth <= seam.left
+                self.unit_continues = site.depth < boundary.left
+                self.pool_continues = site.depth <= boundary.left
         self.order = np.argsort(np.concatenate(starts), kind="stable")
         self.starts, self.stops, pool = (
             np.concatenate(x)[self.order] for x in (starts, stops, pools)

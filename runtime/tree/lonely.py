@@ -43,13 +43,15 @@ class Siblings:
         self.tree, self.depth, self.borrowing = tree, depth, borrowing
         self.family: Ints = tree.shape.parents[depth - 1] if depth else np.zeros(1, int)
         self.averaged, self.adjusted = np.zeros((2, len(borrowing)), bool)
-        self.open = tree.seam.open_nodes(depth - 1, tree.shape.count(depth - 1)) if depth else []
+        self.open = (
+            tree.boundary.open_nodes(depth - 1, tree.shape.count(depth - 1)) if depth else []
+        )
 
     def add(self, layer: Layer, lonely: Bools, policy: str) -> None:
         site, alone = layer.site, lonely
         if site.place.above and site.place.above[-1].level.kind == "strata":
             family = self.family[site.parents]
-            if self.tree.seam.families is None and np.isin(family[lonely], self.open).any():
+            if self.tree.boundary.families is None and np.isin(family[lonely], self.open).any():
                 raise NeedsFamilies
             alone = lonely & (self._counts("nodes", np.ones(len(self.family), bool))[family] == 1)
         if alone.any():
@@ -97,23 +99,23 @@ class Siblings:
 
     def _met(self, policy: str, here: Bools) -> bool:
         """Whether a policy acts on these nodes, if only through a sibling in another batch."""
-        if not self.open or self.tree.seam.families is None:
+        if not self.open or self.tree.boundary.families is None:
             return bool(here.any())
         return bool(self._counts(policy, here)[self.family[self.borrowing]].any())
 
     def _counts(self, what: str, here: Bools | Floats) -> Floats:
         """Each family's sum: of the nodes here, or over all batches if it is open."""
-        counts, seam = sum_by(self.family, here, self.family[-1] + 1), self.tree.seam
-        if seam.families is not None:
+        counts, boundary = sum_by(self.family, here, self.family[-1] + 1), self.tree.boundary
+        if boundary.families is not None:
             for family in self.open:
-                number = seam.offsets[self.depth - 1] + family
-                counts[family] = seam.families[self.depth, number, what]
+                number = boundary.offsets[self.depth - 1] + family
+                counts[family] = boundary.families[self.depth, number, what]
         return counts
 
 
 def count_families(tree: Tree) -> FamilyCounts:
     """This batch's part of its open families. A node counts in the batch where it starts."""
-    shape, seam = tree.shape, tree.seam
+    shape, boundary = tree.shape, tree.boundary
     counts: FamilyCounts = {}
     for depth in range(1, shape.depth):
         size = shape.count(depth)
@@ -123,14 +125,16 @@ def count_families(tree: Tree) -> FamilyCounts:
                 nodes[policy][layer.site.parents] = layer.sampling.lonely
         nodes["nodes"] = np.ones(size)
         for marks in nodes.values():
-            marks[0] *= depth > seam.left
+            marks[0] *= depth > boundary.left
         sampled = _sampled_units(tree, depth)
-        sampled[0] &= depth + 1 > seam.left
+        sampled[0] &= depth + 1 > boundary.left
         nodes["units"] = sum_by(shape.parents[depth], sampled, size)
-        for family in seam.open_nodes(depth - 1, shape.count(depth - 1)):
+        for family in boundary.open_nodes(depth - 1, shape.count(depth - 1)):
             members = slice(*shape.children[depth - 1][family : family + 2])
             for what, marks in nodes.items():
-                counts[depth, seam.offsets[depth - 1] + family, what] = int(marks[members].sum())
+                counts[depth, boundary.offsets[depth - 1] + family, what] = int(
+                    marks[members].sum()
+                )
     return counts
 
 

@@ -14,7 +14,7 @@ from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, owners, ranges
 from endorder.runtime.tables.matching import label_codes, shown
 from endorder.runtime.tables.rows import Rows
-from endorder.runtime.tree.boundaries import NeedsWhole, Seam
+from endorder.runtime.tree.boundaries import BatchBoundary, NeedsWhole
 from endorder.runtime.tree.keys import Place, RowKeys
 from endorder.runtime.tree.shape import Shape
 
@@ -23,12 +23,12 @@ Edges = dict[tuple[int, int, str], tuple[object, object]]
 
 
 @dataclass(frozen=True)
-class Ground:
+class BatchContext:
     """One batch's rows and structure. `side_tables` has the frame or joint table of each place."""
 
     keys: RowKeys
     shape: Shape
-    seam: Seam
+    boundary: BatchBoundary
     side_tables: Mapping[int, Rows]
     weight: Expression | None = None
     edges: Edges = field(default_factory=dict)
@@ -41,10 +41,10 @@ class Site:
     parent's sample size, which for an open parent includes the units in other batches.
     """
 
-    def __init__(self, place: Place, ground: Ground) -> None:
-        self.place, self.ground, self.depth = place, ground, place.depth
-        self.rows, shape = ground.keys.rows, ground.shape
-        self.members = ground.keys.members[place.number]
+    def __init__(self, place: Place, context: BatchContext) -> None:
+        self.place, self.context, self.depth = place, context, place.depth
+        self.rows, shape = context.keys.rows, context.shape
+        self.members = context.keys.members[place.number]
         children = shape.children[self.depth]
         if self.members is None:
             self.parents: Ints = np.arange(len(children) - 1)
@@ -56,8 +56,8 @@ class Site:
             self.units = ranges(children[self.parents], np.diff(self.offsets))
             self.owner = owners(self.offsets)
         counts = np.diff(children)
-        counts[0] += ground.seam.before[self.depth]
-        counts[-1] += ground.seam.after[self.depth]
+        counts[0] += context.boundary.before[self.depth]
+        counts[-1] += context.boundary.after[self.depth]
         self.counts: Ints = counts[self.parents]
 
     @property
@@ -67,36 +67,36 @@ class Site:
 
     @cached_property
     def parent_rows(self) -> Ints:
-        return self.ground.shape.starts[self.depth][self.parents]
+        return self.context.shape.starts[self.depth][self.parents]
 
     @cached_property
     def unit_rows(self) -> Ints:
-        return self.ground.shape.starts[self.depth + 1][self.units]
+        return self.context.shape.starts[self.depth + 1][self.units]
 
     @property
     def side_table(self) -> Rows:
-        return self.ground.side_tables[self.place.number]
+        return self.context.side_tables[self.place.number]
 
     def parent_keys(self, rows: Ints) -> list[pl.Series]:
         """The key columns of the levels above, at some rows."""
-        keys = self.ground.keys.keys
+        keys = self.context.keys.keys
         return [key.gather(rows) for place in self.place.above for key in keys[place.number]]
 
     def unit_keys(self) -> list[pl.Series]:
         """The units' own keys. Rows are numbered from 1 within their parent."""
-        own = [key.gather(self.unit_rows) for key in self.ground.keys.keys[self.place.number]]
+        own = [key.gather(self.unit_rows) for key in self.context.keys.keys[self.place.number]]
         return own or [pl.Series(np.arange(len(self.units)) - self.offsets[self.owner] + 1)]
 
     def parent_path(self, parent: int) -> str:
-        return self.ground.keys.path(self.place.above, self.parent_rows[parent])
+        return self.context.keys.path(self.place.above, self.parent_rows[parent])
 
     def unit_path(self, unit: int) -> str:
-        return self.ground.keys.path((*self.place.above, self.place), self.unit_rows[unit])
+        return self.context.keys.path((*self.place.above, self.place), self.unit_rows[unit])
 
     def require_whole(self, levels_up: int = 0) -> None:
         """For a method that needs all of a parent's units together."""
-        depth, seam = self.depth - levels_up, self.ground.seam
-        if depth <= max(seam.left, seam.right):
+        depth, boundary = self.depth - levels_up, self.context.boundary
+        if depth <= max(boundary.left, boundary.right):
             raise NeedsWhole(depth)
 
     def refuse(
@@ -126,9 +126,9 @@ class Site:
 
     def listed(self, call: Bound, parameter: str, depth: int, nodes: Ints) -> Ints:
         """The nodes' places in a list that has one entry for each, in tree order."""
-        seam, entries = self.ground.seam, len(call[parameter])
+        boundary, entries = self.context.boundary, len(call[parameter])
         if self.members is None:
-            wanted, places = seam.totals[depth], nodes + seam.offsets[depth]
+            wanted, places = boundary.totals[depth], nodes + boundary.offsets[depth]
         else:
             self.require_whole(self.depth)
             wanted, places = len(nodes), np.arange(len(nodes))
@@ -143,8 +143,8 @@ class Site:
 
     def constant(self, expression: Expression, values: Floats | Ints, depth: int) -> None:
         """Insist that the rows' values, missing ones too, agree within each node at `depth`."""
-        self.ground.edges[self.place.number, depth, phrase(expression)] = self._ends(expression)
-        varies = (values[1:] != values[:-1]) > self.ground.shape.breaks[depth]
+        self.context.edges[self.place.number, depth, phrase(expression)] = self._ends(expression)
+        varies = (values[1:] != values[:-1]) > self.context.shape.breaks[depth]
         if not varies.any():
             return
         varies &= (values[1:] == values[1:]) | (values[:-1] == values[:-1])
@@ -152,7 +152,7 @@ class Site:
             row, seen = int(varies.argmax()), self.rows.values(expression)
             places = (*self.place.above, self.place)[:depth]
             raise fault(
-                f"{phrase(expression)} varies within {self.ground.keys.path(places, row)}: it is "
+                f"{phrase(expression)} varies within {self.context.keys.path(places, row)}: it is "
                 f"{shown(seen[row])} at {self.rows.locate(row)} and "
                 f"{shown(seen[row + 1])} at {self.rows.locate(row + 1)}",
                 expression.span,
@@ -162,7 +162,10 @@ class Site:
             )
 
     def _ends(self, expression: Expression) -> tuple[object, object]:
-        if not names_in(expression) or self.ground.seam.left == self.ground.seam.right == -1:
+        if (
+            not names_in(expression)
+            or self.context.boundary.left == self.context.boundary.right == -1
+        ):
             return None, None
         values, members = self.rows.values(expression), self.members
         first, last = (values[end] if members is None or members[end] else None for end in (0, -1))
@@ -177,7 +180,7 @@ class Site:
         whole = column.dtype == pl.Int64 and not column.has_nulls()
         numbers = column.to_numpy() if whole else self.rows.needed_numbers(value)
         self.constant(value, numbers, depth)
-        first_rows = self.ground.shape.starts[depth][nodes]
+        first_rows = self.context.shape.starts[depth][nodes]
         found = numbers[first_rows].astype(float)
         if (absent := np.isnan(found)).any():
             path = self.parent_path if depth == self.depth else self.unit_path

@@ -96,7 +96,7 @@ def walk(scaling: Scaling, leaves: Cells, linked: Ints | None, copies: Ints) -> 
 
 
 def _visit(scaling: Scaling, depth: int, cells: Cells, summary: Summary) -> None:
-    seam, shape = scaling.tree.seam, scaling.tree.shape
+    boundary, shape = scaling.tree.boundary, scaling.tree.shape
     for term in scaling.terms[depth]:
         by_family = isinstance(term, Spread) and term.by_family
         # Without a lonely unit here, a family's units still count towards its mean.
@@ -105,7 +105,7 @@ def _visit(scaling: Scaling, depth: int, cells: Cells, summary: Summary) -> None
         top = depth - by_family
         if isinstance(term, Pairs):
             summary.covariance.add_pairs(cells, term)
-        elif not seam.open_nodes(top, shape.count(top)):
+        elif not boundary.open_nodes(top, shape.count(top)):
             summary.covariance.add_spread(cells, term)
         elif remnants := _add_open(scaling, depth, cells, term, summary.covariance):
             summary.remnants[top, depth] += remnants
@@ -115,16 +115,16 @@ def _add_open(
     scaling: Scaling, depth: int, cells: Cells, spread: Spread, covariance: Covariance
 ) -> list[Remnant]:
     """Add what is known of a spread whose first or last pool goes on in another batch."""
-    seam, shape, top = scaling.tree.seam, scaling.tree.shape, depth - spread.by_family
-    open_units = seam.open_nodes(depth + 1, shape.count(depth + 1))
+    boundary, shape, top = scaling.tree.boundary, scaling.tree.shape, depth - spread.by_family
+    open_units = boundary.open_nodes(depth + 1, shape.count(depth + 1))
     coefficient, share = spread.coefficient.copy(), spread.share.copy()
     remnants, means = [], []
-    for pool in seam.open_nodes(top, shape.count(top)):
+    for pool in boundary.open_nodes(top, shape.count(top)):
         first, stop = np.searchsorted(spread.pools, [pool, pool + 1])
-        number, members = seam.offsets[top] + pool, slice(first, stop)
+        number, members = boundary.offsets[top] + pool, slice(first, stop)
         for index in {first, stop - 1} if stop > first else ():
             if (unit := int(spread.units[index])) in open_units:
-                name, own = seam.offsets[depth + 1] + unit, cells.taken(np.array([unit]))
+                name, own = boundary.offsets[depth + 1] + unit, cells.taken(np.array([unit]))
                 remnants.append(Remnant(number, name, coefficient[index], share[index], own))
                 coefficient[index] = share[index] = 0
         mass, part, weights = coefficient[members].sum(), share[members].sum(), share[members]
@@ -140,7 +140,7 @@ def _add_open(
     centres = covariance.add_spread(cells, replace(spread, coefficient=coefficient, share=share))
     for pool, mass, part in means:
         mean = centres.taken(np.array([pool]))
-        remnants.append(Remnant(seam.offsets[top] + pool, None, mass, part, mean))
+        remnants.append(Remnant(boundary.offsets[top] + pool, None, mass, part, mean))
     return sorted(remnants, key=lambda remnant: remnant.parent)
 
 

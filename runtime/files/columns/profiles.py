@@ -46,7 +46,7 @@ STORED_TIMES = ("date", "zoned", "clock", "duration")
 
 
 @dataclass(frozen=True)
-class Request:
+class ColumnRequest:
     """A column to load. If `hasty`, what looks like a plain number is parsed as one at once."""
 
     name: str
@@ -110,7 +110,7 @@ class Examined(NamedTuple):
     numbers: pl.Series | None = None
 
 
-def examine(raw: pl.Series, request: Request) -> Examined:
+def examine(raw: pl.Series, request: ColumnRequest) -> Examined:
     examined = _examine(raw, request)
     cells = examined.cells if examined.numbers is None else examined.numbers
     if request.identity and request.codes.numbers and cells.null_count() > raw.null_count():
@@ -119,7 +119,7 @@ def examine(raw: pl.Series, request: Request) -> Examined:
     return examined
 
 
-def _examine(raw: pl.Series, request: Request) -> Examined:
+def _examine(raw: pl.Series, request: ColumnRequest) -> Examined:
     profile = Profile()
     if raw.dtype == pl.String and (whole := _plain_whole_numbers(raw, request)) is not None:
         profile.note("whole", whole)
@@ -154,7 +154,7 @@ def _note_stored_times(dtype: pl.DataType, cells: pl.Series, profile: Profile) -
         profile.note(each, cells)
 
 
-def _plain_whole_numbers(text: pl.Series, request: Request) -> pl.Series | None:
+def _plain_whole_numbers(text: pl.Series, request: ColumnRequest) -> pl.Series | None:
     """The usual case for an identity, which needs no cleaning."""
     whole = text.cast(pl.Int64, strict=False)
     if whole.null_count() != text.null_count():
@@ -165,7 +165,7 @@ def _plain_whole_numbers(text: pl.Series, request: Request) -> pl.Series | None:
     return without_codes(whole, request.codes)
 
 
-def _examine_text(text: pl.Series, request: Request, profile: Profile) -> pl.Series | None:
+def _examine_text(text: pl.Series, request: ColumnRequest, profile: Profile) -> pl.Series | None:
     if (whole := _plain_whole_numbers(text, request)) is not None:
         profile.note("whole", whole)
         return whole
@@ -179,7 +179,7 @@ def _examine_text(text: pl.Series, request: Request, profile: Profile) -> pl.Ser
     return None
 
 
-def _classify(text: pl.Series, request: Request, profile: Profile) -> None:
+def _classify(text: pl.Series, request: ColumnRequest, profile: Profile) -> None:
     """Look at each distinct spelling once."""
     rows = text.alias("cell").to_frame().lazy().with_row_index("row").drop_nulls()
     distinct = rows.group_by("cell").agg(pl.col("row").min(), times=pl.len())

@@ -15,9 +15,9 @@ from endorder.runtime.files.columns.codes import Codes, without_coded_values, wi
 from endorder.runtime.files.columns.profiles import (
     NUMBERS,
     STORED_TIMES,
+    ColumnRequest,
     Examined,
     Profile,
-    Request,
     Sighting,
 )
 from endorder.runtime.files.columns.spelling import plainly_spelled
@@ -133,7 +133,7 @@ class Column:
         return text.cast(pl.Float64).cast(self.dtype)
 
 
-def decide(request: Request, profile: Profile, marks: Marks) -> Column:
+def decide(request: ColumnRequest, profile: Profile, marks: Marks) -> Column:
     text = Column(request.name, request.codes, pl.String())
     if not profile.has("rounded"):
         text = text.remarking("shortened", profile.first("shortened"))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.tables.remarks import Remarks, warnings_of
-from endorder.runtime.tree.boundaries import NeedsWhole, Seam
+from endorder.runtime.tree.boundaries import BatchBoundary, NeedsWhole
 from endorder.runtime.tree.site import Edges
 
 _WEIGHT_TOLERANCE = 0.1
@@ -25,8 +25,8 @@ class Findings:
     @staticmethod
     def of(batch: Batch) -> "Findings":
         tree = batch.tree
-        met, sums = tree.ground.keys.labels_met, (tree.given_sum, tree.implied_sum)
-        return Findings(tree.ground.edges, batch.rows.remarks, met, *sums)
+        met, sums = tree.context.keys.labels_met, (tree.given_sum, tree.implied_sum)
+        return Findings(tree.context.edges, batch.rows.remarks, met, *sums)
 
 
 class Audit:
@@ -36,13 +36,13 @@ class Audit:
         self._findings: dict[int, Findings] = {}
         self._remarks: dict[int, Remarks] = defaultdict(Remarks)
 
-    def note(self, seam: Seam, findings: Findings) -> None:
-        self._findings[seam.index] = findings
-        self._remarks[seam.index].add_pass(findings.remarks)
-        earlier = self._findings[seam.index - 1].edges if seam.index else {}
+    def note(self, boundary: BatchBoundary, findings: Findings) -> None:
+        self._findings[boundary.index] = findings
+        self._remarks[boundary.index].add_pass(findings.remarks)
+        earlier = self._findings[boundary.index - 1].edges if boundary.index else {}
         for key in earlier.keys() & findings.edges.keys():
-            # A value that differs across a seam is found again, with its place, in a whole node.
-            if (depth := key[1]) <= seam.left and earlier[key][1] != findings.edges[key][0]:
+            # A value that differs between batches is found again, with its place, in a whole node.
+            if (depth := key[1]) <= boundary.left and earlier[key][1] != findings.edges[key][0]:
                 raise NeedsWhole(depth)
 
     def warnings(self, survey: Survey) -> Iterator[str]:

@@ -14,13 +14,13 @@ from endorder.runtime.survey.weights.controls import Adjustment
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table
-from endorder.runtime.tree.boundaries import Seam
+from endorder.runtime.tree.boundaries import BatchBoundary
 from endorder.runtime.tree.evaluation import Tree
 from endorder.runtime.tree.freedom import FirstStageUnits
 from endorder.runtime.tree.keys import Place, RowKeys
 from endorder.runtime.tree.scaling import Scaling, Scope
 from endorder.runtime.tree.shape import Shape
-from endorder.runtime.tree.site import Ground
+from endorder.runtime.tree.site import BatchContext
 
 _WEIGHTS_AT_ONCE = 1 << 21
 
@@ -47,7 +47,7 @@ class Survey:
     table: Table
     columns: frozenset[Origin]
     side_tables: Mapping[int, Rows]
-    seams: Sequence[Seam] = ()
+    boundaries: Sequence[BatchBoundary] = ()
     adjustments: list[Adjustment] = field(default_factory=list)
     replicates: Replicates | None = None
     kept: dict[int, "Batch"] | None = None
@@ -64,13 +64,13 @@ class Survey:
             return float(call["df"] or len(self.replicates.scales) - 1)
         return None
 
-    def batch(self, seam: Seam, only: frozenset[Origin] | None = None) -> "Batch":
+    def batch(self, boundary: BatchBoundary, only: frozenset[Origin] | None = None) -> "Batch":
         if (kept := self.kept) is None:
-            return Batch(self, seam, only)
+            return Batch(self, boundary, only)
         # A thread that outlives a fresh cut may have left a batch of the old one.
-        if seam.index not in kept or kept[seam.index].seam is not seam:
-            kept[seam.index] = Batch(self, seam)
-        return kept[seam.index]
+        if boundary.index not in kept or kept[boundary.index].boundary is not boundary:
+            kept[boundary.index] = Batch(self, boundary)
+        return kept[boundary.index]
 
     def replicate_chunks(self, height: int, cells: int = _WEIGHTS_AT_ONCE) -> Iterator[slice]:
         count = len(self.replicates.scales) if self.replicates else 0
@@ -81,10 +81,12 @@ class Survey:
 class Batch:
     """`memo` keeps what several estimates would otherwise each work out, such as group codes."""
 
-    def __init__(self, survey: Survey, seam: Seam, only: frozenset[Origin] | None = None) -> None:
-        self.survey, self.seam = survey, seam
+    def __init__(
+        self, survey: Survey, boundary: BatchBoundary, only: frozenset[Origin] | None = None
+    ) -> None:
+        self.survey, self.boundary = survey, boundary
         self.rows = survey.table.read(
-            seam.start, seam.stop, survey.columns if only is None else only
+            boundary.start, boundary.stop, survey.columns if only is None else only
         )
         self.memo: dict[object, Any] = {}
         self._tree: Tree | None = None
@@ -105,7 +107,10 @@ class Batch:
     def _grow_tree(self) -> Tree:
         keys = RowKeys(self.survey.places, self.rows)
         survey, design = self.survey, self.survey.design
-        tree = Tree(design, Ground(keys, Shape(keys), self.seam, survey.side_tables, design.weight))
+        tree = Tree(
+            design,
+            BatchContext(keys, Shape(keys), self.boundary, survey.side_tables, design.weight),
+        )
         if survey.other_weights:
             tree.weights = survey.other_weights(self, tree.weights)
         return tree

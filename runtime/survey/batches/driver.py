@@ -18,14 +18,14 @@ from endorder.runtime.options import RunOptions
 from endorder.runtime.survey.batches.audit import Audit, Findings
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.survey.batches.needs import key_needs
-from endorder.runtime.survey.batches.passes import Answer, Job, Request
+from endorder.runtime.survey.batches.passes import Answer, Job, Pass
 from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table
 from endorder.runtime.tree.boundaries import (
+    BatchBoundary,
     NeedsFamilies,
     NeedsWhole,
     Outline,
-    Seam,
     cuts_between,
     in_order,
     stitch,
@@ -72,19 +72,21 @@ class Driver:
             except NeedsFamilies:
                 borrows = True
             except NeedsWhole as need:
-                self._cut(cuts_between(need.depth, self.survey.seams, self._outlines))
+                self._cut(cuts_between(need.depth, self.survey.boundaries, self._outlines))
             self.survey.adjustments, self.survey.replicates = [], None
         for warning in self._audit.warnings(self.survey):
             self.warn(warning)
         return answer
 
-    def each(self, request: Request) -> Iterator[Any]:
+    def each(self, request: Pass) -> Iterator[Any]:
         """One pass, batch by batch."""
         self._passes += 1
-        seams, task = self.survey.seams, partial(_summarise, self.survey, request)
-        for index, (summary, findings) in enumerate(self._map(f"pass {self._passes}", task, seams)):
+        boundaries, task = self.survey.boundaries, partial(_summarise, self.survey, request)
+        for index, (summary, findings) in enumerate(
+            self._map(f"pass {self._passes}", task, boundaries)
+        ):
             if findings:
-                self._audit.note(seams[index], findings)
+                self._audit.note(boundaries[index], findings)
             yield summary
 
     def _finish(self, job: Job[Answer]) -> Answer:
@@ -99,8 +101,8 @@ class Driver:
                 reply = request.fold(reply, summary) if index else summary
 
     def _count_families(self) -> None:
-        parts = list(self.each(Request(lambda batch: count_families(batch.tree))))
-        self.survey.seams = with_families(self.survey.seams, parts)
+        parts = list(self.each(Pass(lambda batch: count_families(batch.tree))))
+        self.survey.boundaries = with_families(self.survey.boundaries, parts)
 
     def _cut(self, cuts: Sequence[int]) -> None:
         survey = self.survey
@@ -109,7 +111,7 @@ class Driver:
         step = min(1 + len(cuts) // _FEWEST_KEY_READS, _BATCHES_IN_A_KEY_READ)
         runs = [cuts[first : first + step + 1] for first in range(0, len(cuts) - 1, step)]
         self._outlines = list(chain.from_iterable(self._map("reading the keys", task, runs)))
-        survey.seams, survey.kept = stitch(cuts, self._outlines), {} if self._keeps else None
+        survey.boundaries, survey.kept = stitch(cuts, self._outlines), {} if self._keeps else None
         self._audit = Audit()
 
     def _map(self, doing: str, task: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
@@ -149,8 +151,10 @@ def _outlines(
     return [Outline.of(Shape(RowKeys(places, rows.between(*cut)))) for cut in pairwise(cuts)]
 
 
-def _summarise(survey: Survey, request: Request, seam: Seam) -> tuple[Any, Findings | None]:
+def _summarise(
+    survey: Survey, request: Pass, boundary: BatchBoundary
+) -> tuple[Any, Findings | None]:
     with _within_range(survey):
-        batch = survey.batch(seam, request.only)
+        batch = survey.batch(boundary, request.only)
         summary = request.work(batch)
     return summary, Findings.of(batch) if request.only is None else None

@@ -26,7 +26,7 @@ def added(earlier: Any, later: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Request:
+class Pass:
     """`work` summarises one batch, perhaps on another machine. `fold` merges, in row order.
 
     Work that needs no tree, and few columns, names them in `only`.
@@ -37,7 +37,7 @@ class Request:
     only: frozenset[Origin] | None = None
 
 
-Job = Generator[Request, Any, Answer]
+Job = Generator[Pass, Any, Answer]
 
 
 def done(answer: Answer) -> Job[Answer]:
@@ -61,10 +61,10 @@ def together(jobs: Sequence[Job[Answer]]) -> Job[list[Answer]]:
     return [answers[index] for index in range(len(jobs))]
 
 
-def _as_one(requests: list[Request]) -> Request:
+def _as_one(requests: list[Pass]) -> Pass:
     def fold(earlier: list[Any], later: list[Any]) -> list[Any]:
         return [each.fold(*pair) for each, *pair in zip(requests, earlier, later, strict=True)]
 
     parts = [each.only for each in requests if each.only is not None]
     only = frozenset().union(*parts) if len(parts) == len(requests) else None
-    return Request(lambda batch: [each.work(batch) for each in requests], fold, only)
+    return Pass(lambda batch: [each.work(batch) for each in requests], fold, only)

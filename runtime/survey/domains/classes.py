@@ -11,7 +11,7 @@ from endorder.dsl.phrases import phrase
 from endorder.runtime.arrays import Bools, Ints
 from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.batch import Batch
-from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.tables.matching import match_rows, plain_keys
 from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table
@@ -60,7 +60,7 @@ def find_classes(
         complete = keys.drop_nulls()
         return limited(complete), keys.height - complete.height
 
-    keys, missing = yield Request(
+    keys, missing = yield Pass(
         work, lambda a, b: (limited(pl.concat([a[0], b[0]])), a[1] + b[1]), only
     )
     order = [

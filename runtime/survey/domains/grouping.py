@@ -14,7 +14,7 @@ from endorder.dsl.plan import EstimatePlan
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges
 from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.classes import Classes, find_classes
 from endorder.runtime.tables.matching import plain_keys, shown
 from endorder.runtime.tables.schema import Needs
@@ -79,7 +79,7 @@ class Subtrees(Grouping):
     def codes(self, batch: Batch) -> Ints:
         codes = np.full(batch.height, -1)
         starts, sizes, _ = _top_nodes(batch, self.scope.tops)
-        numbers = np.arange(len(starts)) + self.offsets[batch.seam.index]
+        numbers = np.arange(len(starts)) + self.offsets[batch.boundary.index]
         codes[ranges(starts, sizes)] = np.repeat(numbers, sizes)
         return codes
 
@@ -129,7 +129,9 @@ def find_subtrees(scope: Scope, named: Name) -> Job[Subtrees]:
 
     def work(batch: Batch) -> list[tuple[pl.DataFrame, bool]]:
         sites = _sites(batch, scope.tops)
-        continues = any(site.unit_rows[0] == 0 and site.depth < batch.seam.left for site in sites)
+        continues = any(
+            site.unit_rows[0] == 0 and site.depth < batch.boundary.left for site in sites
+        )
         paths = [_paths(site) for site in sites] or [pl.DataFrame(schema={"\nstart": pl.Int64})]
         return [(pl.concat(paths, how="diagonal").sort("\nstart").slice(continues), continues)]
 
@@ -143,7 +145,7 @@ def find_subtrees(scope: Scope, named: Name) -> Job[Subtrees]:
             raise fault(cause, named.span, "choose a level higher up")
         return earlier + later
 
-    found = yield Request(work, fold)
+    found = yield Pass(work, fold)
     paths = pl.concat([paths for paths, _ in found], how="diagonal")
     offsets = offsets_of(np.array([each.height for each, _ in found]))[:-1]
     return Subtrees(
@@ -168,7 +170,7 @@ def _paths(site: Site) -> pl.DataFrame:
     """No column can be named with a line break, so the extra column is."""
     names = [name for place in (*site.place.above, site.place) for name in place.level.key_names]
     keys = dict(zip(names, site.parent_keys(site.unit_rows) + site.unit_keys(), strict=False))
-    return pl.DataFrame(keys | {"\nstart": site.unit_rows + site.ground.seam.start})
+    return pl.DataFrame(keys | {"\nstart": site.unit_rows + site.context.boundary.start})
 
 
 def _top_nodes(batch: Batch, places: frozenset[int]) -> tuple[Ints, Ints, Floats]:

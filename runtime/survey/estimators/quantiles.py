@@ -14,7 +14,7 @@ from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats, divide
 from endorder.runtime.inference.student import critical_values
 from endorder.runtime.survey.batches.batch import Batch
-from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.variance.duals import Dual
 from endorder.runtime.survey.variance.inference import degrees_of_freedom, standard_errors
 from endorder.runtime.survey.variance.measuring import measure
@@ -77,7 +77,7 @@ def _inverse_distribution(domain: Domain) -> Job[Callable[[Floats], Floats]]:
         parts = earlier + later
         return [merged(parts)] if sum(map(len, parts[1:])) > 4 * len(parts[0]) else parts
 
-    table = merged((yield Request(work, fold))).sort("group", "value")
+    table = merged((yield Pass(work, fold))).sort("group", "value")
     weight = pl.col("weight")
     # Negative weights can leave a group no positive total, and so no distribution.
     if (table["weight"] < 0).any():

@@ -9,7 +9,7 @@ from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.results import TreeNode
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.tables.matching import shown
 from endorder.runtime.tree.evaluation import Layer
 from endorder.runtime.tree.keys import Place
@@ -58,7 +58,7 @@ def _level_in_words(survey: Survey, place: Place) -> str:
     size = (
         f" where {' and '.join(cases)}"
         if cases
-        else f" ({survey.seams[0].totals[place.depth + 1]:,} in all)"
+        else f" ({survey.boundaries[0].totals[place.depth + 1]:,} in all)"
     )
     using = f", using {_short(level.using)}" if level.using else ""
     if level.method is None:
@@ -82,7 +82,7 @@ class _Drawn:
 
 def draw_tree(survey: Survey) -> Job[TreeNode]:
     """The first few children of each node. The last level's units are counted, not drawn."""
-    totals = survey.seams[0].totals[:-1]
+    totals = survey.boundaries[0].totals[:-1]
     fitting = (
         k
         for k in (_NODES_DRAWN, 6, 4, 3, 2)
@@ -99,7 +99,7 @@ def draw_tree(survey: Survey) -> Job[TreeNode]:
             )
         return earlier
 
-    drawn = yield Request(lambda batch: _first_nodes(batch, width), fold)
+    drawn = yield Pass(lambda batch: _first_nodes(batch, width), fold)
 
     def build(depth: int, number: int) -> TreeNode:
         node = drawn[depth, number]
@@ -115,7 +115,7 @@ def draw_tree(survey: Survey) -> Job[TreeNode]:
 
 
 def _first_nodes(batch: Batch, width: int) -> dict[tuple[int, int], _Drawn]:
-    shape, seam = batch.tree.shape, batch.seam
+    shape, boundary = batch.tree.shape, batch.boundary
     drawn, visible = {}, np.ones(1, bool)
     for depth, layers in enumerate(batch.tree.layers):
         for layer in layers:
@@ -123,18 +123,20 @@ def _first_nodes(batch: Batch, width: int) -> dict[tuple[int, int], _Drawn]:
             for index in np.flatnonzero(visible[site.parents]).tolist():
                 node = int(site.parents[index])
                 parent = (
-                    int(shape.parents[depth - 1][node]) + seam.offsets[depth - 1] if depth else -1
+                    int(shape.parents[depth - 1][node]) + boundary.offsets[depth - 1]
+                    if depth
+                    else -1
                 )
-                label = site.ground.keys.path(site.place.above[-1:], site.parent_rows[index])
+                label = site.context.keys.path(site.place.above[-1:], site.parent_rows[index])
                 rows = int(shape.starts[depth][node + 1] - shape.starts[depth][node])
                 name = label if depth else batch.survey.design.name
                 entry = _Drawn(parent, name, _detail(layer, index), int(site.counts[index]), rows)
-                drawn[depth, node + seam.offsets[depth]] = entry
+                drawn[depth, node + boundary.offsets[depth]] = entry
         parents = shape.parents[depth]
         rank = (
             np.arange(len(parents))
             - shape.children[depth][parents]
-            + seam.before[depth] * (parents == 0)
+            + boundary.before[depth] * (parents == 0)
         )
         visible = visible[parents] & (rank < width)
     return drawn

@@ -13,7 +13,7 @@ from endorder.dsl.signatures.formulas import factor_of
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.driver import Driver
 from endorder.runtime.survey.batches.needs import estimators_in, open_survey
-from endorder.runtime.survey.batches.passes import Job, Request, together
+from endorder.runtime.survey.batches.passes import Job, Pass, together
 from endorder.runtime.survey.explain.description import describe
 from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
 from endorder.runtime.survey.weights.replicate_check import with_replicate_check
@@ -90,7 +90,7 @@ def _shape(
         freedom = batch.first_stage(_SURVEYED).freedom(None, 1, batch.weighted)
         return freedom, *_lonely(batch), Profile.of(batch.rows)
 
-    freedom, counts, paths, profile = yield Request(work)
+    freedom, counts, paths, profile = yield Pass(work)
     degrees = survey.replicate_df or max(int(freedom.degrees[0]), 0)
     lines = [f"Degrees of freedom: {degrees:,.10g}."]
     for where, count in counts.items():
@@ -110,7 +110,9 @@ def _lonely(batch: Batch) -> tuple[Counter[str], list[tuple[str, str]]]:
     for layer, lonely in batch.scaling(_SURVEYED).lonely_nodes:
         site = layer.site
         where = f"stage {site.place.level.name}, with lonely = {policy_of(batch.tree, layer)}"
-        found = np.flatnonzero(lonely & ((site.parent_rows > 0) | (site.depth > batch.seam.left)))
+        found = np.flatnonzero(
+            lonely & ((site.parent_rows > 0) | (site.depth > batch.boundary.left))
+        )
         counts += Counter({where: len(found)})
         paths += [(where, site.parent_path(parent)) for parent in found[:_NAMED]]
     return counts, paths

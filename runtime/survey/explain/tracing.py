@@ -13,7 +13,7 @@ from endorder.dsl.signatures.fields import TERM, Field, Look, figure
 from endorder.runtime.arrays import Ints
 from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Job, Request, together
+from endorder.runtime.survey.batches.passes import Job, Pass, together
 from endorder.runtime.survey.domains.grouping import Grouping, find_subtrees
 from endorder.runtime.survey.estimators.combining import measure_estimate
 from endorder.runtime.survey.estimators.registry import REPORTS
@@ -44,7 +44,7 @@ def trace(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Jo
     _check(survey, plan)
     groupings: list[Grouping] = [Grouping()]
     starts: list[Ints] = [np.zeros(1, int)]
-    for depth in range(1, len(survey.seams[0].before)):
+    for depth in range(1, len(survey.boundaries[0].before)):
         tops = frozenset(place.number for place in survey.places if place.depth == depth - 1)
         nodes = yield from find_subtrees(Scope(tops, lenient=True), Name(plan.name, span=plan.span))
         groupings.append(nodes)
@@ -54,7 +54,7 @@ def trace(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Jo
     ]
     domains[0] = replace(domains[0], warn=warn)
     found = yield from together([measure_estimate(plan, domain, "none") for domain in domains])
-    methods = yield Request(_methods, lambda earlier, later: later | earlier)
+    methods = yield Pass(_methods, lambda earlier, later: later | earlier)
     free = not isinstance(plan.value, Estimator)
     terms = [plan.name] if free else [term for each in found[0][0] for term in each.terms]
     visits = []
@@ -80,7 +80,7 @@ def trace(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Jo
 def _methods(batch: Batch) -> dict[tuple[int, int], tuple[str, int]]:
     """Each node's method and number of units, by its depth and first row."""
     return {
-        (layer.site.depth, row + batch.seam.start): (method_in_brief(layer.site.place), count)
+        (layer.site.depth, row + batch.boundary.start): (method_in_brief(layer.site.place), count)
         for layers in batch.tree.layers
         for layer in layers
         for row, count in zip(
@@ -99,7 +99,7 @@ def _check(survey: Survey, plan: EstimatePlan) -> None:
             plan.span,
             "choose another with --only",
         )
-    if (visits := sum(survey.seams[0].totals[:-1])) > MOST_VISITS:
+    if (visits := sum(survey.boundaries[0].totals[:-1])) > MOST_VISITS:
         cause = f"the walk makes {visits:,} visits, past the limit of {MOST_VISITS:,} for a trace"
         raise fault(
             cause, plan.span, "use within for the nodes of one level, or trace part of the data"

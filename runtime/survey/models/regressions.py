@@ -141,7 +141,7 @@ def _statistic(
         # The scores add up to rounding, so this is also one step of refinement.
         lambda scores: scores.mapped(back @ inverted) + (_times(back, fit) + shift),
         deviations=None if deviations is None else _times(back, deviations),
-        loses=len(model.terms) - 1,
+        model_df=len(model.terms) - 1,
         labels=model.labels,
     )
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from endorder.runtime.arrays import Floats, Ints, inner_products, sum_by
 from endorder.runtime.survey.batches.batch import Batch
-from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.grouping import Grouping
 from endorder.runtime.survey.weights.replicates import Made, Supplied
 from endorder.runtime.tree.cells import Cells, distinct
@@ -149,7 +149,7 @@ def linearized_moments(question: Question) -> Job[Moments]:
         weights = question.grouping.weights(batch)
         return walk_entries(batch, entries, weights, question.groups, linked, question.scope), rider
 
-    summary, rider = yield Request(work)
+    summary, rider = yield Pass(work)
     covariance = summary.finished().covariance
     full = with_blocks(covariance.cross, covariance.blocks) if between else None
     return Moments(summary.totals, rider, covariance.blocks, full)
@@ -161,7 +161,7 @@ def replicated_moments(question: Question) -> Job[Moments]:
         totals = totals_of(entries, batch.weights(), question.groups)
         return totals, _replicate_totals(batch, entries, question.groups), rider
 
-    totals, replicates, rider = yield Request(work)
+    totals, replicates, rider = yield Pass(work)
     return Moments(totals, rider, replicates=replicates.reshape(-1, *totals.shape))
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from endorder.runtime.arrays import Floats, Ints, offsets_of
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Job, Request, together
+from endorder.runtime.survey.batches.passes import Job, Pass, together
 from endorder.runtime.survey.variance.moments import (
     Entries,
     Moments,
@@ -85,7 +85,7 @@ def _regress(survey: Survey, question: Question) -> Job[tuple[Floats, list[Float
             )
         return totals_of(entries, batch.weights(), groups), tuple(products), tuple(overlaps), rider
 
-    totals, products, overlaps, rider = yield Request(work)
+    totals, products, overlaps, rider = yield Pass(work)
     slopes: list[Floats] = []
     for adjustment, product, shared in reversed(
         list(zip(adjustments, products, overlaps, strict=True))
@@ -119,7 +119,7 @@ def _written_out(question: Question, slopes: list[Floats], groups: Ints) -> Job[
             batch, [Entries(residuals, None)], batch.weights(0), 1, None, question.scope
         )
 
-    summary = yield Request(work)
+    summary = yield Pass(work)
     return np.asarray(summary.finished().covariance.blocks[0])
 
 
@@ -148,7 +148,7 @@ def _beside_controls(
             batch, entries, batch.weights(0), int(starts[-1]), linked, question.scope
         )
 
-    covariance = (yield Request(work)).finished().covariance
+    covariance = (yield Pass(work)).finished().covariance
     with_controls = covariance.cross[:own, -len(slopes) :]
     fitted = covariance.cross[controls, -len(slopes) :] @ slopes
     # Var(u - X B) = Var(u) + H' B + B' H, with H = Var(X) B / 2 - Cov(X, u).

@@ -16,7 +16,7 @@ from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.classes import Classes, find_classes
 from endorder.runtime.survey.domains.grouping import Grouping, passing
 from endorder.runtime.survey.variance.duals import Dual
@@ -78,7 +78,7 @@ class Domain:
 
     def gather(self, work: Callable[[Sample, Floats], Any]) -> Job[Any]:
         """The sum over batches of something worked out from a sample and its weights."""
-        return (yield Request(lambda batch: work(self.sample(batch), self.grouping.weights(batch))))
+        return (yield Pass(lambda batch: work(self.sample(batch), self.grouping.weights(batch))))
 
     def gather_replicates(
         self, work: Callable[[Sample], Callable[[int, Floats], Floats]]
@@ -91,7 +91,7 @@ class Domain:
                 [one(*pair) for at, rows in chunks for pair in enumerate(rows, at.start)]
             )
 
-        stacked: Floats = yield Request(each)
+        stacked: Floats = yield Pass(each)
         return stacked
 
     def totals(self, sample: Sample, variables: Sequence[Floats], weights: Floats) -> Floats:
@@ -154,6 +154,6 @@ class Statistic:
     scatter: Callable[[Floats, Floats], Scatter] | None = None
     recentred: Callable[[Floats, Floats], "Statistic"] | None = None
     deviations: Floats | None = None
-    loses: int = 0
+    model_df: int = 0
     limits: tuple[Floats, Floats] | None = None
     labels: dict[str, str] = field(default_factory=dict)

@@ -14,7 +14,7 @@ from endorder.dsl.errors import EndorderError, fault, listing
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats, divide
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Job, Request, together
+from endorder.runtime.survey.batches.passes import Job, Pass, together
 from endorder.runtime.survey.weights.controls import Adjustment, Controls
 
 _MOST_PASSES = 80
@@ -66,7 +66,7 @@ def fit_adjustment(survey: Survey, call: Bound, controls: Controls) -> Job[Adjus
 
 def _require_positive_classes(call: Bound, controls: Controls) -> Job[None]:
     """Scaling a class from a negative sum to its total would turn the sign of all its weights."""
-    sizes = yield Request(lambda batch: controls.of(batch).totals(batch.weights()))
+    sizes = yield Pass(lambda batch: controls.of(batch).totals(batch.weights()))
     if (negative := (sizes < 0) & controls.classes).any():
         control = int(negative.argmax())
         cause = (
@@ -104,7 +104,7 @@ def _poststratify(
         x = controls.of(batch)
         return np.vstack([x.totals(weights) for _, weights in _weight_sets(batch, replicates)])
 
-    sizes = yield Request(work)
+    sizes = yield Pass(work)
     _check_classes(call, controls, sizes, replicates)
     return controls.totals / sizes, partial(np.multiply, 1 / sizes[0][:, None])
 
@@ -162,7 +162,7 @@ def _measure(
         sizes = [len(margin.totals) for margin in controls.margins]
         return np.vstack(totals), np.vstack(curvature), np.repeat(largest, sizes)
 
-    found: tuple[Floats, Floats, Floats] = yield Request(
+    found: tuple[Floats, Floats, Floats] = yield Pass(
         work, lambda a, b: (a[0] + b[0], a[1] + b[1], np.maximum(a[2], b[2]))
     )
     return found

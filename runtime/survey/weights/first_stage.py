@@ -9,7 +9,7 @@ from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, sum_by
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.tree.keys import RowKeys
 from endorder.runtime.tree.lonely import policy_of
 from endorder.runtime.tree.scaling import FirstStage, Scope
@@ -44,7 +44,7 @@ def find_draws(survey: Survey, call: Bound, warn: Callable[[str], None]) -> Job[
         return [(stage.pools, table, stage.unit_continues, stage.pool_continues)]
 
     pools, tables, repeats, numbered = [np.zeros(0, int)], [], [], 0
-    for local, table, unit_continues, pool_continues in (yield Request(work)):
+    for local, table, unit_continues, pool_continues in (yield Pass(work)):
         found = local + numbered
         if pool_continues:
             found[local == local[0]] = next(each for each in reversed(pools) if len(each))[-1]
@@ -89,7 +89,7 @@ def _facts(batch: Batch, stage: FirstStage, call: Bound) -> Floats:
     random, chances = sampling.random[units], sampling.probabilities[units]
     if layer.collapsed:
         random, chances = np.ones(len(units), bool), np.zeros(len(units))
-    rows = site.unit_rows[units] + batch.seam.start
+    rows = site.unit_rows[units] + batch.boundary.start
     return np.stack([random, chances, stage.scales, rows, np.full(len(units), site.place.number)])
 
 

@@ -20,7 +20,7 @@ from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.inference.student import critical_values
 from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Answer, Job, Request
+from endorder.runtime.survey.batches.passes import Answer, Job, Pass
 from endorder.runtime.survey.weights.controls import times
 from endorder.runtime.survey.weights.replicates import WATCH, Supplied
 from endorder.runtime.tables.schema import Needs, Origin
@@ -115,7 +115,7 @@ def with_replicate_check(
                 verdict = _judge(survey, supplied, _Sample.joined(parts), warn)
 
 
-def _sampling(request: Request, supplied: Supplied) -> Request:
+def _sampling(request: Pass, supplied: Supplied) -> Pass:
     """The request, with each batch's part of the sample if its work reads the replicates."""
     count = len(supplied.columns)
 
@@ -139,16 +139,16 @@ def _sampling(request: Request, supplied: Supplied) -> Request:
         multiplier = np.ones(len(rows)) if multiplier is None else multiplier[rows]
         return summary, [_Sample(batch.tree.weights[rows], stored, multiplier, sources)]
 
-    return Request(work, lambda a, b: (request.fold(a[0], b[0]), a[1] + b[1]), request.only)
+    return Pass(work, lambda a, b: (request.fold(a[0], b[0]), a[1] + b[1]), request.only)
 
 
 def _sampled_rows(batch: Batch, replicates: int) -> Ints:
     """One row from each stretch of the table, at a place that no period of the file can follow."""
-    height, seam = batch.survey.table.height, batch.seam
+    height, boundary = batch.survey.table.height, batch.boundary
     size = min(height, _MOST_ROWS, _MOST_CELLS // replicates)
     edges = np.arange(size + 1) * height // size
     rows = edges[:-1] + (np.arange(size) * (5**0.5 - 1) / 2 % 1 * np.diff(edges)).astype(int)
-    return np.asarray(rows[(rows >= seam.start) & (rows < seam.stop)] - seam.start)
+    return np.asarray(rows[(rows >= boundary.start) & (rows < boundary.stop)] - boundary.start)
 
 
 def _judge(

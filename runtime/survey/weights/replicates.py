@@ -60,7 +60,9 @@ class Supplied:
 
     def stored(self, batch: Batch, chosen: slice) -> list[Floats]:
         names, table = self.columns[chosen], batch.survey.table
-        rows = table.read(batch.seam.start, batch.seam.stop, table.schema.trace(Needs(names))[0])
+        rows = table.read(
+            batch.boundary.start, batch.boundary.stop, table.schema.trace(Needs(names))[0]
+        )
         columns = [rows.columns[table.schema.resolve(name)] for name in names]
         # Published successive-difference weights can be negative, so a complete column of
         # floats is spared the check, which would be one more pass over most of the file.
@@ -105,7 +107,7 @@ class Made:
 
     def _units(self, batch: Batch) -> tuple[Ints, Ints]:
         stage = batch.first_stage(SEEN)
-        numbers = np.arange(len(stage.starts)) + self.draws.offsets[batch.seam.index]
+        numbers = np.arange(len(stage.starts)) + self.draws.offsets[batch.boundary.index]
         return stage.of_rows() + 1, np.append(-1, numbers)
 
     def _ratio_depths(self, batch: Batch) -> list[int]:

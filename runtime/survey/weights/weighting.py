@@ -12,7 +12,7 @@ from endorder.runtime.results import WeightSummary
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.driver import Driver
 from endorder.runtime.survey.batches.needs import open_survey
-from endorder.runtime.survey.batches.passes import Job, Request
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.weights.calibration import fit_adjustment
 from endorder.runtime.survey.weights.margins import controls_of
 from endorder.runtime.survey.weights.replicates import find_replicates
@@ -44,7 +44,7 @@ def weight_figures() -> Job[tuple[Floats, Floats, Floats]]:
         least = np.array([each.min(initial=np.inf) for each in both])
         return sums, least, np.array([each.max(initial=-np.inf) for each in both])
 
-    figures: tuple[Floats, Floats, Floats] = yield Request(
+    figures: tuple[Floats, Floats, Floats] = yield Pass(
         work, lambda a, b: (a[0] + b[0], np.minimum(a[1], b[1]), np.maximum(a[2], b[2]))
     )
     return figures
@@ -93,5 +93,5 @@ def final_weights(design: DesignPlan, catalog: Catalog) -> Iterator[pl.DataFrame
         return pl.DataFrame(columns)
 
     driver.run(prepare)
-    frames = driver.each(Request(work))
+    frames = driver.each(Pass(work))
     yield from frames if survey.table.order is None else [pl.concat(frames).sort("row")]

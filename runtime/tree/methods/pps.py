@@ -79,9 +79,9 @@ def _from_columns(pairs: SampledPairs, call: Bound) -> tuple[Floats, Floats]:
     """SAS's layout: the k-th column is about the k-th of the parent's units to appear."""
     site = pairs.site
     columns = site.rows.table.schema.matching(
-        call["joint"], call.span_of("joint"), site.ground.weight
+        call["joint"], call.span_of("joint"), site.context.weight
     )
-    starts = site.ground.shape.starts[site.depth + 1]
+    starts = site.context.shape.starts[site.depth + 1]
     appearance = np.minimum.reduceat(site.rows.file_rows(), starts[:-1])[site.units]
     rank = np.empty(len(site.units), int)
     rank[np.lexsort((appearance, site.owner))] = np.arange(len(rank)) - site.offsets[site.owner]

@@ -75,7 +75,7 @@ def test_a_unit_that_comes_back_in_a_later_batch_is_one_unit():
     assert (row["estimate"], row["se"] ** 2, row["df"]) == pytest.approx((200, 360, 2))
 
 
-def test_a_value_that_changes_exactly_at_a_seam_is_caught():
+def test_a_value_that_changes_exactly_at_a_batch_boundary_is_caught():
     table = {"N": [50] * 4 + [60] * 4, "y": range(8)}
     text = "design d on t { stage rows: srs(population = N) }\nestimate on d { t = total(y) }"
     assert "N varies within the root: it is 50" in refusal(text, {"batch_rows": 4}, t=table)
