@@ -5,14 +5,15 @@ promised here matches the JSON format, field for field.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
 from endorder.render import html, text
-from endorder.render.display import display_of, weight_sentences
+from endorder.render.display import Display, displays_of, weight_sentences
 from endorder.render.frames import result_frame
-from endorder.render.json_document import json_chunks
+from endorder.render.json_document import extras_of, json_chunks
 from endorder.render.provenance import Provenance
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import Outcome, ResultTable
@@ -46,6 +47,11 @@ class Result:
         """The matrix between the rows, if the result has one, with NaN where it does not exist."""
         return None if self._table.covariance is None else self._table.covariance.copy()
 
+    @property
+    def extras(self) -> dict[str, Any]:
+        """What JSON has beside the rows, such as a crosstab's "tests" or a model's "fit"."""
+        return extras_of(self._table)
+
     def to_polars(self) -> pl.DataFrame:
         """The group columns and then the row fields, unrounded."""
         return result_frame(self._table)
@@ -54,11 +60,14 @@ class Result:
         return len(self._table)
 
     def __repr__(self) -> str:
-        lines = text.display_lines(display_of(self._table, _PREVIEW_ROWS, self._subject))
+        lines = text.spaced(map(text.display_lines, self._displays()))
         return "\n".join(line.text for line in lines)
 
     def _repr_html_(self) -> str:
-        return html.captioned_table(display_of(self._table, _PREVIEW_ROWS, self._subject))
+        return "\n".join(map(html.captioned_table, self._displays()))
+
+    def _displays(self) -> Iterator[Display]:
+        return displays_of(replace(self._table, covariance=None), _PREVIEW_ROWS, self._subject)
 
 
 class Results(Mapping[str, Result]):

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from endorder.dsl.signatures.fields import Look, Role
+from endorder.dsl.signatures.fields import Extra, Look, Role
 from endorder.runtime.arrays import Floats
 
 Key = str | int | float | bool
@@ -23,6 +23,7 @@ class ResultTable:
     that does not exist.
     `groups` holds the `by` or `within` columns, with None where a node's path lacks that column;
     it is None for a series report, whose rows have no `group`.
+    `extras` are the small tables that `look.extras` declares; `with_extra` adds one.
     The rest is for display: `title` is the statement as written, `source` the design or series,
     `labels` maps a group column's codes (or, under "term", whole terms) to words, and `notes` are
     lines to print under the table.
@@ -39,6 +40,24 @@ class ResultTable:
     confidence: float | None = None
     labels: Mapping[str, Mapping[Key, str]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    extras: Mapping[str, "ResultTable"] = field(default_factory=dict)
+
+    def with_extra(
+        self,
+        extra: Extra,
+        columns: Mapping[str, Column],
+        groups: Mapping[str, Sequence[Key | None]] | None = None,
+    ) -> "ResultTable":
+        """A record's columns have one value each."""
+        table = ResultTable(self.name, self.kind, extra.look, columns, groups, title=extra.heading)
+        table = replace(table, confidence=self.confidence, labels=self.labels)
+        return replace(self, extras={**self.extras, extra.name: table})
+
+    def stored_extras(self) -> Iterator[tuple[Extra, "ResultTable"]]:
+        """Those that the tables and JSON show."""
+        for extra in self.look.extras:
+            if extra.name in self.extras and extra.form != "plot":
+                yield extra, self.extras[extra.name]
 
     @property
     def fields(self) -> dict[str, Column]:

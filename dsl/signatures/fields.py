@@ -62,13 +62,15 @@ class Look:
     """A result's fields in order, and its plot with what its axis of values shows.
 
     `terms` says what a group's rows are to each other: separate `variables`, the `categories` of
-    one, `points` on one scale, or a model's `coefficients`.
+    one, `points` on one scale, or a model's `coefficients`. `plot` is a name in
+    render/plots/registry.py.
     """
 
     fields: tuple[Field, ...] = ()
     terms: Literal["variables", "categories", "points", "coefficients"] = "variables"
-    plot: Literal["intervals", "shares", "correlogram", "spectrum"] | None = None
+    plot: str | None = None
     axis: str = "Estimate"
+    extras: tuple["Extra", ...] = ()
 
     @property
     def stored_names(self) -> tuple[str, ...]:
@@ -80,6 +82,20 @@ class Look:
 
     def having(self, role: Role) -> Field | None:
         return next((field for field in self.fields if field.role == role), None)
+
+
+@dataclass(frozen=True)
+class Extra:
+    """Something that a result carries beside its rows, such as its tests.
+
+    JSON has `rows` as a list. A `record` is one object, or a list of them if each has a group.
+    What is for the `plot`, such as the series before a forecast, is in no table and is not stored.
+    """
+
+    name: str
+    heading: str
+    look: Look
+    form: Literal["rows", "record", "plot"] = "rows"
 
 
 TERM = Field("term", "Term", role="label")

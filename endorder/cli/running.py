@@ -130,7 +130,7 @@ def _print_tables(plan: Plan, outcome: "Outcome", request: RunRequest) -> None:
 
 
 def _save_plots(folder: Path, outcome: "Outcome") -> None:
-    from endorder.render.plots import plot_svg
+    from endorder.render.plots.svg import plot_svg
 
     drawn = {name: svg for name, table in outcome.results.items() if (svg := plot_svg(table))}
     if not drawn:

@@ -6,6 +6,7 @@ apostrophe, the spreadsheets' own mark for text. Numbers are never touched.
 
 import io
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import polars as pl
 
@@ -18,7 +19,7 @@ _CHUNK_ROWS = 20_000
 
 
 def csv_chunks(outcome: Outcome) -> Iterator[bytes]:
-    tables = outcome.results.values()
+    tables = [each for table in outcome.results.values() for each in _with_extras(table)]
     fields = list(dict.fromkeys(name for table in tables for name in table.fields))
     fields += _covariance_headings(
         max((len(t) for t in tables if t.covariance is not None), default=0)
@@ -31,6 +32,13 @@ def csv_chunks(outcome: Outcome) -> Iterator[bytes]:
     for table in tables:
         if len(table):
             yield from csv_lines(_frame(table, groups, headings))
+
+
+def _with_extras(table: ResultTable) -> Iterator[ResultTable]:
+    """An extra's rows follow the result's own, under a name such as `people.tests`."""
+    yield table
+    for extra, own in table.stored_extras():
+        yield replace(own, name=f"{table.name}.{extra.name}")
 
 
 def csv_lines(frame: pl.DataFrame) -> Iterator[bytes]:

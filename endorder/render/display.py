@@ -45,8 +45,10 @@ class Display:
 def displays_of(
     table: ResultTable, most_rows: int | None = None, subject: str = ""
 ) -> Iterator[Display]:
-    """The result's table and, if it has one, its covariance matrix."""
+    """The result's table, then its extras, and its covariance matrix if it has one."""
     yield display_of(table, most_rows, subject)
+    for _, extra in table.stored_extras():
+        yield display_of(extra, most_rows)
     if table.covariance is not None and len(table):
         yield _covariance(table, most_rows and MOST_COVARIANCE_ROWS)
 

@@ -16,6 +16,8 @@ from endorder.render.provenance import Provenance
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import Outcome, ResultTable, plain
 
+Row = dict[str, object]
+
 FORMAT = 1
 MANY_VALUES = 2_000
 _CHUNK_ROWS = 100_000
@@ -29,6 +31,11 @@ def json_chunks(outcome: Outcome, provenance: Provenance) -> Iterator[bytes]:
         yield b",\n  " if position else b"\n  "
         yield b'%s: {"kind": %s, "rows": ' % (_encoded(name), _encoded(table.kind))
         yield from _array(_rows(table))
+        for extra, value in extras_of(table).items():
+            yield b",\n  %s: " % _encoded(extra)
+            yield from (
+                _array(map(_encoded, value)) if isinstance(value, list) else [_encoded(value)]
+            )
         if table.covariance is not None:
             yield b',\n  "covariance": '
             yield from _array(_matrix(table.covariance))
@@ -38,6 +45,15 @@ def json_chunks(outcome: Outcome, provenance: Provenance) -> Iterator[bytes]:
     if adjustments := _adjustments(outcome):
         yield b',\n "adjustments": %s' % _encoded(adjustments)
     yield b',\n "provenance": %s}\n' % _encoded(provenance)
+
+
+def extras_of(table: ResultTable) -> dict[str, Row | list[Row]]:
+    """What the result carries beside its rows, as JSON has it."""
+    found: dict[str, Row | list[Row]] = {}
+    for extra, own in table.stored_extras():
+        rows = list(own.rows())
+        found[extra.name] = rows[0] if extra.form == "record" and not own.groups else rows
+    return found
 
 
 def _adjustments(outcome: Outcome) -> dict[str, dict[str, object]]:

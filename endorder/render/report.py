@@ -6,12 +6,12 @@ from pathlib import Path
 from endorder.render import html
 from endorder.render.display import Display, design_sentences, displays_of
 from endorder.render.html import escaped
-from endorder.render.plots import inline_svg
+from endorder.render.plots.registry import PLOTS
+from endorder.render.plots.svg import inline_svg
 from endorder.render.provenance import Provenance, provenance_sentences
 from endorder.runtime.results import DesignSummary, Outcome, ResultTable
 
 REPORT_ROWS = 200
-# A correlogram or a spectrum is read from its plot, so the plot leads and the table is short.
 CURVE_ROWS = 40
 _FEWEST_LISTED = 4
 _ROWS_KEPT_TOGETHER = 12
@@ -67,7 +67,7 @@ def _design(design: DesignSummary) -> str:
 
 
 def _result(table: ResultTable, number: int, subject: str) -> str:
-    is_curve = "lag" in table.fields or "frequency" in table.fields
+    is_curve = table.look.plot is not None and PLOTS[table.look.plot].curve
     own, *others = displays_of(table, CURVE_ROWS if is_curve else REPORT_ROWS, subject)
     noun = "series" if table.groups is None else "design"
     source = f" <small>{noun} {escaped(table.source)}</small>" if table.source else ""

@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from endorder.render.plots import plot_svg
+from endorder.render.plots.correlogram import correlogram
+from endorder.render.plots.intervals import intervals
+from endorder.render.plots.svg import plot_svg
 from endorder.render.report import html_report
-from endorder.render.series_plots import correlogram
-from endorder.render.survey_plots import intervals
 from endorder.runtime.results import DesignSummary, TreeNode
 from tests.endorder.samples import PROVENANCE, estimates, outcome_of, table_of
 

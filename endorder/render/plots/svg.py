@@ -7,14 +7,11 @@ the user's matplotlib settings.
 import io
 import re
 import warnings
-from collections.abc import Callable
 
 from matplotlib import style
-from matplotlib.figure import Figure
 
 from endorder.render.html import escaped
-from endorder.render.series_plots import correlogram, spectrum
-from endorder.render.survey_plots import intervals, shares
+from endorder.render.plots.registry import PLOTS
 from endorder.runtime.results import ResultTable
 
 _STYLE = {
@@ -33,12 +30,6 @@ _STYLE = {
     "figure.constrained_layout.use": True,
 }
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-_DRAWINGS: dict[str, Callable[[ResultTable], Figure | None]] = {
-    "intervals": intervals,
-    "shares": shares,
-    "correlogram": correlogram,
-    "spectrum": spectrum,
-}
 
 
 def plot_svg(table: ResultTable) -> str | None:
@@ -50,7 +41,7 @@ def plot_svg(table: ResultTable) -> str | None:
     with style.context(["default", settings]), warnings.catch_warnings():
         # Text is drawn by the reader's fonts, so a letter that matplotlib's own lacks is no loss.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = _DRAWINGS[table.look.plot](table)
+        figure = PLOTS[table.look.plot].draw(table)
         if figure is None:
             return None
         figure.savefig(buffer := io.StringIO(), format="svg", metadata=_NO_METADATA)

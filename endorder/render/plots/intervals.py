@@ -1,22 +1,28 @@
-"""Estimates with their intervals, and the variance by stage."""
+"""Estimates as dots on their intervals. For a model, this is its forest plot."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from endorder.dsl.signatures.fields import SHARE, TERM, Role
-from endorder.render import numbers
+from endorder.dsl.signatures.fields import TERM, Role
 from endorder.render.columns import level_of, row_names
 from endorder.render.display import chosen_rows
-from endorder.render.drawing import GUIDE, INK, WIDTH, floats, label
+from endorder.render.plots.drawing import (
+    GUIDE,
+    INK,
+    MOST_NAMED_ROWS,
+    WIDTH,
+    floats,
+    label,
+    name_rows,
+    tidy_ticks,
+)
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import ResultTable, plain
 
-MOST_NAMED_ROWS = 60
 _MOST_PANELS = 8
 _MOST_RANKS = 400
 _CONSTANTS = ("(intercept)", "mean")
@@ -56,28 +62,9 @@ def intervals(table: ResultTable) -> Figure | None:
         values = (
             _named(axes, panel) if len(panel.table) <= MOST_NAMED_ROWS else _ranked(axes, panel)
         )
-        _scale(values, panel.has_ratios)
+        tidy_ticks(values, panel.has_ratios)
     part = f"\n(the first {len(shown)} of {len(panels)} terms)" if len(shown) < len(panels) else ""
     values.set_label_text(f"{table.look.axis} and {level_of(table)} interval{part}")
-    return figure
-
-
-def shares(table: ResultTable) -> Figure | None:
-    shown = chosen_rows(table, range(min(len(table), MOST_NAMED_ROWS)))
-    parts = floats(shown.columns[SHARE.name])
-    if not np.isfinite(parts).any():
-        return None
-    figure = Figure(figsize=(WIDTH, 0.75 + 0.34 * len(shown)))
-    axes = figure.add_subplot()
-    bars = axes.barh(range(len(shown)), np.nan_to_num(parts), height=0.6, color=INK)
-    axes.bar_label(bars, [numbers.percent(share) for share in plain(parts)], padding=4)
-    _name_rows(axes, shown)
-    axes.axvline(0, color=GUIDE, linewidth=0.8)
-    axes.use_sticky_edges = bool(np.nanmin(parts) >= 0)
-    axes.margins(x=0.2)
-    axes.xaxis.set_major_formatter(ticker.PercentFormatter(1))
-    part = f" (the first {len(shown)} of {len(table):,} rows)" if len(shown) < len(table) else ""
-    axes.set_xlabel(table.look.axis + part)
     return figure
 
 
@@ -116,7 +103,7 @@ def _named(axes: Axes, panel: _Panel) -> Axis:
     rows = np.arange(len(panel.table))
     axes.hlines(rows, panel.lower, panel.upper, color=INK, linewidth=1.6)
     axes.plot(panel.estimate, rows, "o", color=INK, markersize=5.5)
-    _name_rows(axes, panel.table)
+    name_rows(axes, panel.table)
     if panel.table.look.terms == "coefficients":
         axes.axvline(int(panel.has_ratios), color=GUIDE, linewidth=0.8)
     if panel.has_ratios:
@@ -136,28 +123,3 @@ def _ranked(axes: Axes, panel: _Panel) -> Axis:
     if panel.has_ratios:
         axes.set_yscale("log")
     return axes.yaxis
-
-
-def _name_rows(axes: Axes, table: ResultTable) -> None:
-    axes.set_yticks(range(len(table)), [label(name or table.name) for name in row_names(table)])
-    axes.set_ylim(len(table) - 0.5, -0.5)
-    axes.tick_params(axis="y", length=0)
-    axes.spines["left"].set_visible(False)
-
-
-def _scale(values: Axis, logarithmic: bool) -> None:
-    """Few enough ticks, and short enough, that their labels never collide."""
-    low, high = values.get_view_interval()
-    size = max(abs(low), abs(high))
-    if logarithmic and high > 5 * low:
-        steps = (1, 2, 5) if high < 50 * low else (1, 3) if high < 3_000 * low else (1,)
-        values.set_major_locator(ticker.LogLocator(subs=steps, numticks=6))
-    else:
-        long_labels = high - low < 1e-3 * size or not 1e-3 < size < 1e11
-        values.set_major_locator(ticker.MaxNLocator(2 if long_labels else 6, steps=[1, 2, 5, 10]))
-    unit, suffix = (1e6, "M") if size >= 1e6 and not logarithmic else (1, "")
-    values.set_major_formatter(
-        lambda value, _: numbers.significant(value / unit, 12, size >= 1e4) + suffix * bool(value)
-    )
-    values.set_minor_locator(ticker.NullLocator())
-    values.grid(True)

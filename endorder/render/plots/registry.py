@@ -1,0 +1,31 @@
+"""Each kind of plot, by the name that a signature gives as its `Look.plot`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+from endorder.render.plots.correlogram import correlogram
+from endorder.render.plots.intervals import intervals
+from endorder.render.plots.shares import shares
+from endorder.render.plots.spectrum import spectrum
+from endorder.runtime.results import ResultTable
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`draw` gives None when there is nothing to draw.
+
+    A `curve` is read from its picture, so the report puts that first and keeps its table short.
+    """
+
+    draw: Callable[[ResultTable], Figure | None]
+    curve: bool = False
+
+
+PLOTS = {
+    "correlogram": Plot(correlogram, curve=True),
+    "intervals": Plot(intervals),
+    "shares": Plot(shares),
+    "spectrum": Plot(spectrum, curve=True),
+}
