@@ -1,13 +1,14 @@
 """Design-based survey estimates and time-series pipelines from a short spec.
 
 The names in `__all__` are the whole public interface; the modules beneath may change in any
-release. Each name is loaded when it is first used, so importing the package costs nothing.
+release. Each name is loaded when it is first used, so that `parse` and `compile` need no numpy.
 """
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from endorder.version import VERSION
 
-# Importing this from typing would take longer than all the rest of the file.
-TYPE_CHECKING = False
 if TYPE_CHECKING:
     from endorder.api import compile, parse, run
     from endorder.dsl.errors import EndorderError
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 __version__ = VERSION
 __all__ = ["EndorderError", "JointProbabilities", "Result", "Results", "compile", "parse", "run"]
 
-_HOMES = {
+_MODULE_OF = {
     "EndorderError": "endorder.dsl.errors",
     "JointProbabilities": "endorder.runtime.tree.methods.plugins",
     "Result": "endorder.results",
@@ -31,11 +32,9 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        from importlib import import_module
-
-        if name not in _HOMES:
+        if name not in _MODULE_OF:
             raise AttributeError(f"module 'endorder' has no attribute {name!r}")
-        return getattr(import_module(_HOMES[name]), name)
+        return getattr(import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -1,1 +1,1 @@
-"""The command line."""
+"""The command line: `app` lists the commands, and `entry` turns a failure into a message."""

@@ -1,25 +1,13 @@
-"""What the commands share before they start: the plan, the data's paths, and a safe destination."""
+"""A command's inputs: its plan, and the check that its output would overwrite none of them."""
 
-import gc
+import glob
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from endorder.cli.progress import progress_display
-from endorder.dsl.errors import EndorderError, Problem, Span, fault
+from endorder.cli.options import CommandLineError
+from endorder.dsl.errors import Span, fault
 from endorder.dsl.plan import Plan
-
-if TYPE_CHECKING:
-    from endorder.runtime.options import RunOptions
-
-
-class CommandLineError(EndorderError):
-    """Options that make no sense together, which typer cannot know. The exit status is 2."""
-
-    def __init__(self, cause: str, cure: str) -> None:
-        super().__init__([Problem(cause, cure=cure)])
 
 
 def load_plan(spec: Path) -> Plan:
@@ -31,35 +19,6 @@ def load_plan(spec: Path) -> Plan:
         cure = "draft one from a data file with: endorder init DATA"
         raise fault("this spec has nothing in it", Span(plan.sources[0], 0, 0), cure)
     return plan
-
-
-@contextmanager
-def run_options(**settings: Any) -> Iterator["RunOptions"]:
-    """The options for work on the data, with a progress bar while the block lasts."""
-    from endorder.runtime.options import RunOptions
-
-    if not gc.isenabled():
-        # The runtime is imported by now. What exists is permanent, and need never be scanned.
-        gc.freeze()
-        gc.enable()
-    with progress_display() as progress:
-        yield RunOptions(progress=progress, **settings)
-
-
-def data_paths(pairs: Sequence[str]) -> dict[str, str]:
-    """The `--data NAME=PATH` options."""
-    paths: dict[str, str] = {}
-    for pair in pairs:
-        name, _, path = pair.partition("=")
-        if not (name and path):
-            cure = "name the table that it stands in for, as in --data people=2024.csv"
-            raise CommandLineError(f"--data {pair} is not NAME=PATH", cure)
-        if name in paths:
-            cure = f"for a table in several files, give a glob: --data '{name}=part*.csv'"
-            raise CommandLineError(f"--data names {name} twice", cure)
-        # A shell leaves ~ alone after an equals sign.
-        paths[name] = os.path.expanduser(path)
-    return paths
 
 
 def check_destination(path: Path, plan: Plan, data: Mapping[str, str]) -> None:
@@ -86,8 +45,6 @@ def _data_files(plan: Plan, data: Mapping[str, str]) -> Iterator[tuple[str, Path
 
 def _matches(path: Path, folder: Path, pattern: str) -> bool:
     """Whether a glob takes in the file, or would on the next run."""
-    import glob
-
     found = glob.iglob(pattern, root_dir=folder, recursive=True)
     if any(_same_file(path, folder / each) for each in found):
         return True

@@ -6,6 +6,7 @@ leaves the old content in place and never half of the new.
 
 import errno
 import os
+import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -97,6 +98,10 @@ def deliver(chunks: Iterable[bytes], destination: Path | None = None) -> None:
             rest = rest[sys.stdout.buffer.write(rest) :]
 
 
+def print_text(text: str) -> None:
+    deliver([encoded(text)])
+
+
 def show(lines: Iterable["Line"]) -> None:
     """Lines for a reader: styled on a terminal, and plain anywhere else."""
     if not sys.stdout.isatty():
@@ -110,8 +115,6 @@ def show(lines: Iterable["Line"]) -> None:
 
 
 def terminal_width() -> int | None:
-    import shutil
-
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
 
 

@@ -8,29 +8,24 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
+from endorder.cli.stopping import cleaning_up
 from endorder.dsl.errors import printable
-
-if TYPE_CHECKING:
-    from endorder.runtime.options import Progress
+from endorder.runtime.options import Progress
 
 QUIET_SECONDS = 1.5
 _REDRAW_SECONDS = 0.1
 
 
 @contextmanager
-def progress_display() -> Iterator["Progress | None"]:
+def progress_display() -> Iterator[Progress | None]:
     if not sys.stderr.isatty():
         yield None
         return
     bar = _Bar()
     bar.start()
-    try:
+    with cleaning_up(bar.close):
         yield bar.report
-    finally:
-        bar.finished.set()
-        bar.join()
 
 
 class _Bar(threading.Thread):
@@ -41,6 +36,11 @@ class _Bar(threading.Thread):
 
     def report(self, activity: str, done: int, total: int) -> None:
         self.state = (activity, done, total)
+
+    def close(self) -> None:
+        """Erase the bar, and give the terminal its cursor back."""
+        self.finished.set()
+        self.join()
 
     def run(self) -> None:
         if not self.finished.wait(QUIET_SECONDS):

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from endorder.cli.stopping import cleaning_up, uninterrupted
 from endorder.runtime.execution.workers import Threads, Workers
 
 
@@ -20,30 +21,20 @@ def chosen_workers(scheduler: str | None, count: int | None) -> Iterator[Workers
             yield workers
         return
     cluster = ExitStack()
-    try:
-        with _ctrl_c_put_off(), _children_deaf_to_ctrl_c():
-            workers = cluster.enter_context(cluster_workers(None, count))
-        yield workers
-    finally:
-        with _ctrl_c_put_off():
+
+    # Dask hangs if it is interrupted while a cluster starts or stops.
+    def shut_down() -> None:
+        with uninterrupted():
             cluster.close()
 
-
-@contextmanager
-def _ctrl_c_put_off() -> Iterator[None]:
-    """Ctrl-C takes effect as the block ends, since a cluster caught starting or stopping hangs."""
-    pressed: list[int] = []
-    previous = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-        if pressed:
-            signal.raise_signal(signal.SIGINT)
+    with cleaning_up(shut_down):
+        with uninterrupted(), _children_ignoring_ctrl_c():
+            workers = cluster.enter_context(cluster_workers(None, count))
+        yield workers
 
 
 @contextmanager
-def _children_deaf_to_ctrl_c() -> Iterator[None]:
+def _children_ignoring_ctrl_c() -> Iterator[None]:
     """Ctrl-C reaches every process of a terminal, and each worker would print a traceback.
 
     Processes started in this block have it blocked for life, and are shut down by this one instead.

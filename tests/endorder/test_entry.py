@@ -11,13 +11,10 @@ import time
 from contextlib import contextmanager
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from typer.main import get_command
 
-from endorder.cli import app, output, progress, wording
+from endorder.cli import app, output, progress
 from endorder.cli.entry import execute
-from endorder.cli.shortcut import read_plainly
 from endorder.cli.workers import chosen_workers
 from endorder.dsl.errors import EndorderError
 
@@ -33,10 +30,10 @@ def imports_of(*arguments):
 @pytest.mark.parametrize(
     ("arguments", "needed", "unwanted"),
     [
-        ("--version", "endorder.version", "typer lark numpy polars rich"),
-        ("--help", "endorder.version", "typer lark numpy polars rich"),
+        ("--version", "typer", "lark numpy polars rich"),
+        ("--help", "typer", "lark numpy polars rich"),
         ("check homes.eo --no-data", "lark", "numpy polars rich"),
-        ("run homes.eo --format json", "polars", "typer rich matplotlib yaml scipy"),
+        ("run homes.eo --format json", "polars", "rich matplotlib yaml scipy"),
     ],
 )
 def test_a_command_loads_only_what_it_uses(survey, arguments, needed, unwanted):
@@ -45,45 +42,16 @@ def test_a_command_loads_only_what_it_uses(survey, arguments, needed, unwanted):
     assert not loaded & set(unwanted.split())
 
 
-def test_importing_the_package_loads_nothing(survey):
-    added = imports_of("-c", "import endorder") - imports_of("-c", "pass")
-    assert added == {"endorder", "endorder.version"}
+def test_importing_the_package_loads_no_library(survey):
+    assert not imports_of("-c", "import endorder") & {"lark", "numpy", "polars", "typer"}
 
 
 def test_the_overview_lists_every_command(command):
     status, out, _ = command("--help")
     listed = out.partition("Running a spec:")[2].partition("Options:")[0].splitlines()
     assert status == 0
-    assert {line.split()[0] for line in listed if line.startswith("  ")} == set(
-        get_command(app.app).commands
-    )
-
-
-WORDS = [
-    *("a.eo", "b.eo", "--format", "--format json", "--format=csv", "--format xml", "--only x"),
-    *("--only", "--only=", "--only=--covariance", "--data a=b", "--data=c=d", "--output o.md"),
-    *(
-        "--output=p.md",
-        "--output -",
-        "--covariance",
-        "--covariance=1",
-        "--provenance",
-        "--",
-        "--cov",
-    ),
-]
-
-
-@settings(derandomize=True, max_examples=400, deadline=None)
-@given(st.lists(st.sampled_from(WORDS), max_size=4), st.integers(0, 4))
-def test_the_shortcut_reads_what_typer_reads(words, place):
-    arguments = " ".join([*words[:place], "s.eo", *words[place:]]).split()
-    if (request := read_plainly(arguments)) is not None:
-        read_by_typer = []
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(app, "run_spec", read_by_typer.append)
-            app.app(["run", *arguments], standalone_mode=False)
-        assert read_by_typer == [request]
+    names = [line.split()[0] for line in listed if re.match(r"  \w", line)]
+    assert names == list(get_command(app.app).commands)
 
 
 @pytest.mark.parametrize(
@@ -228,7 +196,6 @@ def test_help_pages_show_no_python_types(command):
 def test_options_take_their_everyday_spellings(command):
     assert command("run homes.eo -f md") == command("run homes.eo --format markdown")
     assert command("diff homes.eo homes.eo --tolerance 1%").status == 0
-    assert wording.share("2.5%") == 0.025
 
 
 @pytest.mark.parametrize("line", ["run homes.eo", "check homes.eo --no-data", "--help"])

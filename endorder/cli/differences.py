@@ -1,92 +1,30 @@
-"""`endorder diff`: load two sets of results and show what moved.
-
-A spec is run and passed through the JSON format, so it compares exactly as its stored file would.
-"""
+"""What `endorder diff` prints: a table of changes for each result, and a verdict."""
 
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-from endorder.cli import inputs, output
-from endorder.cli.result_files import read_document
-from endorder.comparison import Change, Comparison, compare
-from endorder.dsl.errors import counted, did_you_mean, fault
-from endorder.dsl.parsing.loading import SUFFIXES
-from endorder.dsl.plan import Plan
+from endorder.comparison import Change, Comparison
+from endorder.dsl.errors import counted
 from endorder.render import numbers, text
 from endorder.render.columns import Column
 from endorder.render.display import Display
-from endorder.render.json_document import json_chunks
-from endorder.render.provenance import provenance_of
 
 Document = Mapping[str, Any]
 
 
-def show_differences(
-    old: Path, new: Path, tolerance: float, only: Sequence[str], data: Sequence[str]
-) -> bool:
-    """Whether the two agree to within the tolerance."""
-    paths = inputs.data_paths(data)
-    # Both are opened before either is run, so that a slip in the second is found at once.
-    sides = [_open(old), _open(new)]
-    _check_names(sides, only, paths)
-    before, after = (_document(side, only, paths) for side in sides)
-    comparison = compare(_chosen(before, only), _chosen(after, only), tolerance)
+def difference_lines(
+    comparison: Comparison, old: Document, new: Document, tolerance: float, width: int | None
+) -> Iterator[text.Line]:
     past = sum(change.size > tolerance for change in comparison.changes)
-    width = output.terminal_width()
-    causes = _causes(before, after) if comparison.changes or comparison.unmatched else ()
+    causes = _causes(old, new) if comparison.changes or comparison.unmatched else ()
     blocks = [
         _change_lines(comparison.changes, tolerance, width),
         text.note_lines(comparison.unmatched, width),
         text.note_lines([*causes, _verdict(comparison, past, tolerance)], width),
     ]
-    output.show(text.spaced(blocks))
-    return not past and not comparison.unmatched
-
-
-def _open(path: Path) -> Plan | Document:
-    """Any other name is a result file, so that `<(git show HEAD:results.json)` works."""
-    return inputs.load_plan(path) if path.suffix.lower() in SUFFIXES else read_document(path)
-
-
-def _check_names(
-    sides: Sequence[Plan | Document], only: Sequence[str], data: Mapping[str, str]
-) -> None:
-    plans = [side for side in sides if isinstance(side, Plan)]
-    results = [name for plan in plans for name in plan.result_names]
-    results += [name for side in sides if not isinstance(side, Plan) for name in side["results"]]
-    for name in only:
-        if name not in results:
-            raise fault(
-                f"neither side has a result {name}", cure=did_you_mean(name, results, "results")
-            )
-    tables = [name for plan in plans for name in plan.tables]
-    for name in data:
-        if name not in tables:
-            raise fault(
-                f"no spec here has a table {name}", cure=did_you_mean(name, tables, "tables")
-            )
-
-
-def _document(side: Plan | Document, only: Sequence[str], data: Mapping[str, str]) -> Document:
-    if not isinstance(side, Plan):
-        return side
-    from endorder.runtime.runner import run_plan
-
-    names = tuple(name for name in only if name in side.result_names)
-    if only and not names:
-        return {"results": {}}
-    tables = {name: path for name, path in data.items() if name in side.tables}
-    with inputs.run_options(data=tables, only=names, covariance="none") as options:
-        outcome = run_plan(side, options)
-    output.warn(outcome.warnings)
-    return dict(json.loads(b"".join(json_chunks(outcome, provenance_of(side, outcome)))))
-
-
-def _chosen(document: Document, only: Sequence[str]) -> Document:
-    return {name: each for name, each in document["results"].items() if not only or name in only}
+    return text.spaced(blocks)
 
 
 def _change_lines(
