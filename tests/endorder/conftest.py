@@ -4,6 +4,7 @@ Two strata, each a simple random sample of 3 from 30. North has y = 1, 2, 3 and 
 The strata's totals are 60 and 600, with variances 900 * 0.9 * s^2 / 3 = 270 and 27,000.
 """
 
+import json
 from typing import NamedTuple
 
 import pytest
@@ -47,3 +48,10 @@ def command(survey, capsys):
         return Finished(execute(line.split()), *capsys.readouterr())
 
     return give
+
+
+def estimates_of(command, spec):
+    finished = command(f"run {spec} --format json")
+    assert finished.status == 0, finished.err
+    results = json.loads(finished.out)["results"]
+    return {name: [row["estimate"] for row in found["rows"]] for name, found in results.items()}

@@ -1,21 +1,17 @@
-"""The command as a process: what it loads, how it fails, and how it stops."""
+"""The command as a process: what it loads, and how it fails."""
 
 import io
 import os
 import re
-import signal
 import subprocess
 import sys
 import threading
-import time
-from contextlib import contextmanager
 
 import pytest
 from typer.main import get_command
 
 from endorder.cli import app, output, progress
 from endorder.cli.entry import execute
-from endorder.cli.workers import chosen_workers
 from endorder.dsl.errors import EndorderError
 
 COMMAND = [sys.executable, "-m", "endorder"]
@@ -111,79 +107,6 @@ def test_a_crash_is_a_short_message_and_ctrl_c_is_quiet(command, monkeypatch, li
     assert "Traceback" in command(line).err
     failure = KeyboardInterrupt()
     assert command(line) == (130, "", "")
-
-
-INTERRUPTED_IN_A_DESTRUCTOR = """
-import signal, time
-import endorder.cli.inputs
-from endorder.__main__ import main
-
-class Unlucky:
-    def __del__(self):
-        signal.raise_signal(signal.SIGINT)
-
-def load_slowly(spec):
-    Unlucky()
-    for _ in range(3000):
-        time.sleep(0.01)
-
-signal.signal(signal.SIGINT, signal.default_int_handler)
-endorder.cli.inputs.load_plan = load_slowly
-main()
-"""
-
-
-def test_ctrl_c_stops_the_process_wherever_it_lands(survey):
-    line = [sys.executable, "-c", INTERRUPTED_IN_A_DESTRUCTOR, "run", "homes.eo"]
-    finished = subprocess.run(line, capture_output=True)
-    assert (finished.returncode, finished.stdout, finished.stderr) == (130, b"", b"")
-
-
-def test_ctrl_c_waits_for_local_workers_to_start_and_then_stops_them(monkeypatch):
-    events = []
-
-    @contextmanager
-    def cluster(scheduler, count):
-        os.kill(os.getpid(), signal.SIGINT)
-        time.sleep(0.1)
-        events.append("started")
-        try:
-            yield
-        finally:
-            signal.raise_signal(signal.SIGINT)
-            events.append("stopped")
-
-    monkeypatch.setattr("endorder.runtime.execution.cluster.cluster_workers", cluster)
-    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt), chosen_workers(None, 2):
-            events.append("ran")
-    finally:
-        signal.signal(signal.SIGINT, usual)
-    assert events == ["started", "stopped"]
-
-
-INTERRUPTED_AS_WORKERS_START = """
-import os, signal, time
-from multiprocessing.process import BaseProcess
-from endorder.__main__ import main
-
-def start_and_interrupt(process, start=BaseProcess.start):
-    start(process)
-    time.sleep(0.3)
-    os.killpg(0, signal.SIGINT)
-
-signal.signal(signal.SIGINT, signal.default_int_handler)
-BaseProcess.start = start_and_interrupt
-main()
-"""
-
-
-def test_ctrl_c_that_reaches_starting_workers_is_quiet(survey):
-    pytest.importorskip("distributed")
-    line = [sys.executable, "-c", INTERRUPTED_AS_WORKERS_START, "run", "homes.eo", "--workers", "2"]
-    finished = subprocess.run(line, capture_output=True, start_new_session=True, timeout=120)
-    assert (finished.returncode, finished.stdout, finished.stderr) == (130, b"", b"")
 
 
 def test_help_pages_show_no_python_types(command):

@@ -6,8 +6,8 @@ from endorder.dsl.parsing import yaml_parser
 from endorder.dsl.parsing.loading import parse_source
 from endorder.dsl.printing.rewriting import convert_spec, format_spec
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS
+from tests.dsl.manual.test_manual import faults_for_an_editor
 from tests.dsl.samples import only_fault
-from tests.dsl.test_manual import faults_for_an_editor
 from tests.helpers import plan_of
 
 

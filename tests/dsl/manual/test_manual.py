@@ -20,7 +20,7 @@ from tests.dsl.samples import YAML
 from tests.dsl.strategies import seeded, text_specs
 from tests.helpers import plan_of
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[3] / "docs"
 VALIDATOR = jsonschema.Draft7Validator(yaml_schema())
 HOMES = {
     "sampling method": "design e on t {{ {}; weight w }}",

@@ -57,6 +57,13 @@ def test_a_signal_during_a_write_leaves_no_draft(survey, name, file):
     assert_untouched(file)
 
 
+def test_ctrl_c_during_a_write_leaves_no_draft(survey):
+    Path("out.parquet").write_text("old")
+    finished = signalled("SIGINT", "default_int_handler", "out.parquet")
+    assert (finished.returncode, finished.stderr) == (130, b"")
+    assert_untouched("out.parquet")
+
+
 def test_a_hangup_under_nohup_does_not_stop_the_write(survey):
     assert signalled("SIGHUP", "SIG_IGN", "out.parquet").returncode == 0
     assert pl.read_parquet("out.parquet").height == 6
