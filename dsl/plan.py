@@ -87,11 +87,28 @@ class Join(Node):
 
 
 @dataclass(frozen=True)
+class Declared(Node):
+    """A checked declaration. `value` is what its signature's kind keeps, or None with `by`."""
+
+    word: str
+    column: Name | None
+    value: Any
+    by: tuple[Name, ...] = ()
+
+
+@dataclass(frozen=True)
 class TablePlan(Node):
     name: str
     file: FilePlan
     steps: tuple[Let | Join, ...]
-    labels: tuple[tuple[Name, tuple[tuple[Label, str], ...]], ...]
+    declarations: tuple[Declared, ...]
+
+    def declared(self, word: str) -> list[Declared]:
+        return [each for each in self.declarations if each.word == word]
+
+    def by_column(self, word: str) -> list[tuple[Name, Any]]:
+        """Each column that has this declaration, with its value."""
+        return [(each.column, each.value) for each in self.declared(word) if each.column]
 
 
 @dataclass(frozen=True)

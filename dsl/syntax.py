@@ -19,18 +19,16 @@ class Setting(Node):
 
 
 @dataclass(frozen=True)
-class Missing(Node):
+class Declaration(Node):
+    """`WORD COLUMN = VALUE`, perhaps without the column; or else `WORD by COLUMNS`."""
+
+    word: str
     column: Name | None
-    codes: Expression
+    value: Expression | None
+    by: tuple[Name, ...] = ()
 
 
-@dataclass(frozen=True)
-class Labels(Node):
-    column: Name
-    labels: Expression
-
-
-TableStatement = Setting | Missing | Join | Let | Labels
+TableStatement = Setting | Declaration | Join | Let
 
 
 @dataclass(frozen=True)

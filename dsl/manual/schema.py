@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from endorder.dsl.manual.topics import STATEMENTS
+from endorder.dsl.signatures.declarations import DECLARATIONS, DeclarationSignature
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIMATORS
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Parameter, Signature
@@ -86,13 +87,18 @@ def _choices(signature: Signature) -> dict[str, Schema]:
     }
 
 
+def _declaration(signature: DeclarationSignature) -> Schema:
+    value = {"map": _named(_LEAF), "text": _LEAF}.get(signature.shape, _some(_LEAF))
+    by_column = _named(value) | ({"properties": {"by": _some(_LEAF)}} if signature.takes_by else {})
+    return {"anyOf": [value, by_column]} if signature.column_optional else by_column
+
+
 def _table() -> Schema:
     names = _some(_LEAF)
     steps = {
-        "missing": {"anyOf": [names, _named(names)]},
         "join": {"anyOf": [names, _named(names)]},
         "let": _named(_LEAF),
-        "labels": _named(_named(_LEAF)),
+        **{word: _declaration(signature) for word, signature in DECLARATIONS.items()},
     }
     shapes = dict.fromkeys(("columns", "widths", "skip", "not_missing"), names) | {
         "header": _LEAF,

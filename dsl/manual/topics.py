@@ -5,6 +5,7 @@ Calls come straight from their signatures. Statements and clauses have none, so 
 
 from dataclasses import dataclass
 
+from endorder.dsl.signatures.declarations import DECLARATIONS
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIMATORS
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Signature
@@ -29,21 +30,12 @@ STATEMENTS = (
     _word("include", "Read another spec, in either form, once.", 'include "design.eo"'),
     FILE_SETTINGS,
     _word(
-        "missing",
-        "Codes that stand for a missing value, in every column or in one.",
-        "missing income = [-9, 99999]",
-    ),
-    _word(
         "join",
         "Add the columns of an earlier table, in which each row finds exactly one match.",
         "join sizes by region",
     ),
     _word("let", "Add a column that is worked out from others.", "let bmi = kg / (cm / 100)^2"),
-    _word(
-        "labels",
-        "Words that tables show for a column's codes. Expressions keep the codes.",
-        'labels sex = {1 = "Male", 2 = "Female"}',
-    ),
+    *DECLARATIONS.values(),
     DESIGN_SETTINGS,
     _word(
         "strata",

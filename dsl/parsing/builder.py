@@ -40,8 +40,13 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     def setting(self, at: Extent, name: e.Name, value: e.Expression) -> syntax.Setting:
         return syntax.Setting(name, value, span=self._locate(*at))
 
-    def missing(self, at: Extent, column: e.Name | None, codes: e.Expression) -> syntax.Missing:
-        return syntax.Missing(column, codes, span=self._locate(*at))
+    def declaration(
+        self, at: Extent, word: Token, column: e.Name | None, value: e.Expression
+    ) -> syntax.Declaration:
+        return syntax.Declaration(str(word), column, value, span=self._locate(*at))
+
+    def declaration_by(self, at: Extent, word: Token, by: tuple[e.Name, ...]) -> syntax.Declaration:
+        return syntax.Declaration(str(word), None, None, by, span=self._locate(*at))
 
     def join(self, at: Extent, phrase: Join) -> Join:
         return Join(phrase.table, phrase.keys, span=self._locate(*at))
@@ -51,9 +56,6 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
 
     def let(self, at: Extent, name: e.Name, value: e.Expression) -> Let:
         return Let(name, value, span=self._locate(*at))
-
-    def labels(self, at: Extent, column: e.Name, labels: e.Expression) -> syntax.Labels:
-        return syntax.Labels(column, labels, span=self._locate(*at))
 
     def design(self, at: Extent, name: e.Name, table: e.Name, *body: Any) -> syntax.Design:
         return syntax.Design(name, table, body, span=self._locate(*at))

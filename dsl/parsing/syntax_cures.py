@@ -5,8 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from endorder.dsl.errors import did_you_mean
+from endorder.dsl.signatures.declarations import DECLARATIONS
 
-_OPENERS = ["strata", "stage", "weight", "replicates", "missing", "join", "let", "labels"]
+_OPENERS = ["strata", "stage", "weight", "replicates", "join", "let", *DECLARATIONS]
 _IN_BRACKETS = "to carry an expression over several lines, put it in ( )"
 
 

@@ -9,6 +9,7 @@ from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedTok
 from endorder.dsl.errors import EndorderError, Span, fault
 from endorder.dsl.parsing.syntax_cures import habit_cure, spelling_cure
 from endorder.dsl.phrases import stray_in_name
+from endorder.dsl.signatures.declarations import DECLARATIONS
 
 _CURLY_QUOTES = "\u2018\u2019\u201a\u201b\u201c\u201d\u201e\u201f\u00ab\u00bb"
 _SIGNS = {
@@ -26,7 +27,7 @@ _SIGNS = {
     "_END": "a new line",
 }
 _NOT_KEYWORDS = {"QUOTED_NAME", "LSQB", "COMPARE", "PLUS", "MINUS", "STAR", "SLASH", "CARET"}
-_NOT_KEYWORDS |= {"TILDE", "$END", "<END-OF-FILE>", *_SIGNS}
+_NOT_KEYWORDS |= {"TILDE", "DECLARATION", "$END", "<END-OF-FILE>", *_SIGNS}
 _HABITS = {
     "&": "write and",
     "|": "write or",
@@ -87,7 +88,8 @@ def _stray_character(character: str, span: Span) -> EndorderError:
 
 
 def _keywords(expected: Collection[str]) -> list[str]:
-    return sorted(name.strip("_").lower() for name in expected if name not in _NOT_KEYWORDS)
+    words = [name.strip("_").lower() for name in expected if name not in _NOT_KEYWORDS]
+    return sorted([*words, *DECLARATIONS] if "DECLARATION" in expected else words)
 
 
 def _wanted(expected: Collection[str]) -> str:

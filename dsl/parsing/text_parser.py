@@ -18,6 +18,7 @@ from endorder.dsl import limits
 from endorder.dsl.errors import Span, SpecText, fault
 from endorder.dsl.parsing.builder import SyntaxBuilder
 from endorder.dsl.parsing.syntax_errors import explain_syntax_error
+from endorder.dsl.signatures.declarations import DECLARATIONS
 from endorder.dsl.syntax import Spec
 from endorder.grammar import grammar_text
 from endorder.version import VERSION
@@ -88,7 +89,7 @@ def _check_nesting(tree: Tree[Token]) -> None:
 def _parser() -> Lark:
     def build(table_file: str | bool) -> Lark:
         return Lark(
-            grammar_text(),
+            f"{grammar_text()}DECLARATION.2: /(?:{'|'.join(DECLARATIONS)})/ _WORD_END\n",
             parser="lalr",
             start=["spec", *PHRASES],
             postlex=_LineBreaks(),

@@ -16,11 +16,12 @@ from endorder.dsl.errors import EndorderError, SpecText, fault, first_faults
 from endorder.dsl.parsing.yaml_documents import Composer
 from endorder.dsl.parsing.yaml_lists import ListReader
 from endorder.dsl.plan import Join, Let
+from endorder.dsl.signatures.declarations import DECLARATIONS, Shape
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS
 from endorder.dsl.signatures.tables import FILE_SETTINGS
 
 SECTIONS = ("include", "data", "designs", "estimates", "series")
-TABLE_STEP_KEYS = ("missing", "join", "let", "labels")
+TABLE_STEP_KEYS = ("join", "let", *DECLARATIONS)
 TABLE_KEYS = ("from", *TABLE_STEP_KEYS, "steps", *FILE_SETTINGS.parameter_names)
 DESIGN_KEYS = ("on", "levels", "weight", *DESIGN_SETTINGS.parameter_names, "adjust", "replicates")
 DESIGN_CHOICES = {each.name for each in DESIGN_SETTINGS.parameters if each.kind.choices}
@@ -88,11 +89,8 @@ class SpecReader(ListReader):
             for item in self.items(node):
                 for field in self.fields(item, TABLE_STEP_KEYS).items():
                     yield from self.table_statements(*field)
-        elif key == "missing" and isinstance(node, MappingNode):
-            for column, codes in self.entries(node):
-                yield syntax.Missing(self.name(column), self.codes(codes), span=self.span(column))
-        elif key == "missing":
-            yield syntax.Missing(None, self.codes(node), span=span)
+        elif key in DECLARATIONS:
+            yield from self.declarations(key, node)
         elif key == "join" and isinstance(node, MappingNode):
             for table, keys in self.entries(node):
                 yield Join(self.name(table), self.names(keys), span=self.span(table))
@@ -100,16 +98,33 @@ class SpecReader(ListReader):
             yield from (self.phrase(item, "join_phrase") for item in self.items(node))
         elif key == "let":
             yield from self.each(self.let, self.entries(node))
-        elif key == "labels":
-            for column, words in self.entries(node):
-                yield syntax.Labels(
-                    self.name(column), self.map_of(self.words, words), span=self.span(column)
-                )
         else:
             yield syntax.Setting(e.Name(key, span=span), self.file_setting(key, node), span=span)
 
-    def codes(self, node: Node) -> e.ListOf:
-        return e.ListOf(tuple(map(self.literal, self.missing_codes(node))), span=self.span(node))
+    def declarations(self, word: str, node: Node) -> Iterator[syntax.Declaration]:
+        """A mapping from column to value, in which the key `by` may name columns instead."""
+        signature = DECLARATIONS[word]
+        if signature.column_optional and not isinstance(node, MappingNode):
+            value = self.declared_value(signature.shape, node)
+            yield syntax.Declaration(word, None, value, span=self.span(node))
+            return
+        for key, each in self.entries(node):
+            if signature.takes_by and key.value == "by":
+                yield syntax.Declaration(word, None, None, self.names(each), span=self.span(key))
+            else:
+                column, value = self.name(key), self.declared_value(signature.shape, each)
+                yield syntax.Declaration(word, column, value, span=self.span(key))
+
+    def declared_value(self, shape: Shape, node: Node) -> e.Expression:
+        match shape:
+            case "codes":
+                codes = tuple(map(self.literal, self.missing_codes(node)))
+                return e.ListOf(codes, span=self.span(node))
+            case "list":
+                return self.list_of(self.literal, node)
+            case "map":
+                return self.map_of(self.words, node)
+        return self.words(node)
 
     def let(self, entry: Entry) -> Let:
         key, node = entry

@@ -93,12 +93,12 @@ def _words(node: e.Node) -> Sequence[Item]:
             return "data ", node.name, " from ", node.path
         case syntax.Setting():
             return node.name, " = ", node.value
-        case syntax.Missing(column=column):
-            return ("missing ", column, " = ", node.codes) if column else ("missing = ", node.codes)
+        case syntax.Declaration(value=None):
+            return f"{node.word} by ", *with_commas(node.by)
+        case syntax.Declaration(column=column, value=e.Expression() as value):
+            return (f"{node.word} ", column, " = ", value) if column else (f"{node.word} = ", value)
         case Let():
             return "let ", node.name, " = ", node.value
-        case syntax.Labels():
-            return "labels ", node.column, " = ", node.labels
         case syntax.Design():
             return "design ", node.name, " on ", node.table
         case syntax.Case():

@@ -9,6 +9,7 @@ from endorder.dsl.parsing.yaml_parser import DESIGN_CHOICES
 from endorder.dsl.plan import Join, Let
 from endorder.dsl.printing.parts import clause_parts, join_part, part, with_commas
 from endorder.dsl.printing.yaml_tree import Entries, Items, Phrase, Scalar, Value
+from endorder.dsl.signatures.declarations import DECLARATIONS
 from endorder.dsl.signatures.kinds import constant
 
 Entry = tuple[Scalar, Value]
@@ -110,24 +111,30 @@ def _table(table: syntax.Data) -> Entries:
 def _run_of(statement: syntax.TableStatement) -> object:
     """Neighbours that are equal in this can share a key."""
     match statement:
-        case syntax.Setting() | syntax.Missing(column=None):
+        case syntax.Setting() | syntax.Declaration(column=None, by=()):
             return object()
-    return type(statement)
+    return _word(statement)
+
+
+def _word(statement: syntax.TableStatement) -> str:
+    if isinstance(statement, syntax.Declaration):
+        return statement.word
+    return "let" if isinstance(statement, Let) else "join"
 
 
 def _table_steps(run: list[syntax.TableStatement]) -> list[Entry]:
-    key = Scalar(type(run[0]).__name__.lower())
+    key = Scalar(_word(run[0]))
     entries: list[Entry] = []
     for statement in run:
         match statement:
             case Let():
                 entries.append((_name(statement.name), _phrase(statement.value)))
-            case syntax.Labels():
-                entries.append((_name(statement.column), _data(statement.labels)))
-            case syntax.Missing(column=e.Name() as column):
-                entries.append((_name(column), _codes(statement)))
-            case syntax.Missing():
-                return [(_key("missing", statement), _codes(statement))]
+            case syntax.Declaration(column=e.Name() as column):
+                entries.append((_declared_column(statement.word, column), _declared(statement)))
+            case syntax.Declaration(by=()):
+                return [(_key(statement.word, statement), _declared(statement))]
+            case syntax.Declaration():
+                entries.append((_key("by", statement), _declared(statement)))
     if not entries:
         return [(key, Items([Phrase([join_part(each)]) for each in run if isinstance(each, Join)]))]
     if len({name.text for name, _ in entries}) < len(entries):
@@ -135,9 +142,18 @@ def _table_steps(run: list[syntax.TableStatement]) -> list[Entry]:
     return [(key, Entries(entries))]
 
 
-def _codes(missing: syntax.Missing) -> Value:
-    codes = _data(missing.codes)
-    return codes if isinstance(codes, Items) else Items([codes])
+def _declared_column(word: str, column: e.Name) -> Scalar:
+    """Backticks keep a column called `by` from being read as the clause."""
+    if column.text == "by" and DECLARATIONS[word].takes_by:
+        return Scalar("`by`", True, column.span.start)
+    return _name(column)
+
+
+def _declared(statement: syntax.Declaration) -> Value:
+    if statement.value is None:
+        return _names(statement.by)
+    value, listed = _data(statement.value), DECLARATIONS[statement.word].shape in ("codes", "list")
+    return Items([value]) if listed and not isinstance(value, Items) else value
 
 
 def _design(design: syntax.Design) -> Entries:

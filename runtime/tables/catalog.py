@@ -128,7 +128,10 @@ class Catalog:
             self.warn(warning)
         if not source.height:
             raise fault(f"{plan.name} has no rows", plan.file.span, "check the file")
-        labels = {schema.resolve(column): words for column, words in plan.labels}
+        labels = {
+            schema.resolve(column): tuple(words.items())
+            for column, words in plan.by_column("labels")
+        }
         return Table(
             schema, source, frozenset(wanted), lookups, labels, self._times(source, traced)
         )

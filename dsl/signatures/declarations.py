@@ -1,0 +1,64 @@
+"""Declarations: the statements of a `data` block that say something about a column.
+
+All have the shape `WORD COLUMN = VALUE`, so the grammar, the YAML form, the printers, the schema
+and `help` take them from this list. The runtime finds them with `TablePlan.declared`.
+"""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from endorder.dsl import expressions as e
+from endorder.dsl.signatures import kinds as k
+from endorder.dsl.signatures.model import Kind, Signature, by_name
+
+# How YAML writes a value: a list of missing codes, any other list, a mapping to text, or text.
+Shape = Literal["codes", "list", "map", "text"]
+
+
+@dataclass(frozen=True)
+class DeclarationSignature(Signature):
+    """`repeated` ends the error for a column that is declared twice; None allows that.
+
+    With `column_optional`, `WORD = VALUE` speaks of the whole table. With `takes_by`, there is also
+    the form `WORD by COLUMN`.
+    """
+
+    _: KW_ONLY
+    value: Kind
+    shape: Shape
+    repeated: str | None = None
+    column_optional: bool = False
+    takes_by: bool = False
+
+
+_CODES = k.list_of(k.LABEL, 'a list of codes, such as [-9, "refused"]')
+
+
+def _codes(value: e.Expression) -> tuple[e.Label, ...] | None:
+    """One code needs no brackets, and an empty list declares nothing."""
+    if isinstance(value, e.ListOf) and not value.items:
+        return ()
+    return (code,) if (code := e.as_label(value)) else _CODES.read(value)
+
+
+MISSING = DeclarationSignature(
+    "missing",
+    "Codes that stand for a missing value, in every column or in one.",
+    example="missing income = [-9, 99999]",
+    value=Kind(_CODES.words, _codes),
+    shape="codes",
+    column_optional=True,
+)
+LABELS = DeclarationSignature(
+    "labels",
+    "Words that tables show for a column's codes. Expressions keep the codes.",
+    example='labels sex = {1 = "Male", 2 = "Female"}',
+    value=k.map_of(k.TEXT, 'a map such as {1 = "Male", 2 = "Female"}'),
+    shape="map",
+    repeated="has labels already",
+)
+
+DECLARATIONS = by_name(
+    MISSING,
+    LABELS,
+)
