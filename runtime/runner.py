@@ -92,7 +92,7 @@ def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
 
 
 def weight_batches(plan: Plan, options: RunOptions, design: str | None) -> Iterator[pl.DataFrame]:
-    from endorder.runtime.survey.weights.weighting import final_weights
+    from endorder.runtime.survey.weight_rows import final_weights
 
     if design is None and len(plan.designs) != 1:
         cause = f"the spec has {counted(len(plan.designs), 'design')}"

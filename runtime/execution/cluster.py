@@ -11,7 +11,6 @@ from typing import Any
 
 from endorder.dsl.errors import EndorderError, fault
 from endorder.runtime.execution.workers import Answer, Item, Workers
-from endorder.runtime.tree.boundaries import NeedsFamilies, NeedsWhole
 
 CONNECT_SECONDS = 4
 WORKER_SECONDS = 60
@@ -79,7 +78,7 @@ def _attempt(work: Callable[[Any], Any], boxed: _Boxed) -> bytes:
 
     try:
         return bytes(cloudpickle.dumps(work(boxed.item)))
-    except (EndorderError, NeedsFamilies, NeedsWhole) as error:
+    except EndorderError as error:
         return bytes(cloudpickle.dumps(error))
 
 

@@ -15,12 +15,12 @@ import polars as pl
 from endorder.dsl.errors import EndorderError, counted
 from endorder.dsl.expressions import Name
 from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.cutting import in_batches
 from endorder.runtime.survey.batches.driver import Driver
 from endorder.runtime.survey.batches.needs import design_needs, muted
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.schema import STORED, Origin
-from endorder.runtime.tree.keys import Place
 from endorder.runtime.tree.site import Site
 
 _MOST_COLUMNS = 50
@@ -57,7 +57,7 @@ class Repeats:
 
 def find_repeats(survey: Survey) -> Job[dict[int, Repeats]]:
     """For each level that could hide a second draw, by its place's number."""
-    if not (numbers := {place.number for place in survey.places if _draws_by_key(place)}):
+    if not (numbers := {place.number for place in survey.places if place.may_hide_a_second_draw}):
         return {}
 
     def work(batch: Batch) -> dict[int, Repeats]:
@@ -95,13 +95,7 @@ def _heading(origin: Origin) -> str:
     return f"column {origin.column}"
 
 
-def _draws_by_key(place: Place) -> bool:
-    method, keyed = place.level.method, bool(place.level.keys)
-    return bool(keyed and method and method.name == "with_replacement" and method["probability"])
-
-
 def _repeats(site: Site) -> Repeats:
-    site.require_whole(levels_up=-1)
     stored = sorted(origin for origin in site.rows.columns if origin.step == STORED)
     frame = pl.DataFrame({_heading(origin): site.rows.columns[origin] for origin in stored})
     # No column can be named with a line break, so the extra ones are.
@@ -137,8 +131,9 @@ def _in_more_columns(survey: Survey, catalog: Catalog) -> dict[int, Repeats] | N
     needs.add(*(Name(origin.column, span=design.span) for origin in survey.columns))
     needs.add(*(Name(name, span=design.span) for name in unused[:_MOST_COLUMNS]))
     table = catalog.open(design.table, needs)
-    wider = replace(survey, table=table, columns=table.wanted, adjustments=[], replicates=None)
-    return Driver(wider, catalog.options, catalog.warn, keep=False).run(lambda: find_repeats(wider))
+    wider = replace(survey, table=table, columns=table.wanted, adjustments=(), replicates=None)
+    wider = in_batches(wider, catalog.options)
+    return Driver(wider, catalog.options, keep=False).run(wider, find_repeats(wider))
 
 
 def _beyond_chance(repeats: Repeats, structural: set[str]) -> bool:

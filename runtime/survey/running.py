@@ -5,18 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from endorder.dsl.plan import DesignPlan, EstimatePlan
+from endorder.dsl.signatures.estimators import ESTIMATORS
 from endorder.runtime.results import DesignSummary, ResultTable
 from endorder.runtime.survey.batches.batch import Survey
-from endorder.runtime.survey.batches.driver import Driver
 from endorder.runtime.survey.batches.needs import estimators_in, muted, open_survey
 from endorder.runtime.survey.batches.passes import Job, done, together
-from endorder.runtime.survey.estimators.registry import ONE_PASS
 from endorder.runtime.survey.explain.description import describe, draw_tree
 from endorder.runtime.survey.explain.tracing import trace
+from endorder.runtime.survey.preparing import run_prepared, run_unweighted
 from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
 from endorder.runtime.survey.tabulation import tabulate
-from endorder.runtime.survey.weights.replicate_check import Verdict, with_replicate_check
-from endorder.runtime.survey.weights.weighting import prepare_weights, summarise_adjustments
+from endorder.runtime.survey.weights.replicate_check import Verdict
+from endorder.runtime.survey.weights.weighting import summarise_adjustments
 from endorder.runtime.tables.catalog import Catalog
 
 
@@ -27,20 +27,19 @@ def run_estimates(
     tables, summary, verdict = _run(survey, estimates, catalog)
     if verdict and (mismatch := verdict.mismatch):
         # Only a result that is the same with the replicates' own weight has a right variance.
-        other = replace(survey, adjustments=[], replicates=None, other_weights=mismatch.own_weights)
+        other = replace(survey, other_weights=mismatch.own_weights)
         mismatch.refuse_if_different(tables, _run(other, estimates, muted(catalog))[0])
     return tables, summary
 
 
 def _run(
-    survey: Survey, estimates: Sequence[EstimatePlan], catalog: Catalog
+    opened: Survey, estimates: Sequence[EstimatePlan], catalog: Catalog
 ) -> tuple[list[ResultTable], DesignSummary, Verdict | None]:
-    design, options = survey.design, catalog.options
+    design, options = opened.design, catalog.options
     # Kept apart, so that warnings come in the spec's order whichever estimate finishes first.
     warnings: list[list[str]] = [[] for _ in estimates]
 
-    def job() -> Job[list[Any]]:
-        yield from prepare_weights(survey, catalog)
+    def job(survey: Survey) -> Job[list[Any]]:
         jobs: list[Job[Any]] = [
             summarise_adjustments(survey, catalog.warn),
             draw_tree(survey) if options.trees else done(None),
@@ -51,10 +50,9 @@ def _run(
         return (yield from together(jobs))
 
     names = {each.call.name for estimate in estimates for each in estimators_in(estimate.value)}
-    keep = bool(design.adjustments) or not names <= ONE_PASS
-    driver = Driver(survey, options, catalog.warn, keep)
-    found, verdict = driver.run(lambda: with_replicate_check(survey, job(), catalog.warn))
-    weights, tree, repeats, *tables = found
+    keep = not all(ESTIMATORS[name].one_pass for name in names)
+    run = run_prepared(opened, catalog, job, keep)
+    survey, verdict, (weights, tree, repeats, *tables) = run.survey, run.verdict, run.answer
     warn_of_repeated_draws(survey, repeats, catalog)
     for estimate, own in zip(estimates, warnings, strict=True):
         for message in own:
@@ -63,12 +61,12 @@ def _run(
 
 
 def explain_design(design: DesignPlan, catalog: Catalog) -> DesignSummary:
-    survey = open_survey(design, [], catalog)
-    tree = Driver(survey, catalog.options, catalog.warn).run(lambda: draw_tree(survey))
-    return DesignSummary(design.name, describe(survey), tree)
+    run = run_unweighted(open_survey(design, [], catalog), catalog, draw_tree)
+    return DesignSummary(design.name, describe(run.survey), run.answer)
 
 
 def trace_estimate(design: DesignPlan, estimate: EstimatePlan, catalog: Catalog) -> ResultTable:
-    survey = open_survey(design, [estimate], catalog)
-    driver = Driver(survey, catalog.options, catalog.warn)
-    return driver.run(lambda: trace(survey, estimate, catalog.warn))
+    opened = open_survey(design, [estimate], catalog)
+    return run_unweighted(
+        opened, catalog, lambda survey: trace(survey, estimate, catalog.warn)
+    ).answer

@@ -16,18 +16,6 @@ from endorder.runtime.tree.shape import Shape
 FamilyCounts = dict[tuple[int, int, str], int]
 
 
-class NeedsFamilies(Exception):
-    """A lonely node borrows from siblings in other batches, so those must be counted first."""
-
-
-class NeedsWhole(Exception):
-    """Nodes at this depth must each lie in one batch, so the batches must be cut afresh."""
-
-    def __init__(self, depth: int) -> None:
-        super().__init__(depth)
-        self.depth = depth
-
-
 @dataclass(frozen=True)
 class Outline:
     """A few numbers for each depth, whatever the size of the batch."""
@@ -61,7 +49,7 @@ class BatchBoundary:
     Its first node is open down to depth `left`, and its last down to `right` (-1: not at all).
     `offsets` numbers its first node among `totals`. `before` and `after` count the children that
     its first and last nodes have in other batches only. `families` has the whole counts of
-    its open nodes, once some lonely node has needed them.
+    its open nodes, if a lonely node may need them.
     """
 
     index: int

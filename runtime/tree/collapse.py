@@ -13,7 +13,6 @@ from endorder.runtime.tree.site import Site, argument
 
 def collapse(site: Site, call: Bound) -> Spread:
     """The spread of the strata that share a group, over the site's own units and groups."""
-    site.require_whole()
     groups = np.unique(site.owner * len(site.units) + _groups(site, call), return_inverse=True)[1]
     shares = np.ones(len(groups))
     if call.given("auxiliary"):
@@ -57,7 +56,6 @@ def _groups(site: Site, call: Bound) -> Ints:
 
 def _listed_groups(site: Site, call: Bound, position: Ints) -> Ints:
     """The sizes are those of each parent's groups, or of all the groups in tree order."""
-    site.require_whole(site.depth)
     ends = offsets_of(np.array(call["sizes"]))
     if (site.counts == ends[-1]).all():
         return owners(ends)[position]

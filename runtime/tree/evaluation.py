@@ -8,6 +8,7 @@ from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Expression
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound, DesignPlan
+from endorder.dsl.signatures.designs import NODE_ESTIMATORS
 from endorder.runtime.arrays import Bools, Floats, divide, sum_by
 from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.rows import Rows
@@ -51,7 +52,8 @@ class Tree:
         for place in context.keys.places:
             if len((site := Site(place, context)).parents):
                 using = place.level.using
-                collapsed = collapse(site, using) if using and using.name == "collapse" else None
+                groups = using and NODE_ESTIMATORS[using.name].groups_strata
+                collapsed = collapse(site, using) if using and groups else None
                 self.layers[place.depth].append(Layer(site, sample(site), collapsed))
         self.above: list[Floats] = [np.ones(1)]
         for layers, parents in zip(self.layers, self.shape.parents, strict=True):
@@ -67,12 +69,11 @@ class Tree:
         self.ratios: dict[int, Ratios] = {}
         for depth in reversed(range(self.shape.depth)):
             for layer in self.layers[depth]:
-                if (using := layer.site.place.level.using) and using.name == "ratio":
+                if (using := layer.site.place.level.using) and not layer.collapsed:
                     self._apply_ratio(layer.site, using)
 
     def _apply_ratio(self, site: Site, call: Bound) -> None:
         """Scale each parent's rows so that it reproduces its known total of x."""
-        site.require_whole()
         depth, count = site.depth, self.shape.count(site.depth)
         x = self.rows.needed_numbers(call["x"])
         x = x if site.members is None else np.where(site.members, x, 0.0)

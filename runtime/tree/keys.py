@@ -1,7 +1,6 @@
 """Each row's path down the tree: the levels that it passes through, and its key at each."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -9,6 +8,7 @@ import polars as pl
 from endorder.dsl.errors import counted, fault, listing
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import DesignPlan, Level
+from endorder.dsl.signatures.designs import method_signature
 from endorder.runtime.arrays import Bools, Ints
 from endorder.runtime.tables.matching import label_codes, plain_keys, shown
 from endorder.runtime.tables.rows import Rows
@@ -33,6 +33,14 @@ class Place:
             return list(self.level.keys)
         # A file may have a column level1 of its own, which no name with a space can be taken for.
         return [Name(f" {name}", span=self.level.span) for name in self.level.key_names]
+
+    @property
+    def may_hide_a_second_draw(self) -> bool:
+        """Whether a unit that was drawn twice could lie under one key, and so count once."""
+        if not (self.level.keys and (method := self.level.method)):
+            return False
+        traits = method_signature(method)
+        return traits.replaces and traits.implies_weights(method)
 
     @property
     def stages_above(self) -> int:
@@ -93,7 +101,7 @@ class RowKeys:
         """The keys of one row at these levels, for a message."""
         steps: list[str] = []
         for place in places:
-            pairs: Any = zip(place.level.key_names, self.keys[place.number], strict=True)
+            pairs = zip(place.level.key_names, self.keys[place.number], strict=True)
             steps += [f"{name} = {shown(key[int(row)])}" for name, key in pairs]
             steps += [] if place.level.key_names else [self.rows.locate(row)]
         return ", ".join(steps) or "the root"

@@ -5,7 +5,7 @@ import numpy as np
 from endorder.dsl.errors import EndorderError, counted, fault, listing
 from endorder.dsl.plan import DesignPlan, all_levels
 from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
-from endorder.runtime.tree.boundaries import FamilyCounts, NeedsFamilies
+from endorder.runtime.tree.boundaries import FamilyCounts
 from endorder.runtime.tree.evaluation import Layer, Tree
 from endorder.runtime.tree.forms import Spread
 
@@ -17,8 +17,17 @@ def policy_of(tree: Tree, layer: Layer) -> str:
 
 def averages(design: DesignPlan) -> bool:
     """Whether lonely = average holds at any stage."""
+    return "average" in _policies(design)
+
+
+def may_borrow(design: DesignPlan) -> bool:
+    """Whether a lonely stratum would take its variance from its siblings."""
+    return not _policies(design).isdisjoint(("adjust", "average"))
+
+
+def _policies(design: DesignPlan) -> set[str]:
     methods = (level.method for level in all_levels(design.levels))
-    return any((method["lonely"] or design.lonely) == "average" for method in methods if method)
+    return {method["lonely"] or design.lonely for method in methods if method}
 
 
 def lonely_error(layer: Layer, lonely: Bools) -> EndorderError:
@@ -51,8 +60,6 @@ class Siblings:
         site, alone = layer.site, lonely
         if site.place.above and site.place.above[-1].level.kind == "strata":
             family = self.family[site.parents]
-            if self.tree.boundary.families is None and np.isin(family[lonely], self.open).any():
-                raise NeedsFamilies
             alone = lonely & (self._counts("nodes", np.ones(len(self.family), bool))[family] == 1)
         if alone.any():
             raise fault(

@@ -7,19 +7,20 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from endorder.dsl.errors import counted, fault
+from endorder.dsl.errors import EndorderError, counted, fault
 from endorder.dsl.expressions import Expression, Name, names_in
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, owners, ranges
 from endorder.runtime.tables.matching import label_codes, shown
 from endorder.runtime.tables.rows import Rows
-from endorder.runtime.tree.boundaries import BatchBoundary, NeedsWhole
+from endorder.runtime.tree.boundaries import BatchBoundary
 from endorder.runtime.tree.keys import Place, RowKeys
 from endorder.runtime.tree.shape import Shape
 
-# For each value that must be constant within nodes: that of a batch's first and last row.
-Edges = dict[tuple[int, int, str], tuple[object, object]]
+# A value that must be constant within nodes, in a batch's first and last row. The key is the
+# place's number, the nodes' depth and the expression.
+Edges = dict[tuple[int, int, Expression], tuple[object, object]]
 
 
 @dataclass(frozen=True)
@@ -93,12 +94,6 @@ class Site:
     def unit_path(self, unit: int) -> str:
         return self.context.keys.path((*self.place.above, self.place), self.unit_rows[unit])
 
-    def require_whole(self, levels_up: int = 0) -> None:
-        """For a method that needs all of a parent's units together."""
-        depth, boundary = self.depth - levels_up, self.context.boundary
-        if depth <= max(boundary.left, boundary.right):
-            raise NeedsWhole(depth)
-
     def refuse(
         self, bad: Bools, call: Bound, parameter: str, cause: Callable[[int], str], cure: str
     ) -> None:
@@ -130,7 +125,6 @@ class Site:
         if self.members is None:
             wanted, places = boundary.totals[depth], nodes + boundary.offsets[depth]
         else:
-            self.require_whole(self.depth)
             wanted, places = len(nodes), np.arange(len(nodes))
         if entries != wanted:
             noun = "parent" if depth == self.depth else "unit"
@@ -143,32 +137,27 @@ class Site:
 
     def constant(self, expression: Expression, values: Floats | Ints, depth: int) -> None:
         """Insist that the rows' values, missing ones too, agree within each node at `depth`."""
-        self.context.edges[self.place.number, depth, phrase(expression)] = self._ends(expression)
+        self.context.edges[self.place.number, depth, expression] = self._ends(expression, values)
         varies = (values[1:] != values[:-1]) > self.context.shape.breaks[depth]
         if not varies.any():
             return
         varies &= (values[1:] == values[1:]) | (values[:-1] == values[:-1])
         if (varies := varies if self.members is None else varies & self.members[1:]).any():
-            row, seen = int(varies.argmax()), self.rows.values(expression)
-            places = (*self.place.above, self.place)[:depth]
-            raise fault(
-                f"{phrase(expression)} varies within {self.context.keys.path(places, row)}: it is "
-                f"{shown(seen[row])} at {self.rows.locate(row)} and "
-                f"{shown(seen[row + 1])} at {self.rows.locate(row + 1)}",
-                expression.span,
-                "it must have one value for each "
-                + (f"{places[-1].level.name}" if places else "design, as nothing is above it")
-                + "; check the column, and the levels above",
-            )
+            row = int(varies.argmax())
+            raise varies_within(self.context.keys, self.place, depth, expression, row)
 
-    def _ends(self, expression: Expression) -> tuple[object, object]:
-        if (
-            not names_in(expression)
-            or self.context.boundary.left == self.context.boundary.right == -1
-        ):
+    def _ends(self, expression: Expression, values: Floats | Ints) -> tuple[object, object]:
+        boundary, members = self.context.boundary, self.members
+        if not names_in(expression) or boundary.left == boundary.right == -1:
             return None, None
-        values, members = self.rows.values(expression), self.members
-        first, last = (values[end] if members is None or members[end] else None for end in (0, -1))
+        # Whole numbers may be ranks, which mean nothing in another batch.
+        numbers = values.dtype.kind == "f"
+        column = (
+            pl.Series(values[[0, -1]], nan_to_null=True)
+            if numbers
+            else self.rows.values(expression)
+        )
+        first, last = (column[end] if members is None or members[end] else None for end in (0, -1))
         return first, last
 
     def _per_node(self, call: Bound, parameter: str, depth: int, nodes: Ints) -> Floats:
@@ -193,6 +182,23 @@ class Site:
                 cure,
             )
         return found
+
+
+def varies_within(
+    keys: RowKeys, place: Place, depth: int, expression: Expression, row: int
+) -> EndorderError:
+    """The error for a value that differs between a row and the next, in one node at `depth`."""
+    rows, places = keys.rows, (*place.above, place)[:depth]
+    seen = rows.values(expression)
+    return fault(
+        f"{phrase(expression)} varies within {keys.path(places, row)}: it is "
+        f"{shown(seen[row])} at {rows.locate(row)} and "
+        f"{shown(seen[row + 1])} at {rows.locate(row + 1)}",
+        expression.span,
+        "it must have one value for each "
+        + (f"{places[-1].level.name}" if places else "design, as nothing is above it")
+        + "; check the column, and the levels above",
+    )
 
 
 def argument(call: Bound, parameter: str) -> str:

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from endorder.dsl.signatures.designs import method_signature
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.tables.remarks import Remarks, warnings_of
-from endorder.runtime.tree.boundaries import BatchBoundary, NeedsWhole
-from endorder.runtime.tree.site import Edges
+from endorder.runtime.tree.boundaries import BatchBoundary
+from endorder.runtime.tree.keys import RowKeys
+from endorder.runtime.tree.site import Edges, varies_within
 
 _WEIGHT_TOLERANCE = 0.1
 
@@ -32,7 +34,8 @@ class Findings:
 class Audit:
     """The findings of each batch. A later pass adds the expressions that it evaluates."""
 
-    def __init__(self) -> None:
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
         self._findings: dict[int, Findings] = {}
         self._remarks: dict[int, Remarks] = defaultdict(Remarks)
 
@@ -41,11 +44,16 @@ class Audit:
         self._remarks[boundary.index].add_pass(findings.remarks)
         earlier = self._findings[boundary.index - 1].edges if boundary.index else {}
         for key in earlier.keys() & findings.edges.keys():
-            # A value that differs between batches is found again, with its place, in a whole node.
-            if (depth := key[1]) <= boundary.left and earlier[key][1] != findings.edges[key][0]:
-                raise NeedsWhole(depth)
+            number, depth, expression = key
+            if depth <= boundary.left and earlier[key][1] != findings.edges[key][0]:
+                # Read the row on each side of the cut, so that the error can name them.
+                survey = self._survey
+                rows = survey.table.read(boundary.start - 1, boundary.start + 1, survey.columns)
+                keys = RowKeys(survey.places, rows)
+                raise varies_within(keys, survey.places[number], depth, expression, 0)
 
-    def warnings(self, survey: Survey) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
+        survey = self._survey
         design, findings = survey.design, self._findings.values()
         yield from warnings_of(design.table, self._remarks.values())
         met = set().union(*(each.labels_met for each in findings))
@@ -65,5 +73,4 @@ class Audit:
 
 def _stages_imply_weights(survey: Survey) -> bool:
     methods = [place.level.method for place in survey.places if place.level.method]
-    bare = (m.name == "with_replacement" and not m.given("probability") for m in methods)
-    return bool(methods) and not any(bare)
+    return bool(methods) and all(method_signature(m).implies_weights(m) for m in methods)

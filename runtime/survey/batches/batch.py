@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -34,12 +35,15 @@ class Replicates(Protocol):
         """A row of unadjusted weights for each of the chosen replicates."""
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Survey:
-    """All that a worker needs to make a batch.
+    """A design prepared on its table: all that a worker needs to make a batch.
 
-    A batch reads `columns`, which leave out supplied replicates. `kept` holds batches between
-    passes, if they fit. `other_weights` stands in for the given ones, to see what depends on them.
+    It never changes. Each stage of preparing (order, cut, count, replicates, weights) gives a new
+    one, so a job can be run on several.
+
+    A batch reads `columns`, which leave out supplied replicates. `other_weights` stands in for the
+    given ones, to see what depends on them.
     """
 
     design: DesignPlan
@@ -48,13 +52,9 @@ class Survey:
     columns: frozenset[Origin]
     side_tables: Mapping[int, Rows]
     boundaries: Sequence[BatchBoundary] = ()
-    adjustments: list[Adjustment] = field(default_factory=list)
     replicates: Replicates | None = None
-    kept: dict[int, "Batch"] | None = None
+    adjustments: tuple[Adjustment, ...] = ()
     other_weights: Callable[["Batch", Floats], Floats] | None = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"kept": None}
 
     @property
     def replicate_df(self) -> float | None:
@@ -63,14 +63,6 @@ class Survey:
         if call and self.replicates and (call["df"] or self.design.supplied_replicates):
             return float(call["df"] or len(self.replicates.scales) - 1)
         return None
-
-    def batch(self, boundary: BatchBoundary, only: frozenset[Origin] | None = None) -> "Batch":
-        if (kept := self.kept) is None:
-            return Batch(self, boundary, only)
-        # A thread that outlives a fresh cut may have left a batch of the old one.
-        if boundary.index not in kept or kept[boundary.index].boundary is not boundary:
-            kept[boundary.index] = Batch(self, boundary)
-        return kept[boundary.index]
 
     def replicate_chunks(self, height: int, cells: int = _WEIGHTS_AT_ONCE) -> Iterator[slice]:
         count = len(self.replicates.scales) if self.replicates else 0
@@ -89,9 +81,18 @@ class Batch:
             boundary.start, boundary.stop, survey.columns if only is None else only
         )
         self.memo: dict[object, Any] = {}
-        self._tree: Tree | None = None
+        # Lists, so that the views which `under` gives fill them for each other.
+        self._tree: list[Tree] = []
         self._weights: list[Floats] = []
         self._factors: list[Floats] = []
+
+    def under(self, survey: Survey) -> "Batch":
+        """The same rows and tree, at another stage of the same design's weighting."""
+        if survey is self.survey:
+            return self
+        view = copy(self)
+        view.survey = survey
+        return view
 
     @property
     def height(self) -> int:
@@ -100,9 +101,9 @@ class Batch:
     @property
     def tree(self) -> Tree:
         # In Python 3.11, cached_property shares one lock among instances, so threads would queue.
-        if self._tree is None:
-            self._tree = self._grow_tree()
-        return self._tree
+        if not self._tree:
+            self._tree.append(self._grow_tree())
+        return self._tree[0]
 
     def _grow_tree(self) -> Tree:
         keys = RowKeys(self.survey.places, self.rows)
@@ -127,11 +128,12 @@ class Batch:
     @property
     def factors(self) -> list[Floats]:
         """Each adjustment's g."""
-        self._weights = self._weights or [self.tree.weights]
+        if not self._weights:
+            self._weights.append(self.tree.weights)
         for adjustment in self.survey.adjustments[len(self._factors) :]:
             self._factors.append(adjustment.factors(self, adjustment.multipliers))
             self._weights.append(self._weights[-1] * self._factors[-1])
-        return self._factors
+        return self._factors[: len(self.survey.adjustments)]
 
     def weights(self, adjustments: int | None = None) -> Floats:
         """The weights after so many adjustments, or after all."""

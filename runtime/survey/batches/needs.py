@@ -5,8 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from endorder.dsl import expressions as e
-from endorder.dsl.plan import Bound, DesignPlan, EstimatePlan, Estimator, Formula
-from endorder.dsl.signatures.formulas import factor_of
+from endorder.dsl.plan import Bound, DesignPlan, EstimatePlan, Estimator
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.rows import Rows
@@ -14,9 +13,6 @@ from endorder.runtime.tables.schema import Needs, Schema
 from endorder.runtime.tree.keys import Place, places_of
 from endorder.runtime.tree.methods.pps import JOINT_COLUMNS, keys_above
 from endorder.runtime.tree.positions import Positions
-
-_TABLE_PARAMETERS = ("frame", "joint", "totals", "shares")
-_CLASSIFYING_PARAMETERS = ("by", "columns", "of", "a", "b")
 
 
 def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: Catalog) -> Survey:
@@ -65,15 +61,12 @@ def design_needs(design: DesignPlan, schema: Schema) -> Needs:
     places = places_of(design)
     needs = key_needs(places)
     needs.add(design.weight, design.replicates["times"] if design.replicates else None)
-    for level in (place.level for place in places):
-        for call in filter(None, (level.method, level.using)):
-            _add_call(needs, call)
-            if call.name == "pps" and isinstance(call["joint"], str) and call["joint"] != "brewer":
-                needs.add(*schema.matching(call["joint"], call.span_of("joint"), design.weight))
-    for call in design.adjustments:
+    calls = [call for place in places for call in (place.level.method, place.level.using) if call]
+    for call in (*calls, *design.adjustments):
         _add_call(needs, call)
-        for label, total in ((call.name != "poststratify" and call["totals"]) or {}).items():
-            needs.add(e.Name(label.text, span=label.span), identity=isinstance(total, dict))
+        for pattern in call.using("pattern"):
+            assert isinstance(pattern, e.Text)
+            needs.add(*schema.matching(pattern.value, pattern.span, design.weight))
     return needs
 
 
@@ -86,23 +79,16 @@ def replicate_columns(design: DesignPlan, schema: Schema) -> list[e.Name]:
 
 
 def _add_call(needs: Needs, call: Bound) -> None:
-    for parameter, value in call.values.items():
-        for part in value if isinstance(value, tuple) else (value,):
-            if isinstance(part, Bound):
-                _add_call(needs, part)
-            elif isinstance(part, Formula):
-                needs.add(part.response)
-                for piece in (piece for term in part.terms for piece in term):
-                    needs.add(factor_of(piece) or piece, identity=factor_of(piece) is not None)
-            elif isinstance(part, e.Expression) and parameter not in _TABLE_PARAMETERS:
-                needs.add(part, identity=parameter in _CLASSIFYING_PARAMETERS)
+    for use in call.uses:
+        if use.role in ("numbers", "values", "classes"):
+            needs.add(use.value, identity=use.role == "classes")
 
 
 def _side_table(place: Place, catalog: Catalog) -> Rows | None:
     call, needs = place.level.method, Needs()
-    table = call and (call.values.get("frame") or call.values.get("joint"))
-    if call is None or not isinstance(table, e.Name):
+    if call is None or not call.named("table"):
         return None
+    (table,) = call.named("table")
     needs.add(*keys_above(place, table), identity=True)
     if call.given("frame"):
         needs.add(call["size"])

@@ -1,17 +1,17 @@
 """Passes over a design's data, and jobs that need several.
 
-A job is a generator: it yields a request and is sent the answer. Jobs run `together` in step, so
+A job is a generator: it yields a pass and is sent the answer. Jobs run `together` in step, so
 all the estimates of a design share each pass, however many passes each of them needs.
 """
 
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from endorder.runtime.tables.schema import Origin
 
 if TYPE_CHECKING:
-    from endorder.runtime.survey.batches.batch import Batch
+    from endorder.runtime.survey.batches.batch import Batch, Survey
 
 Answer = TypeVar("Answer")
 
@@ -59,6 +59,22 @@ def together(jobs: Sequence[Job[Answer]]) -> Job[list[Answer]]:
         summaries = (yield _as_one(list(requests.values()))) if requests else []
         replies = dict(zip(requests, summaries, strict=True))
     return [answers[index] for index in range(len(jobs))]
+
+
+def under(survey: "Survey", job: Job[Answer]) -> Job[Answer]:
+    """The job, with its batches weighted as this later stage of their design has it."""
+
+    def moved(request: Pass) -> Pass:
+        return replace(request, work=lambda batch: request.work(batch.under(survey)))
+
+    reply = None
+    while True:
+        try:
+            request = job.send(reply)
+        except StopIteration as finish:
+            answer: Answer = finish.value
+            return answer
+        reply = yield moved(request)
 
 
 def _as_one(requests: list[Pass]) -> Pass:

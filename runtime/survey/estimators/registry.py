@@ -30,6 +30,3 @@ REPORTS: dict[str, Callable[[Bound, Domain], Job[dict[str, Column]]]] = {
     "chisq": chisq,
     "components": components,
 }
-
-# These usually need no pass but the one that gives their variance.
-ONE_PASS = frozenset({"count", "mean", "ratio", "total"})

@@ -7,6 +7,7 @@ import numpy as np
 from endorder.dsl.errors import counted
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
+from endorder.dsl.signatures.designs import method_signature
 from endorder.runtime.results import TreeNode
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.passes import Job, Pass
@@ -148,13 +149,16 @@ def _detail(layer: Layer, parent: int) -> str:
     if level.method is None:
         using = f" using {level.using.name}" if level.using else ""
         return f"{counted(count, 'stratum', 'strata')} by {level.name}{using}"
-    sizes = f"{count:,}" if level.method.name == "srs" else counted(count, "unit")
-    if level.method.name == "srs":
+    traits = method_signature(level.method)
+    sizes = f"{count:,}" if traits.equal_chances else counted(count, "unit")
+    if traits.equal_chances:
         sizes += (
             f" of {shown(round(count * float(layer.sampling.weights[site.offsets[parent]]), 2))}"
         )
-    elif level.method.name not in ("census", "poisson") and (
-        certain := count - layer.sampling.drawn[parent]
+    elif (
+        traits.fixed_size
+        and not traits.complete
+        and (certain := count - layer.sampling.drawn[parent])
     ):
         sizes += f" ({certain} certain)"
     lonely = ", lonely" if layer.sampling.lonely[parent] else ""

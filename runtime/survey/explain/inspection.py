@@ -8,18 +8,15 @@ import numpy as np
 
 from endorder.dsl.errors import counted, listing
 from endorder.dsl.expressions import Expression
-from endorder.dsl.plan import DesignPlan, EstimatePlan, Formula
-from endorder.dsl.signatures.formulas import factor_of
+from endorder.dsl.plan import DesignPlan, EstimatePlan
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.driver import Driver
 from endorder.runtime.survey.batches.needs import estimators_in, open_survey
 from endorder.runtime.survey.batches.passes import Job, Pass, together
 from endorder.runtime.survey.explain.description import describe
+from endorder.runtime.survey.preparing import run_prepared
 from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
-from endorder.runtime.survey.weights.replicate_check import with_replicate_check
 from endorder.runtime.survey.weights.weighting import (
     judge_adjustments,
-    prepare_weights,
     weight_figures,
 )
 from endorder.runtime.tables.catalog import Catalog
@@ -35,10 +32,7 @@ _NAMED = 5
 def inspect_design(
     design: DesignPlan, estimates: Sequence[EstimatePlan], catalog: Catalog
 ) -> tuple[list[str], Profile]:
-    survey = open_survey(design, estimates, catalog)
-
-    def job() -> Job[list[Any]]:
-        yield from prepare_weights(survey, catalog)
+    def job(survey: Survey) -> Job[list[Any]]:
         jobs: list[Job[Any]] = [
             _shape(survey, estimates, catalog),
             weight_figures(),
@@ -46,9 +40,8 @@ def inspect_design(
         ]
         return (yield from together(jobs))
 
-    driver = Driver(survey, catalog.options, catalog.warn)
-    found, verdict = driver.run(lambda: with_replicate_check(survey, job(), catalog.warn))
-    (lines, profile), figures, repeats = found
+    run = run_prepared(open_survey(design, estimates, catalog), catalog, job)
+    survey, verdict, ((lines, profile), figures, repeats) = run.survey, run.verdict, run.answer
     warn_of_repeated_draws(survey, repeats, catalog)
     if verdict:
         lines += verdict.findings
@@ -124,9 +117,5 @@ def _uses(estimates: Sequence[EstimatePlan]) -> tuple[list[Expression], list[Exp
     numbers: list[Expression] = []
     for estimator in (each for estimate in estimates for each in estimators_in(estimate.value)):
         conditions += estimator.conditions
-        call = estimator.call["of"] if estimator.call.name == "components" else estimator.call
-        numbers += [*call.values.get("variables", ()), *(call[p] for p in "xy" if call.given(p))]
-        if isinstance(formula := call.values.get("formula"), Formula):
-            parts = [part for term in formula.terms for part in term if part.children()]
-            numbers += [formula.response, *(part for part in parts if not factor_of(part))]
+        numbers += estimator.call.using("numbers")
     return conditions, numbers

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from endorder.dsl.signatures.designs import method_signature
 from endorder.runtime.arrays import Floats, divide
 from endorder.runtime.inference.student import critical_values
 from endorder.runtime.survey.variance.statistic import Domain, Scatter
@@ -49,7 +50,7 @@ def design_effects(domain: Domain, variances: Floats, scatter: Scatter, rows: Fl
     first = [p.level.method for p in domain.survey.places if p.level.method and not p.stages_above]
     # Such weights are often scaled, so their sum says nothing of the sampling fraction.
     scaled = design.supplied_replicates or any(
-        method.name == "with_replacement" for method in first
+        method_signature(method).replaces for method in first
     )
     correction = 1.0 if scaled else 1 - divide(rows, scatter.population)
     simple = divide(correction * scatter.variance, rows - 1)

@@ -1,32 +1,36 @@
 """Make a design's replicates and fit its adjustments, in order; and say what they did."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from endorder.dsl.errors import counted
 from endorder.dsl.plan import DesignPlan
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import WeightSummary
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.driver import Driver
-from endorder.runtime.survey.batches.needs import open_survey
-from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.survey.batches.passes import Job, Pass, under
 from endorder.runtime.survey.weights.calibration import fit_adjustment
 from endorder.runtime.survey.weights.margins import controls_of
 from endorder.runtime.survey.weights.replicates import find_replicates
 from endorder.runtime.tables.catalog import Catalog
 
 
-def prepare_weights(survey: Survey, catalog: Catalog) -> Job[None]:
-    design = survey.design
-    margins = [controls_of(call, catalog) for call in design.adjustments]
-    if design.replicates:
-        warn = design_warner(design, catalog.warn)
-        survey.replicates = yield from find_replicates(survey, design.replicates, warn)
-    for call, controls in zip(design.adjustments, margins, strict=True):
-        survey.adjustments.append((yield from fit_adjustment(survey, call, controls)))
+def with_replicates(survey: Survey, warn: Callable[[str], None]) -> Job[Survey]:
+    if not (call := survey.design.replicates):
+        return survey
+    found = yield from find_replicates(survey, call, design_warner(survey.design, warn))
+    return replace(survey, replicates=found)
+
+
+def with_adjustments(survey: Survey, catalog: Catalog) -> Job[Survey]:
+    """Each adjustment is fitted to the weights that those before it leave."""
+    margins = [controls_of(call, catalog) for call in survey.design.adjustments]
+    for call, controls in zip(survey.design.adjustments, margins, strict=True):
+        fitted = yield from under(survey, fit_adjustment(survey, call, controls))
+        survey = replace(survey, adjustments=(*survey.adjustments, fitted))
+    return survey
 
 
 def design_warner(design: DesignPlan, warn: Callable[[str], None]) -> Callable[[str], None]:
@@ -74,24 +78,3 @@ def judge_adjustments(
             "totals are counts, so for shares write shares = and population ="
         )
     return WeightSummary(int(rows), float(least[1]), float(greatest[1]), float(total**2 / squares))
-
-
-def final_weights(design: DesignPlan, catalog: Catalog) -> Iterator[pl.DataFrame]:
-    """Each row's number, final weight and made replicate weights, in the file's order."""
-    survey = open_survey(design, [], catalog)
-    driver = Driver(survey, catalog.options, catalog.warn)
-
-    def prepare() -> Job[None]:
-        yield from prepare_weights(survey, catalog)
-        # Any need to cut the batches afresh must show before the first is written.
-        judge_adjustments(survey, (yield from weight_figures()), catalog.warn)
-
-    def work(batch: Batch) -> pl.DataFrame:
-        columns = {"row": batch.rows.file_rows() + 1, "weight": batch.weights()}
-        for chosen, weights in () if design.supplied_replicates else batch.replicate_weights():
-            columns |= {f"rep{number}": row for number, row in enumerate(weights, chosen.start + 1)}
-        return pl.DataFrame(columns)
-
-    driver.run(prepare)
-    frames = driver.each(Pass(work))
-    yield from frames if survey.table.order is None else [pl.concat(frames).sort("row")]

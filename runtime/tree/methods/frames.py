@@ -31,7 +31,6 @@ class Frames:
 
     @staticmethod
     def of(site: Site, call: Bound) -> "Frames":
-        site.require_whole()
         sampled = site.per_unit(call, "size")
         site.refuse(
             sampled <= 0,

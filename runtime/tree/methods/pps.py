@@ -20,7 +20,6 @@ _SAME = 1e-6
 
 
 def pps(site: Site, call: Bound) -> Sampling:
-    site.require_whole()
     chances = probabilities(site, call)
     if call["joint"] == "brewer":
         return _brewer(site, chances)

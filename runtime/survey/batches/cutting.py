@@ -1,0 +1,111 @@
+"""The first stages of preparing a design: put its rows in order, cut them into batches, and count.
+
+A table in tree order is streamed. One that is not is read whole and sorted first, since any of its
+units could come back later. The plan says which nodes a batch may not split, so the cuts are
+settled before any job starts.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain, pairwise
+
+from endorder.dsl.signatures.designs import NODE_ESTIMATORS, method_signature
+from endorder.runtime.options import RunOptions
+from endorder.runtime.survey.batches.batch import Survey
+from endorder.runtime.survey.batches.driver import Driver, map_batches
+from endorder.runtime.survey.batches.needs import design_needs, key_needs
+from endorder.runtime.survey.batches.passes import Pass
+from endorder.runtime.tables.schema import Origin
+from endorder.runtime.tables.table import Table
+from endorder.runtime.tree.boundaries import (
+    Outline,
+    cuts_between,
+    in_order,
+    stitch,
+    with_families,
+)
+from endorder.runtime.tree.keys import Place, RowKeys
+from endorder.runtime.tree.lonely import count_families, may_borrow
+from endorder.runtime.tree.shape import Shape, tree_order
+
+_BATCHES_IN_A_KEY_READ, _FEWEST_KEY_READS = 4, 16
+
+
+def in_batches(survey: Survey, options: RunOptions) -> Survey:
+    cuts = even_cuts(survey.table, options.batch_rows)
+    if not in_order(outlines := _outlines(survey, cuts, options)):
+        survey = _sorted(survey)
+        cuts = even_cuts(survey.table, options.batch_rows)
+        outlines = _outlines(survey, cuts, options)
+    boundaries = stitch(cuts, outlines)
+    depths = [depth for place in survey.places if (depth := _whole_depth(place)) is not None]
+    if depths and any(boundary.left >= min(depths) for boundary in boundaries):
+        cuts = cuts_between(min(depths), boundaries, outlines)
+        boundaries = stitch(cuts, _outlines(survey, cuts, options))
+    return _with_families_counted(replace(survey, boundaries=boundaries), options)
+
+
+def even_cuts(table: Table, size: int) -> list[int]:
+    """Where to cut for batches of about `size` rows, following the blocks of a stored table."""
+    free = table.held is not None or table.source.in_memory
+    cuts = [0]
+    for cut in [table.height] if free else table.source.cuts[1:]:
+        start, rows = cuts[-1], cut - cuts[-1]
+        if rows >= size * 3 // 4 or cut == table.height:
+            # Reading part of a stored block may cost as much as reading all of it.
+            pieces = max(1, round(rows / (size if free else 4 * size)))
+            cuts += [start + rows * (piece + 1) // pieces for piece in range(pieces)]
+    return sorted(set(cuts))
+
+
+def _whole_depth(place: Place) -> int | None:
+    """The depth of the nodes that must each lie in one batch for this level's sake, if any."""
+    method, using = place.level.method, place.level.using
+    calls = [call for call in (method, using) if call]
+    in_a_case = any(each.branch is not None for each in (*place.above, place))
+    # Only the whole tree can say which entry of a list goes with a node inside a case.
+    if in_a_case and any(call.using("per_node") for call in calls):
+        return 0
+    if using:
+        return 0 if NODE_ESTIMATORS[using.name].whole_design(using) else place.depth
+    if method and method_signature(method).whole_parents:
+        return place.depth
+    return place.depth + 1 if place.may_hide_a_second_draw else None
+
+
+def _key_columns(survey: Survey) -> frozenset[Origin]:
+    return frozenset(survey.table.schema.trace(key_needs(survey.places))[0])
+
+
+def _sorted(survey: Survey) -> Survey:
+    table = survey.table.in_memory()
+    keys = RowKeys(survey.places, table.read(0, table.height, _key_columns(survey)))
+    return replace(survey, table=replace(table, order=tree_order(keys)))
+
+
+def _outlines(survey: Survey, cuts: Sequence[int], options: RunOptions) -> list[Outline]:
+    task = partial(_read_outlines, survey.table, survey.places, _key_columns(survey))
+    # Read several batches' keys in one task, to save scheduling.
+    step = min(1 + len(cuts) // _FEWEST_KEY_READS, _BATCHES_IN_A_KEY_READ)
+    runs = [cuts[first : first + step + 1] for first in range(0, len(cuts) - 1, step)]
+    doing = f"{survey.design.name}: reading the keys"
+    return list(chain.from_iterable(map_batches(options, doing, task, runs)))
+
+
+def _read_outlines(
+    table: Table, places: list[Place], keys: frozenset[Origin], cuts: Sequence[int]
+) -> list[Outline]:
+    rows = table.read(cuts[0], cuts[-1], keys)
+    return [Outline.of(Shape(RowKeys(places, rows.between(*cut)))) for cut in pairwise(cuts)]
+
+
+def _with_families_counted(survey: Survey, options: RunOptions) -> Survey:
+    """A lonely stratum may borrow from siblings that lie in other batches, so count those first."""
+    if len(survey.boundaries) == 1 or not may_borrow(survey.design):
+        return survey
+    schema = survey.table.schema
+    columns = frozenset(schema.trace(design_needs(survey.design, schema))[0])
+    counting = Pass(lambda batch: count_families(batch.tree), only=columns)
+    parts = list(Driver(survey, options, keep=False).each(survey, counting))
+    return replace(survey, boundaries=with_families(survey.boundaries, parts))

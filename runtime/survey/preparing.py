@@ -1,0 +1,64 @@
+"""Prepare a design in stages, and run a job on it: order, cut, count, replicates, weights."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic
+
+from endorder.runtime.survey.batches.batch import Survey
+from endorder.runtime.survey.batches.cutting import in_batches
+from endorder.runtime.survey.batches.driver import Driver
+from endorder.runtime.survey.batches.passes import Answer, Job, under
+from endorder.runtime.survey.weights.replicate_check import Verdict, with_replicate_check
+from endorder.runtime.survey.weights.weighting import with_adjustments, with_replicates
+from endorder.runtime.tables.catalog import Catalog
+
+
+@dataclass(frozen=True)
+class Run(Generic[Answer]):
+    """A job's answer, the design as it was prepared, and the driver for any further pass.
+
+    `verdict` is on the supplied replicates, if the job read any.
+    """
+
+    answer: Answer
+    survey: Survey
+    driver: Driver
+    verdict: Verdict | None
+
+
+def run_prepared(
+    opened: Survey,
+    catalog: Catalog,
+    job: Callable[[Survey], Job[Answer]],
+    keep: bool = True,
+    check_replicates: bool = True,
+) -> Run[Answer]:
+    """`keep` says that the job makes several passes."""
+    survey = in_batches(opened, catalog.options)
+    driver = Driver(survey, catalog.options, keep or bool(survey.design.adjustments))
+    survey = driver.run(survey, with_replicates(survey, catalog.warn))
+
+    def weight_and_run() -> Job[tuple[Survey, Answer]]:
+        weighted = yield from with_adjustments(survey, catalog)
+        return weighted, (yield from under(weighted, job(weighted)))
+
+    if check_replicates:
+        checked = with_replicate_check(survey, weight_and_run(), catalog.warn)
+        (weighted, answer), verdict = driver.run(survey, checked)
+    else:
+        (weighted, answer), verdict = driver.run(survey, weight_and_run()), None
+    for warning in driver.audit.warnings():
+        catalog.warn(warning)
+    return Run(answer, weighted, driver, verdict)
+
+
+def run_unweighted(
+    opened: Survey, catalog: Catalog, job: Callable[[Survey], Job[Answer]]
+) -> Run[Answer]:
+    """For a job about the tree alone, which needs neither replicates nor adjustments."""
+    survey = in_batches(opened, catalog.options)
+    driver = Driver(survey, catalog.options)
+    answer = driver.run(survey, job(survey))
+    for warning in driver.audit.warnings():
+        catalog.warn(warning)
+    return Run(answer, survey, driver, None)
