@@ -25,7 +25,9 @@ def check_table(data: syntax.Data, folder: Path, scope: Scope) -> None:
                 case syntax.Setting(name=name, value=value):
                     settings.append(Argument(name, value, span=statement.span))
                 case syntax.Declaration():
-                    declarations.append(_declaration(statement, declared))
+                    # An empty list declares nothing.
+                    if (found := _declaration(statement, declared)).value != ():
+                        declarations.append(found)
                 case Join():
                     scope.require("table", statement.table)
                     steps.append(statement)
@@ -65,7 +67,7 @@ def _file(
     path = data.path
     if not path.value.strip():
         raise fault("this names no file", path.span, "give a path, relative to the spec")
-    codes = [each for each in declarations if each.word == MISSING.name and each.value]
+    codes = [each for each in declarations if each.word == MISSING.name]
     return FilePlan(
         path.value,
         folder,
