@@ -48,6 +48,8 @@ class ListReader(YamlReader):
         if is_bare(node) and names_a_column(node.value):
             cure = "for one column write missing: {income: [99]}, or put text in quotes"
             raise fault("YAML reads all of this as one code", self.span(node), cure)
+        for each in self._pieces(node) or self.items(node):
+            self.slips.check_no_range(each)
         if (pieces := self._pieces(node)) and not (
             _cannot_be_one_code(pieces) or all(map(_means_no_answer, pieces))
         ):

@@ -13,10 +13,15 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 from endorder.dsl.errors import Span, SpecText, fault
 
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)"
+_PLAIN = r"-?\d+(?:\.\d+)?"
 _DASHES = "\u2010-\u2015\u2212\ufe58\ufe63\uff0d"
 _DASHED_NUMBERS = re.compile(rf"(?:{_NUMBER}[\s,;]+)*([{_DASHES}])\s*[-.]?\d[-\d\s.,;{_DASHES}]*")
 _NUMBER_WITH_COMMAS = re.compile(r"[-+]?(\d+,\d+|\d{1,3}(,\d{3})+(\.\d+)?)")
 _SEVERAL_NUMBERS = re.compile(rf"{_NUMBER}(?:[\s,;\uff0c\u3001]+{_NUMBER})+[,;]?|{_NUMBER}[,;]")
+_RANGE = re.compile(
+    rf"({_PLAIN})\s*([-{_DASHES}]|[.]{{2,3}}|:|/|~|(?i:to|thru|through))\s*({_PLAIN})"
+)
+_OPEN_RANGE = re.compile(rf"<\s*0|[<>]=\s*{_NUMBER}|(?i:lo(?:west)? thru .+|.+ thru hi(?:ghest)?)")
 _GROUP = re.compile(r"\d{3}(?!\d)")
 _ERROR_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
@@ -29,7 +34,18 @@ def is_bare(node: Node) -> bool:
 def looks_like_a_slip(text: str) -> bool:
     """Whether the text may need its quotes to be read as one code."""
     found = _DASHED_NUMBERS.fullmatch(text) or _SEVERAL_NUMBERS.fullmatch(text)
-    return bool(found) or "," in text or names_a_column(text)
+    return bool(found) or "," in text or names_a_column(text) or _is_range(text)
+
+
+def _is_range(text: str) -> bool:
+    """As in 97-99 or -9..-1. The month 1900-01 and the code 99/99 are none."""
+    if _SEVERAL_NUMBERS.fullmatch(text) or not (found := _RANGE.fullmatch(text)):
+        return bool(_OPEN_RANGE.fullmatch(text))
+    first, last = float(found[1]), float(found[3])
+    if re.fullmatch(f"[{_DASHES}]", found[2]) and first >= 0:
+        # Nobody types a long dash, so this was copied from a cell, unless it ends as codes do.
+        return first < last and set(found[3]) == {"9"}
+    return first < last or first < 0 or ".." in text
 
 
 def names_a_column(text: str) -> bool:
@@ -53,6 +69,13 @@ class Slips:
         if _SEVERAL_NUMBERS.fullmatch(text) or "\n" in text:
             cure = "write a list in [ ], with commas between its items, or put text in quotes"
             raise fault("YAML reads all of this as one piece of text", span, cure)
+
+    def check_no_range(self, node: Node) -> None:
+        """A missing code. As text, a range would match no cell, and nothing would show it."""
+        if is_bare(node) and _is_range(node.value.strip()):
+            cause = f"YAML reads {node.value} as one piece of text, and missing takes no range"
+            cure = "list every code, as in [97, 98, 99], or use quotes if a cell holds this text"
+            raise fault(cause, self._span(node, node), cure)
 
     def check_dash(self, node: Node) -> None:
         if is_bare(node) and (dashed := _DASHED_NUMBERS.fullmatch(node.value.strip())):

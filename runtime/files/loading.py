@@ -54,7 +54,7 @@ def load_table(
 
 def _with_counts(column: Column, members: Sequence[Member]) -> Column:
     counts = {part.counted_times.get(positions[column.name]) for part, positions in members}
-    return replace(column, counted=counts.pop()) if len(counts) == 1 else column
+    return replace(column, package_times=counts.pop()) if len(counts) == 1 else column
 
 
 def _marks(parts: Sequence[Part], given: str | None) -> Marks:

@@ -13,7 +13,7 @@ from typing import Literal
 import polars as pl
 
 from endorder.dsl.errors import EndorderError, Span, fault
-from endorder.runtime.files.columns.times import CountedTimes
+from endorder.runtime.files.columns.counted_times import CountedTimes
 from endorder.runtime.results import Key
 
 # How text may be parsed on the way in. It comes as text anyway if it does not fit the form.

@@ -1,5 +1,6 @@
 """Settle how a column spells its times, from all of its rows and a batch at a time."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -41,11 +42,13 @@ class TimeColumn:
     """`spellings` read the column equally well, so with more than one it is ambiguous.
 
     It is `complete` if they read every cell. `caution` is for anyone who orders by it.
+    Cells such as 2010-11 and 2011-12 read as months, but `may_be_spans_of_years`.
     """
 
     spellings: tuple[Spelling, ...]
     complete: bool = True
     caution: str | None = None
+    may_be_spans_of_years: bool = False
 
 
 class _Tally(NamedTuple):
@@ -54,6 +57,7 @@ class _Tally(NamedTuple):
     present: int
     numbered: int
     spans_of_years: int
+    only_spans: bool
     read: dict[Spelling, int]
     years: dict[Spelling, set[int]]
 
@@ -108,7 +112,13 @@ def settle_times(
             f"{column.name} has two-digit years, which are read as {FIRST_SHORT_YEAR} to "
             f"{FIRST_SHORT_YEAR + 99}; if any lies outside that, save them with four digits"
         )
-    return TimeColumn(tuple(best), found == sum(tally.present for tally in tallies), caution)
+    complete = found == sum(tally.present for tally in tallies)
+    return TimeColumn(tuple(best), complete, caution, all(tally.only_spans for tally in tallies))
+
+
+def is_span_of_years(text: str) -> bool:
+    """Whether it names a year and the next, as the fiscal year 2012-13 does."""
+    return bool(re.match(_SPAN_OF_YEARS, text)) and (int(text[:4]) + 1) % 100 == int(text[5:])
 
 
 def _tally(read: Read, name: str, spellings: Sequence[Spelling], cut: tuple[int, int]) -> _Tally:
@@ -122,4 +132,5 @@ def _tally(read: Read, name: str, spellings: Sequence[Spelling], cut: tuple[int,
         if spelling.has("short_year") or spelling.format == "%Y%m"
     }
     spans = int(numbered.str.contains(_SPAN_OF_YEARS).sum())
-    return _Tally(len(text), len(numbered), spans, counts, years)
+    only_spans = spans == len(numbered) and all(map(is_span_of_years, numbered.unique()))
+    return _Tally(len(text), len(numbered), spans, only_spans, counts, years)

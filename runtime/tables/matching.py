@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Hashable, Sequence
+from itertools import zip_longest
 
 import numpy as np
 import polars as pl
@@ -9,6 +10,7 @@ import polars as pl
 from endorder.dsl.errors import EndorderError, fault
 from endorder.dsl.expressions import Label, read_number
 from endorder.runtime.arrays import Ints
+from endorder.runtime.files.columns.counted_times import CountedTimes
 from endorder.runtime.results import Key
 
 
@@ -20,11 +22,18 @@ class RepeatedKey(Exception):
         self.row = row
 
 
-def match_rows(keys: Sequence[pl.Series], known: Sequence[pl.Series]) -> Ints:
-    """For each row of `keys`, the row of `known` with the same values, or -1."""
+def match_rows(
+    keys: Sequence[pl.Series],
+    known: Sequence[pl.Series],
+    counted: Sequence[CountedTimes | None] = (),
+) -> Ints:
+    """For each row of `keys`, the row of `known` with the same values, or -1.
+
+    A key whose times are `counted` by a statistical package also matches the stored numbers.
+    """
     if len(keys) == 1 and (found := _match_small_numbers(keys[0], known[0])) is not None:
         return found
-    pairs = [_comparable(*pair) for pair in zip(keys, known, strict=True)]
+    pairs = [_comparable(*pair) for pair in zip_longest(keys, known, counted)]
     left, right = (
         pl.DataFrame({f"k{index}": pair[side] for index, pair in enumerate(pairs)})
         for side in (0, 1)
@@ -53,9 +62,13 @@ def _match_small_numbers(keys: pl.Series, known: pl.Series) -> Ints | None:
     return np.asarray(table[places - (low - 1)])
 
 
-def _comparable(left: pl.Series, right: pl.Series) -> tuple[pl.Series, pl.Series]:
+def _comparable(
+    left: pl.Series, right: pl.Series, counted: CountedTimes | None
+) -> tuple[pl.Series, pl.Series]:
     if left.dtype == right.dtype:
         return left, right
+    if counted:
+        left, right = (counted.numbers(s) if s.dtype == pl.String else s for s in (left, right))
     common = pl.Float64 if pl.Float64 in (left.dtype, right.dtype) else pl.Int64
     return _as_numbers(left, common), _as_numbers(right, common)
 
@@ -79,8 +92,20 @@ def composed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def match_labels(labels: Sequence[Label], keys: Sequence[Key]) -> list[int]:
-    """For each distinct key, the label that names it, or -1. Labels take the keys' type."""
+def match_labels(
+    labels: Sequence[Label], keys: Sequence[Key], counted: CountedTimes | None = None
+) -> list[int]:
+    """For each distinct key, the label that names it, or -1. Labels take the keys' type.
+
+    A `counted` time is named as it is shown, "2019-11", or by its stored number, 718.
+    """
+    if counted and keys and isinstance(keys[0], str):
+        stored = match_labels(labels, counted.numbers(pl.Series(keys)).to_list())
+        pairs = list(zip(match_labels(labels, keys), stored, strict=True))
+        for first, second in (sorted(pair) for pair in pairs if -1 not in pair):
+            if first != second:
+                raise _given_twice(labels[first], labels[second])
+        return list(map(max, pairs))
     by_text = _indexed(labels, lambda label: composed(label.text))
     if keys and not isinstance(keys[0], str):
         read = _read_truth if isinstance(keys[0], bool) else read_number
@@ -123,10 +148,12 @@ def _read_truth(text: str) -> bool | None:
     return False if text in ("false", "False", "FALSE", "0") else None
 
 
-def label_codes(labels: Sequence[Label], keys: pl.Series) -> Ints:
+def label_codes(
+    labels: Sequence[Label], keys: pl.Series, counted: CountedTimes | None = None
+) -> Ints:
     """For each key, repeated or missing ones too, the label that names it, or -1."""
     distinct = keys.unique().drop_nulls()
-    found = np.array([*match_labels(labels, distinct.to_list()), -1])
+    found = np.array([*match_labels(labels, distinct.to_list(), counted), -1])
     return np.asarray(found[match_rows([keys], [distinct])])
 
 

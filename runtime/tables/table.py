@@ -12,6 +12,7 @@ from endorder.dsl.expressions import Conditional, Expression, Label, Name
 from endorder.dsl.plan import Join, Let
 from endorder.runtime.arrays import Ints
 from endorder.runtime.execution.workers import Threads
+from endorder.runtime.files.columns.counted_times import CountedTimes
 from endorder.runtime.files.columns.times import CLOCK, ISO, Spelling
 from endorder.runtime.files.columns.types import Column
 from endorder.runtime.files.parts import unnamed
@@ -38,8 +39,12 @@ class Lookup:
         keys = [rows.values(key, self.step) for key in self.join.keys]
         known = [self.rows.values(key) for key in self.join.keys]
         other = self.join.table.text
+        counted = [
+            rows.table.counted(key, self.step) or self.rows.table.counted(key)
+            for key in self.join.keys
+        ]
         try:
-            found = match_rows(keys, known)
+            found = match_rows(keys, known, counted)
         except RepeatedKey as repeat:
             cause = (
                 f"{other} has {self._spell(known, repeat.row)} again at "
@@ -123,6 +128,11 @@ class Table:
         found = self._stored_behind(expression, before)
         return found[0].source.columns.get(found[1]) if found else None
 
+    def counted(self, expression: Expression, before: int | None = None) -> CountedTimes | None:
+        """How a statistical package counts the times of the column that an expression names."""
+        column = self.column_of(expression, before)
+        return column.counted if column else None
+
     def date_format(self, expression: Expression) -> Spelling | None:
         found = self._stored_behind(expression, None)
         return found[0].source.date_formats.get(found[1]) if found else None
@@ -171,7 +181,7 @@ class Table:
             words = dict(self.source.value_labels.get(origin.column, {}))
         if labels := self.labels.get(origin):
             distinct = [key for key in dict.fromkeys(keys) if key is not None]
-            found = match_labels([label for label, _ in labels], distinct)
+            found = match_labels([label for label, _ in labels], distinct, self.counted(name))
             words |= {key: labels[i][1] for key, i in zip(distinct, found, strict=True) if i >= 0}
         return words
 

@@ -5,6 +5,7 @@ times is read by its column's spelling, and a literal beside it must be one that
 """
 
 from collections.abc import Callable, Sequence
+from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 import polars as pl
@@ -15,7 +16,7 @@ from endorder.dsl.phrases import name_phrase, phrase
 from endorder.dsl.plan import Let
 from endorder.runtime.files.columns.numbers import quoted
 from endorder.runtime.files.columns.times import UNAMBIGUOUS, Spelling, Times, read_literal
-from endorder.runtime.files.time_columns import TimeColumn
+from endorder.runtime.files.time_columns import TimeColumn, is_span_of_years
 from endorder.runtime.tables.schema import STORED
 
 if TYPE_CHECKING:
@@ -30,6 +31,9 @@ def as_times(
     evaluator: "Evaluator", first: e.Expression, second: e.Expression, ordered: bool
 ) -> tuple[pl.Series, pl.Series] | None:
     """Both sides as microseconds; or None if they are to be compared as text or numbers."""
+    for node, literal in ((first, second), (second, first)):
+        if isinstance(literal, e.Number):
+            _refuse_year_or_count(evaluator, node, literal)
     if not _time_columns(evaluator, first):
         found = _time_columns(evaluator, second) and as_times(evaluator, second, first, ordered)
         return found[::-1] if found else None
@@ -48,6 +52,21 @@ def as_times(
     return _on_one_scale(first, left, second, right)
 
 
+def _refuse_year_or_count(evaluator: "Evaluator", node: e.Expression, literal: e.Number) -> None:
+    """Beside days that a package counts from 1960, 1965 may be that year or a day in May of it."""
+    stored = evaluator.rows.table.column_of(node, evaluator.before)
+    if not (times := stored and stored.package_times):
+        return
+    if times.shows == "year" and not 1000 <= literal.value <= 9999:
+        cause = f"{phrase(node)} holds years, as its file shows them, and {literal.text} is none"
+        raise fault(cause, literal.span, "write a year, such as 2019")
+    if times.shows != "year" and times.counts_days and literal.value in _YEARS:
+        day = date(1960, 1, 1) + timedelta(days=literal.value)
+        cause = f"{literal.text} may be a year, or the count of days that {phrase(node)} stores"
+        cure = f'write "{literal.text}" in quotes for the year, or "{day}" for that day'
+        raise fault(cause, literal.span, cure)
+
+
 def _beside_literal(
     evaluator: "Evaluator", node: e.Expression, literal: e.Text | e.Number, ordered: bool
 ) -> tuple[pl.Series, pl.Series] | None:
@@ -64,6 +83,8 @@ def _beside_literal(
         if stored and stored.counted and not (stored.counted.dated and _is_run_on_date(text)):
             return None
         raise _not_a_time(node, literal, columns[0])
+    if is_span_of_years(text) and all(each.may_be_spans_of_years for each in columns):
+        return None
     own = [] if ordered else [each.spellings[0] for each in columns]
     if (found := read_literal(text, [*own, *UNAMBIGUOUS])) is None:
         if ordered or all(each.complete for each in columns):

@@ -128,7 +128,7 @@ class RowKeys:
         case_of = [index for index, case in enumerate(branches) for _ in case.labels or ()]
         members = self.members[place.number]
         inside = np.ones(len(key), bool) if members is None else members
-        codes = label_codes(labels, key)
+        codes = label_codes(labels, key, self.rows.table.counted(place.names[0]))
         met = np.unique(codes[inside])
         self.labels_met |= {(place.number, labels[code].text) for code in met[met >= 0]}
         cases = np.where(inside, np.array([*case_of, otherwise])[codes], -1)

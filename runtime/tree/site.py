@@ -12,6 +12,7 @@ from endorder.dsl.expressions import Expression, Name, names_in
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, owners, ranges
+from endorder.runtime.files.columns.counted_times import CountedTimes
 from endorder.runtime.tables.matching import label_codes, shown
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tree.boundaries import BatchBoundary
@@ -83,6 +84,12 @@ class Site:
         keys = self.context.keys.keys
         return [key.gather(rows) for place in self.place.above for key in keys[place.number]]
 
+    @property
+    def counted(self) -> list[CountedTimes | None]:
+        """For each of the `parent_keys`, how its file counts times, if it holds any."""
+        table = self.context.keys.rows.table
+        return [table.counted(name) for place in self.place.above for name in place.names]
+
     def unit_keys(self) -> list[pl.Series]:
         """The units' own keys. Rows are numbered from 1 within their parent."""
         own = [key.gather(self.unit_rows) for key in self.context.keys.keys[self.place.number]]
@@ -106,7 +113,7 @@ class Site:
     def per_parent(self, call: Bound, parameter: str) -> Floats:
         if not isinstance(value := call[parameter], dict):
             return self._per_node(call, parameter, self.depth, self.parents)
-        codes = label_codes(list(value), self.parent_keys(self.parent_rows)[-1])
+        codes = label_codes(list(value), self.parent_keys(self.parent_rows)[-1], self.counted[-1])
         self.refuse(
             codes < 0,
             call,

@@ -86,7 +86,7 @@ def is_value(cell: str) -> bool:
     """A number, an amount or a time."""
     if is_number(cell):
         return True
-    numbered = re.search("[0-9]", cell) is not None
+    numbered = re.search("[-0-9]", cell) is not None
     return numbered and bool(re.match(AMOUNT, cell) or re.match(ANY_TIME, cell))
 
 

@@ -13,6 +13,7 @@ from endorder.runtime.files.columns.times import ANY_TIME
 from endorder.runtime.files.columns.types import Column
 
 _LONGEST_SHOWN = 60
+_DURATION = r"-?[0-9]+:[0-5][0-9]"
 
 
 class StrayWord(EndorderError):
@@ -65,6 +66,11 @@ def _not_numbers(column: Column, doubt: str, value: str, place: str, span: Span)
         cure = f"for a share or an outcome, write a condition such as {name} == {quoted(value)}"
     elif doubt == "misfit" or re.match(AMOUNT, value):
         cure = "write the column one way throughout: plain, or with one currency or percent sign"
+    elif column.maybe_times and not column.nearly_numbers and re.match(_DURATION, value):
+        cure = (
+            "it holds durations or times of day: save them as numbers of minutes or hours, "
+            f'or compare them with one in quotes, as in {name} >= "01:30"'
+        )
     elif column.maybe_times and not column.nearly_numbers and re.match(ANY_TIME, value):
         cure = f'it holds times: compare it with one in quotes, as in {name} >= "2024-01-31"'
     elif value.isascii() and value.strip("+-").replace(",", "").replace(".", "").isdigit():

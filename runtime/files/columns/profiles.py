@@ -28,7 +28,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from endorder.runtime.files.columns.amounts import AMOUNT, bare_numbers
+from endorder.runtime.files.columns.amounts import ACCOUNTING_ZERO, AMOUNT, bare_numbers
 from endorder.runtime.files.columns.cleaning import MIDNIGHT, clean, without_usual_missing
 from endorder.runtime.files.columns.codes import Codes, without_codes
 from endorder.runtime.files.columns.spelling import (
@@ -252,7 +252,7 @@ def _word_kinds(words: pl.Series, name: str) -> dict[str, pl.Series]:
         "own name": words == name,
     }
     # The longer patterns take a while to compile, and need a digit.
-    if words.str.contains("[0-9]").any():
+    if words.str.contains(f"[0-9]|{ACCOUNTING_ZERO}").any():
         found["dated"], found["amount"] = words.str.contains(ANY_TIME), words.str.contains(AMOUNT)
         found["bracketed"] = found["amount"] & words.str.contains("(", literal=True)
     found["not amount"] = ~found.get("amount", words.is_null())

@@ -209,7 +209,7 @@ def _with_either_year(format: str, pattern: str, at: str = _AT) -> list[Spelling
 
 ISO = Spelling("%Y-%m-%d", f"{_YEAR}(?:{_MARK}{_MONTH}(?:{_MARK}{_DAY}{_AT})?)?")
 CLOCK = Spelling("%H:%M:%S", f"(?<minus>-)?(?<hour>[0-9]{{1,9}}){_MINUTES}(?: ?{_HALF})?")
-_QUARTERS = Spelling("%YQ%q", f"{_YEAR}[-/ ]?{_QUARTER}")
+QUARTERS = Spelling("%YQ%q", f"{_YEAR}[-/ ]?{_QUARTER}")
 _WEEKS = f"{_YEAR}[-/ ]?[Ww]{_WEEK}(?:-(?<weekday>[1-7]))?"
 _RUN_ON_WEEKS = f"{_RECENT_YEAR}(?<week>[0-9]{{2}})"
 
@@ -218,7 +218,7 @@ UNAMBIGUOUS = (
     ISO,
     CLOCK,
     Spelling("%YM%m", f"{_YEAR}[- ]?[Mm]{_MONTH}"),
-    _QUARTERS,
+    QUARTERS,
     Spelling("%G-W%V", _WEEKS),
     Spelling("%Y%m%d", f"{_RECENT_YEAR}(?<month>[0-9]{{2}})(?<day>[0-9]{{2}}){_AT}"),
 )
@@ -242,28 +242,6 @@ SPELLINGS = (
 ANY_TIME = "^(?:{})$".format(
     "|".join(dict.fromkeys(re.sub(r"\(\?<\w+>", "(?:", each.pattern) for each in SPELLINGS))
 )
-
-
-@dataclass(frozen=True)
-class CountedTimes:
-    """How a file counts times: in steps of so many microseconds, or else so many `months`.
-
-    The origin is in the same unit, since 1970.
-    """
-
-    origin: int
-    step: int
-    months: bool = False
-    dated: bool = True
-
-    def numbers(self, text: pl.Series) -> pl.Series:
-        """The numbers that the file has for these times."""
-        times = ISO.read(text).otherwise(_QUARTERS.read(text)) if self.dated else CLOCK.read(text)
-        since = times.local
-        if self.months:
-            days = (since // DAY).cast(pl.Date)
-            since = (days.dt.year().cast(pl.Int64) - 1970) * 12 + days.dt.month() - 1
-        return (since - self.origin) / self.step
 
 
 def spelling_of(format: str) -> Spelling:

@@ -12,6 +12,7 @@ import polars as pl
 from endorder.runtime.files.columns.amounts import Amounts, bare_numbers, unit_of
 from endorder.runtime.files.columns.cleaning import MIDNIGHT, clean, without_usual_missing
 from endorder.runtime.files.columns.codes import Codes, without_coded_values, without_codes
+from endorder.runtime.files.columns.counted_times import CountedTimes
 from endorder.runtime.files.columns.profiles import (
     NUMBERS,
     STORED_TIMES,
@@ -21,7 +22,6 @@ from endorder.runtime.files.columns.profiles import (
     Sighting,
 )
 from endorder.runtime.files.columns.spelling import plainly_spelled
-from endorder.runtime.files.columns.times import CountedTimes
 from endorder.runtime.files.parts import Form
 
 _SURE = {".": "point", ",": "comma"}
@@ -64,7 +64,7 @@ class Column:
     mark: str | None = None
     digits: bool = False
     amounts: Amounts | None = None
-    counted: CountedTimes | None = None
+    package_times: CountedTimes | None = None
     padded_codes: Codes | None = None
     doubt: str | None = None
     witness: Sighting | None = None
@@ -75,6 +75,12 @@ class Column:
     dates_only: bool = False
     blanks_na: bool = True
     remarks: tuple[tuple[str, Sighting], ...] = ()
+
+    @property
+    def counted(self) -> CountedTimes | None:
+        """How the file counts these times, if a spec may use the counts as numbers."""
+        times = self.package_times
+        return times if times and times.gives_numbers else None
 
     @property
     def gives_numbers(self) -> bool:

@@ -19,7 +19,7 @@ from endorder.dsl.plan import FilePlan
 from endorder.runtime.files.columns.codes import codes_by_position, without_codes
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.formats.frames import Whole, WholePart
-from endorder.runtime.files.formats.package_times import time_format
+from endorder.runtime.files.formats.package_times import as_shown, times_of_format
 from endorder.runtime.files.parts import DAMAGED, Part, unnamed
 from endorder.runtime.files.text.decoding import Encoding, find_narrow_encoding, named_encoding
 from endorder.runtime.results import Key
@@ -103,7 +103,7 @@ def open_statistical(content: Content, kind: str, title: str, plan: FilePlan) ->
     reader.other_words = [*stored, *(word for own in labels for word in own.values())]
     names = reader.decoded(stored)
     codes = codes_by_position(plan, names)
-    formats = [time_format(kind, metadata.original_variable_types.get(name)) for name in stored]
+    formats = [times_of_format(kind, metadata.original_variable_types.get(name)) for name in stored]
 
     def finished(position: int, cells: pl.Series) -> pl.Series:
         if cells.dtype == pl.String:
@@ -112,7 +112,7 @@ def open_statistical(content: Content, kind: str, title: str, plan: FilePlan) ->
             )
             return cells.replace(words, reader.decoded(words)) if words else cells
         if (times := formats[position]) and cells.dtype.is_numeric():
-            return times.times(without_codes(cells, codes[position]))
+            return as_shown(without_codes(cells, codes[position]), times)
         # Single precision matters: it rounds missing codes and long ids.
         single = metadata.readstat_variable_types[stored[position]] == "float"
         return cells.cast(pl.Float32) if single and cells.dtype.is_float() else cells
@@ -129,7 +129,7 @@ def open_statistical(content: Content, kind: str, title: str, plan: FilePlan) ->
         names=names,
         details=[encoding.upper()] if encoding else [],
         warnings=reader.warnings,
-        counted_times={at: f.counted for at, f in enumerate(formats) if f and f.gives_numbers},
+        counted_times={at: times for at, times in enumerate(formats) if times},
         typed=True,
         piece=Whole(content.name, title, content.span, fetch),
         reader=reader,

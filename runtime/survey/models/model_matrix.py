@@ -8,19 +8,16 @@ import polars as pl
 
 from endorder.dsl import limits
 from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Expression, read_number
-from endorder.dsl.markers import is_marker
+from endorder.dsl.expressions import Expression
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Formula
 from endorder.dsl.signatures.formulas import factor_of
 from endorder.runtime.arrays import Floats
-from endorder.runtime.files.columns.spelling import is_number
 from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.domains.classes import Classes
 from endorder.runtime.survey.estimators.ratios import class_terms, type_of
+from endorder.runtime.survey.models.text_predictors import classes_of_text, warn_of_amounts
 from endorder.runtime.survey.variance.statistic import Domain, Sample
-
-_FEW_LEVELS = 12
 
 # A column is the product of its pieces: a number, or a factor at one of its levels.
 Piece = tuple[Expression, int | None]
@@ -56,6 +53,7 @@ def model_matrix(formula: Formula, domain: Domain) -> Job[ModelMatrix]:
     parts = list(dict.fromkeys(part for term in formula.terms for part in term))
     domain = replace(domain, required=(formula.response, *(factor_of(p) or p for p in parts)))
     chosen = [p for p in parts if factor_of(p) or _is_text(domain, p)]
+    yield from together([warn_of_amounts(domain, part) for part in parts if part not in chosen])
     found = yield from together([_levels(domain, part) for part in chosen])
     factors = dict(zip(chosen, found, strict=True))
     spelled = {part: class_terms(domain, classes) for part, classes in factors.items()}
@@ -78,11 +76,8 @@ def _is_text(domain: Domain, part: Expression) -> bool:
 
 
 def _levels(domain: Domain, part: Expression) -> Job[Classes]:
-    if factor_of(part) is None:
-        yield from _refuse_stray_text(domain, part)
-    classes = yield from domain.classes(factor_of(part) or part)
-    if factor_of(part) is None and _are_numbers_and_strays(list(map(str, classes.values()))):
-        yield from _refuse_as_numbers(domain, part)
+    named = factor_of(part)
+    classes = yield from (domain.classes(named) if named else classes_of_text(domain, part))
     if len(classes) < 2:
         cause = (
             f"{phrase(part)} has {len(classes)} of the two levels that a factor needs, in "
@@ -90,38 +85,6 @@ def _levels(domain: Domain, part: Expression) -> Job[Classes]:
         )
         raise fault(cause, part.span, "remove the term, or widen the where")
     return classes
-
-
-def _refuse_stray_text(domain: Domain, part: Expression) -> Job[None]:
-    """A number column with a slip in it must not turn into a factor unnoticed."""
-
-    def tally(sample: Sample, _: Floats) -> tuple[int, int]:
-        counts = sample.batch.rows.values(part).drop_nulls().alias("cell").value_counts()
-        numbers = [
-            read_number(cell.replace(",", "")) is not None for cell in counts["cell"].head(5000)
-        ]
-        seen = counts["count"].head(5000).to_numpy()
-        return int(seen[np.array(numbers, bool)].sum()), int(seen.sum())
-
-    numbers, cells = yield from domain.gather(tally)
-    if numbers > 0.8 * cells:
-        yield from _refuse_as_numbers(domain, part)
-
-
-def _are_numbers_and_strays(values: list[str]) -> bool:
-    """However many rows the words have. Classes such as 1, 2 and 3+ are a factor all the same."""
-    words = [value for value in values if not is_number(value)]
-    numbers = len(values) - len(words)
-    return numbers > 0 and (
-        all(map(is_marker, words)) or numbers > max(_FEW_LEVELS, 2 * len(words))
-    )
-
-
-def _refuse_as_numbers(domain: Domain, part: Expression) -> Job[None]:
-    """Reading it as numbers gives the error that locates a stray word, if it has one."""
-    yield from domain.gather(lambda sample, _: len(sample.numbers(part)))
-    cause = f"{phrase(part)} holds numbers written as text"
-    raise fault(cause, part.span, f"write factor({phrase(part)}), or 1 * it in a let for a slope")
 
 
 def _columns(formula: Formula, factors: dict[Expression, Classes]) -> list[tuple[Piece, ...]]:

@@ -69,7 +69,12 @@ class Margin:
             values = rows.needed_numbers(self.columns[0]) if self.columns else np.ones(rows.height)
             return np.zeros(rows.height, int), values - self.centre
         labels = self.labels + self.empty
-        codes = label_codes(labels, keys[0]) if labels else match_rows(keys, self.keys)
+        counted = [rows.table.counted(column) for column in self.columns]
+        codes = (
+            label_codes(labels, keys[0], counted[0])
+            if labels
+            else match_rows(keys, self.keys, counted)
+        )
         if (without := (codes < 0) | (codes >= len(self.totals))).any():
             row = int(without.argmax())
             pairs = zip(self.columns, keys, strict=True)

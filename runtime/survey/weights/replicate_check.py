@@ -5,6 +5,7 @@ are chosen by number, so the verdict does not depend on the batches. Real replic
 by adjustments, and in a small file they swing widely, so each test asks for plain evidence.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -172,6 +173,7 @@ def _judge(
         )
         cure = 'narrow the pattern, as in "rep{1..80}", or "rep?*" to leave out a column named rep'
         raise fault(cause, call.span_of("weights"), cure)
+    _refuse_full_weight(call, names, factors, weight)
     mismatch = _mismatch(supplied, sample, replicates, weight)
     shown = f"In {counted(len(sample.weights), 'row')} spread over the table, "
     findings.append(
@@ -187,6 +189,31 @@ def _judge(
     if warning:
         warn(f"design {design.name}: {warning}")
     return Verdict(findings, mismatch)
+
+
+def _refuse_full_weight(call: Bound, names: list[str], factors: Floats, weight: str) -> None:
+    """Files often ship the full weight as replicate 0, and counting it changes R.
+
+    A true replicate can equal the weight too, as the first successive-difference one does, so the
+    column must also be numbered 0, or have no number, where the others run from 1.
+    """
+    numbers = [int("0" + "".join(re.findall("[0-9]+", name)[-1:])) for name in names]
+    # Hadamard matrices come in multiples of 4, so then no column is one too many.
+    whole_set = call.name in ("brr", "sdr") and len(names) % 4 == 0
+    if whole_set or numbers.count(0) != 1 or "{" in call["weights"]:
+        return
+    own = factors[at := numbers.index(0)]
+    if own[0] and np.allclose(own, own[0], rtol=1e-3, atol=0):
+        cause = (
+            f'"{call["weights"]}" matches {names[at]}, which is the full weight {weight} again '
+            "and would be counted as a replicate"
+        )
+        stem = re.sub("[0-9]+$", "", last := names[int(np.argmax(numbers))])
+        first = "1".zfill(min(len(name) - len(stem) for name in names if name != names[at]))
+        cure = (
+            f'name the replicates by their numbers, as in "{stem}{{{first}..{last[len(stem) :]}}}"'
+        )
+        raise fault(cause, call.span_of("weights"), cure)
 
 
 def _flags(stored: Floats, weights: Floats) -> Bools:

@@ -96,7 +96,7 @@ def _read_frames(site: Site, call: Bound) -> tuple[Floats, Ints]:
         table = site.side_table
         owner: Ints = np.zeros(table.height, int)
         if keys := [table.values(key) for key in keys_above(site.place, frame)]:
-            owner = match_rows(keys, site.parent_keys(site.parent_rows))
+            owner = match_rows(keys, site.parent_keys(site.parent_rows), site.counted)
         rows = np.flatnonzero(owner >= 0)
         rows = rows[np.argsort(owner[rows], kind="stable")]
         lengths = np.bincount(owner[rows], minlength=parents)

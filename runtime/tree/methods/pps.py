@@ -59,7 +59,7 @@ def _from_table(pairs: SampledPairs, call: Bound) -> tuple[Floats, Floats]:
     known = [*site.parent_keys(site.unit_rows), *own]
     above = [table.values(key) for key in keys_above(site.place, call["joint"])]
     first, second = (
-        match_rows([*above, table.values(Name(column, span=span))], known)
+        match_rows([*above, table.values(Name(column, span=span))], known, site.counted)
         for column in JOINT_COLUMNS[:2]
     )
     size = len(site.units)

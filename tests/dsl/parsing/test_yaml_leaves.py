@@ -124,6 +124,11 @@ def test_a_levels_leaf_means_what_its_text_form_does(yaml, text):
         (case("[Under 1,500]"), "Under 1,500", "at the comma"),
         (level("stage: [2, 1,500]"), "1,500", "at the comma"),
         (table("missing: [-9 -8]"), "-9 -8", "one piece of text"),
+        (table("missing: [97-99]"), "97-99", "takes no range"),
+        (table("missing: [-9..-1]"), "-9..-1", "takes no range"),
+        (table("missing: {y: [0, -1--9]}"), "-1--9", "takes no range"),
+        (table("missing: -9, 97 to 99"), "97 to 99", "takes no range"),
+        (table("missing: <0"), "<0", "takes no range"),
         (table("missing: -9; -8"), "-9; -8", "one piece of text"),
         (table("missing:\n  -9\n  -8"), "-9\n      -8", "one piece of text"),
         (table("missing:\n- -9, -8"), "-9, -8", "one piece of text"),
@@ -157,6 +162,12 @@ def test_a_leaf_that_yaml_would_misread_is_refused(text, place, words):
     found, message = only_fault(text, "yaml")
     assert found == place
     assert words in message
+
+
+def test_a_missing_code_that_is_like_a_range_is_text():
+    yaml = table('missing: ["97-99", 1900-01, 99/99, <5]')
+    text = 'data t from "t.csv" { missing = ["97-99", "1900-01", "99/99", "<5"] }'
+    assert_same_in_every_form(yaml, text)
 
 
 def test_fmt_gives_a_list_its_brackets_and_keeps_the_quotes_of_one_code():

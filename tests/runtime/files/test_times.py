@@ -10,7 +10,7 @@ import pyreadstat
 import pytest
 
 from endorder.runtime.files.columns.times import spelling_of
-from tests.helpers import run
+from tests.helpers import refusal, run
 from tests.runtime.files.support import analyse, as_csv, estimates, load, refused, workbook
 
 DAY_FORMATS = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%B %d, %Y", "%d-%b-%y"]
@@ -92,6 +92,7 @@ def test_literals_and_other_columns_are_times_too(write, condition, total):
         (["2024-01-31"], 't >= "1/31/2024"', "not an ISO date"),
         (["2024-01-31"], 't == "31 Jan"', "not an ISO date"),
         (["2024-01-31"], 't >= "2024-02-30"', "not an ISO date"),
+        (["2012-11", "2012-12"], 't >= "2012-13"', "not an ISO date"),
         (["2024-01-31"], "t >= 20240101", "not an ISO date"),
         (["31/01/2024"], 't >= "31/01/2024"', "not an ISO date"),
         (["2024-01-31 09:00"], 't >= "12:00"', "only a time of day"),
@@ -116,6 +117,8 @@ def test_a_comparison_that_cannot_be_one_of_times_is_refused(write, cells, condi
         (["2024-01-31", "2024-02-01", "unknown"], 't == "unknown"'),
         (["2024-01-31", "unknown", "2024-02-01"], 't == "2024-02-01"'),
         (["01/02/2024", "03/04/2024", "05/06/2024"], 't == "05/06/2024"'),
+        (["2009-10", "2010-11", "2011-12"], 't > "2010-11" and t < "2012-13"'),
+        (["2009-10", "2010-11", "2011-12"], 't >= "2011-12" and t <= "2013-14"'),
         (["10-14", "15-19", "20-24"], 't >= "20"'),
         (["2022", "2023", "2024"], 't >= "2024"'),
     ],
@@ -240,6 +243,10 @@ SINCE_1582 = (date(2019, 11, 1) - date(1582, 10, 14)).days * 86_400
         (pyreadstat.write_dta, "%tc", (SINCE_1960 + 0.25) * 86_400_000, "2019-11-01T06:00:00"),
         (pyreadstat.write_dta, "%tcHH:MM", 26 * 3_600_000, "26:00:00"),
         (pyreadstat.write_dta, "%ty", 2019, 2019),
+        (pyreadstat.write_dta, "%tC", SINCE_1960 * 86_400_000 + 27_000, "2019-11-01"),
+        (pyreadstat.write_dta, "%tC", 86_400_000, "1960-01-02"),
+        (pyreadstat.write_xport, "YEAR4.", SINCE_1960, 2019),
+        (pyreadstat.write_xport, "DTYEAR4.", SINCE_1960 * 86_400, 2019),
         (pyreadstat.write_sav, "MOYR8", SINCE_1582, "2019-11"),
         (pyreadstat.write_sav, "QYR8", SINCE_1582, "2019Q4"),
         (pyreadstat.write_sav, "EDATE10", SINCE_1582, "2019-11-01"),
@@ -267,3 +274,66 @@ def test_a_packages_months_are_still_the_numbers_that_it_stores(tmp_path):
     assert analyse(path, "r = regression(y ~ t)").results["r"].fields["estimate"][
         1
     ] == pytest.approx(2)
+
+
+def stata(path, format, **columns):
+    pyreadstat.write_dta(pl.DataFrame(columns), path, variable_format={"t": format})
+    return path
+
+
+@pytest.mark.parametrize("format", ["%td", "%tdDD/NN/CCYY"])
+def test_a_number_that_may_be_a_year_or_a_stored_day_is_refused(tmp_path, format):
+    path = stata(tmp_path / "t", format, t=[1000.0, 1900, 3000], y=[1.0, 2, 4])
+    for condition in ("t >= 1965", "1965 <= t", "t in [1965]"):
+        assert 'year, or "1965-05-19"' in refused(path, f"r = total(y) where {condition}")
+    assert estimates(path, 'total(y) where t >= "1965"') == 6
+    assert estimates(path, 'total(y) where t >= "1965-05-19"') == 4
+    if format != "%td":
+        assert estimates(path, "total(y) where t >= 2500") == 4
+
+
+def test_a_stored_day_is_refused_beside_dates_that_are_shown_as_years(tmp_path):
+    frame = pl.DataFrame({"t": [21184.0, 21700], "y": [1.0, 2]})
+    pyreadstat.write_xport(frame, path := tmp_path / "t", variable_format={"t": "YEAR4."})
+    assert estimates(path, "total(y) where t >= 2019") == 2
+    assert "write a year" in refused(path, "r = total(y) where t >= 21550")
+
+
+def test_leap_seconds_are_counted_again_in_the_stored_number(tmp_path):
+    stored = SINCE_1960 * 86_400_000.0 + 27_000
+    path = stata(tmp_path / "t", "%tCDDmonCCYY_HH:MM", t=[stored, 0.0], y=[1.0, 2])
+    assert estimates(path, "total(t)") == stored
+
+
+@pytest.mark.parametrize(("november", "december"), [(718, 719), ('"2019-11"', '"2019-12"')])
+@pytest.mark.parametrize(
+    "design",
+    [
+        "strata t {{ case {0} {{ stage rows: srs(population = 4) }}\n"
+        "case {1} {{ stage rows: srs(population = 20) }} }}",
+        "strata t; stage rows: srs(population = {{{0} = 4, {1} = 20}})",
+        "stage rows: census(); poststratify(t, totals = {{{0} = 4, {1} = 20}})",
+        "stage rows: census(); poststratify(t, totals = sizes)",
+        "strata t; stage rows: srs(population = size)",
+    ],
+)
+def test_stored_months_match_their_numbers_as_keys(tmp_path, design, november, december):
+    path = stata(tmp_path / "t", "%tm", t=[718.0, 718, 719, 719], y=[1.0, 2, 3, 4])
+    spec = f"""data t from "{path}" {{ join sizes by t; labels t = {{{november} = "Nov"}} }}
+    design d on t {{ {design.format(november, december)} }}
+    estimate on d {{ r = total(y) by t }}"""
+    sizes = {"t": [718, 719] if november == 718 else ["2019-11", "2019-12"], "size": [4, 20]}
+    assert list(run(spec, sizes=sizes).results["r"].fields["estimate"]) == [6, 70]
+
+
+def test_a_stored_month_may_not_be_given_both_ways(tmp_path):
+    path = stata(tmp_path / "t", "%tm", t=[718.0, 718], y=[1.0, 2])
+    spec = f"""data t from "{path}"
+    design d on t {{ strata t; stage rows: srs(population = {{718 = 4, "2019-11" = 5}}) }}
+    estimate on d {{ r = total(y) }}"""
+    assert "given twice" in refusal(spec)
+
+
+def test_the_cure_for_averaging_durations_speaks_of_durations(write):
+    assert "numbers of minutes" in refused(write("t,y\n01:30,1\n00:45,2\n"), "r = mean(t)")
+    assert '"2024-01-31"' in refused(write("t,y\n2024-02-03 01:30,1\n"), "r = mean(t)")

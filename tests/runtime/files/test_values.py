@@ -67,13 +67,15 @@ def test_single_precision_is_read_as_it_was_typed(tmp_path):
         (["1 200 \u20ac", "3,5 \u20ac"], 1203.5),
         (["1.200,50 \u20ac", "2.000 \u20ac"], 3200.5),
         (["1,200", "(350)", "20"], 870),
+        (["$-", "$1,200", " $ -   ", "($200)"], 1000),
+        (["- \u20ac", "3,5 \u20ac"], 3.5),
         (["CHF 1'200", "CHF 5"], 1205),
     ],
 )
 def test_amounts_give_their_numbers(write, mode, cells, total):
     path = write(as_csv([["x", "k"], *[[cell, "a"] for cell in cells] * 40]))
     assert estimates(path, "total(x)") == pytest.approx(40 * total)
-    assert set(estimates(path, "count() by x")) == set(cells)
+    assert set(estimates(path, "count() by x")) == set(map(str.strip, cells))
 
 
 @pytest.mark.parametrize(
@@ -83,6 +85,7 @@ def test_amounts_give_their_numbers(write, mode, cells, total):
         (["$5", "\u20ac6", "$7"], 'line 3 has "\u20ac6"'),
         (["-4", "(350)", "20"], 'line 2 has "-4"'),
         (["5", "6", "7%"], 'line 4 has "7%"'),
+        (["$5", "-", "$7"], 'line 3 has "-"'),
         (["$5", "n/a", "$7"], 'line 3 has "n/a"'),
         (["1.200 \u20ac", "3.400 \u20ac"], "ambiguous"),
     ],
@@ -105,11 +108,40 @@ def test_check_says_how_a_percentage_is_read(write):
     assert "in x 12% is 12" in found.sections["table t"][0]
 
 
-@pytest.mark.parametrize("stray", ["#NULL!", ".a", "n/a"])
+@pytest.mark.parametrize(
+    "stray", ["#NULL!", ".a", "n/a", "<LOD", "BDL", "(D)", "[c]", "suppressed", "Not in universe"]
+)
 def test_a_predictor_with_many_strays_is_no_factor(write, stray):
     path = write(column([stray, 1, stray, 2, stray, 2, stray, 1]))
     assert f'line 2 has "{stray}"' in refused(path, "r = regression(y ~ x)")
     assert len(analyse(path, "r = regression(y ~ factor(x))").results["r"]) == 3
+
+
+def rows_of(cells):
+    return as_csv([["x", "y"], *([cell, n % 7] for n, cell in enumerate(cells))])
+
+
+@pytest.mark.parametrize("words", [["trace"] * 4, ["<0.05", "<0.1", "<0.2", ">50"]])
+def test_decimals_among_any_words_are_no_factor(write, words):
+    path = write(rows_of([0.31, 1.27, 2.5, 0.82, 3.04, *words * 3]))
+    assert f'line 7 has "{words[0]}"' in refused(path, "r = regression(y ~ x)")
+
+
+@pytest.mark.parametrize("levels", [["placebo", 0.5, 1.5, 2.5], ["<1", 1, 2, 3, ">3"]])
+def test_doses_and_bands_are_a_factor(write, levels):
+    outcome = analyse(write(rows_of(levels * 4)), "r = regression(y ~ x)")
+    assert (len(outcome.results["r"]), outcome.warnings) == (len(levels), ())
+
+
+@pytest.mark.parametrize("unit", ["${}", "{}%"])
+def test_a_predictor_of_a_few_amounts_is_pointed_to_factor(write, unit):
+    path = write(rows_of([unit.format(n) for n in (5, 10, 20)] * 4))
+    (warning,) = analyse(path, "r = regression(y ~ x)", batch_rows=5).warnings
+    assert "write factor(x)" in warning
+    assert not analyse(path, "r = regression(y ~ factor(x))").warnings
+    assert not analyse(path, "r = regression(y ~ z)", "let z = 1 * x").warnings
+    path = write(rows_of([unit.format(n) for n in range(20)] * 2))
+    assert not analyse(path, "r = regression(y ~ x)", batch_rows=5).warnings
 
 
 def test_classes_that_are_partly_numbers_are_a_factor(write):

@@ -52,6 +52,25 @@ def test_a_column_that_is_no_replicate_is_named(kind, stray):
 
 
 @pytest.mark.parametrize("kind", METHODS)
+@pytest.mark.parametrize("name", ["r0", "r"])
+def test_the_full_weight_is_no_replicate(kind, name):
+    table = replicate_file(kind).with_columns(pl.col("w").alias(name))
+    message = refusal(spec(METHODS[kind]), t=table)
+    assert f"matches {name}, which is the full weight w" in message
+    pattern = message.split('"')[-2]
+    assert_same_results(
+        run(spec(METHODS[kind].replace("r*", pattern)), t=table),
+        run(spec(METHODS[kind]), t=table.drop(name)),
+    )
+
+
+@pytest.mark.parametrize("kind", METHODS)
+def test_replicates_may_be_numbered_from_zero(kind):
+    table = replicate_file(kind).rename({"r1": "r0"})
+    assert not run(spec(METHODS[kind]), t=table).warnings
+
+
+@pytest.mark.parametrize("kind", METHODS)
 @pytest.mark.parametrize("average", [1, 70])
 def test_factors_must_be_declared_and_then_give_what_the_weights_do(kind, average):
     weights = replicate_file(kind).with_columns(pl.col("^(w|r.*)$") * average / pl.col("w").mean())
