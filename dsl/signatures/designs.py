@@ -1,7 +1,7 @@
 """Sampling methods, node estimators, and a design's settings."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Name
@@ -30,6 +30,7 @@ class MethodSignature(Signature):
     `replaces`: units are drawn with replacement, so lower stages add nothing to the variance.
     `equal_chances`: a parent's units all have one probability. `complete`: all are taken.
     `fixed_size`: the number drawn from a parent is not random.
+    `caveat`: a sentence that `explain` adds about its variance.
     """
 
     implies_weights: Callable[[Bound], bool] = always
@@ -38,6 +39,7 @@ class MethodSignature(Signature):
     equal_chances: bool = False
     complete: bool = False
     fixed_size: bool = True
+    caveat: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +60,7 @@ PER_UNIT = k.either(k.ROW_NUMBER, _per_node(k.NUMBER, "a list with one for each 
 _FRAME = k.either(k.TABLE, k.NUMBERS, _per_node(k.NUMBERS, "a list of lists, one for each parent"))
 _LONELY_WORDS = k.choice("fail", "certainty", "remove", "adjust", "average")
 
-_LONELY = Parameter("lonely", _LONELY_WORDS, "the design's lonely setting, for this stage alone")
+LONELY = Parameter("lonely", _LONELY_WORDS, "the design's lonely setting, for this stage alone")
 _FORM = Parameter(
     "form",
     k.choice("yates_grundy", "horvitz_thompson"),
@@ -68,11 +70,20 @@ _FORM = Parameter(
 _PROBABILITY = Parameter(
     "probability", PER_UNIT, "each unit's inclusion probability", required=True
 )
+_POPULATION_OR_FRACTION = (
+    Parameter("population", PER_PARENT, "how many units the parent has in all"),
+    Parameter("fraction", PER_PARENT, "the share of the parent's units in the sample"),
+)
+ORDER = Parameter(
+    "order",
+    k.either(k.ROW_CLASS, k.list_of(k.ROW_CLASS, "a list of them")),
+    "what the list of units is sorted by; ties go by key",
+)
 _FROM_FRAME = (
     Parameter("size", PER_UNIT, "each unit's measure of size", required=True),
     Parameter("frame", _FRAME, "the sizes of all the parent's population units", required=True),
     _FORM,
-    _LONELY,
+    LONELY,
 )
 
 
@@ -106,23 +117,19 @@ METHODS = by_name(
     MethodSignature(
         "srs",
         "Simple random sampling without replacement.",
-        (
-            Parameter("population", PER_PARENT, "how many units the parent has in all"),
-            Parameter("fraction", PER_PARENT, "the share of the parent's units in the sample"),
-            _LONELY,
-        ),
+        (*_POPULATION_OR_FRACTION, LONELY),
         "stage school: srs(population = schools_in_district)",
         rule=lambda call: k.exactly_one(call, "population", "fraction"),
         equal_chances=True,
     ),
     MethodSignature(
-        "census", "Every unit is taken.", (_LONELY,), "stage person: census()", complete=True
+        "census", "Every unit is taken.", (LONELY,), "stage person: census()", complete=True
     ),
     MethodSignature(
         "with_replacement",
         "Sampling with replacement, the usual reading of a public-use file. Lower stages add "
         "nothing to the variance. Without probability, the design needs weight.",
-        (Parameter("probability", PER_UNIT, "each unit's single-draw probability"), _LONELY),
+        (Parameter("probability", PER_UNIT, "each unit's single-draw probability"), LONELY),
         "stage psu: with_replacement()",
         implies_weights=lambda call: call.given("probability"),
         replaces=True,
@@ -152,6 +159,21 @@ METHODS = by_name(
         whole_parents=True,
     ),
     MethodSignature(
+        "systematic",
+        "Systematic sampling from a sorted list. The variance is an approximation, by successive "
+        "differences.",
+        (
+            *_POPULATION_OR_FRACTION,
+            replace(_PROBABILITY, required=False),
+            replace(ORDER, required=True),
+            LONELY,
+        ),
+        "stage school: systematic(population = schools, order = line)",
+        rule=lambda call: k.exactly_one(call, "population", "fraction", "probability"),
+        whole_parents=True,
+        caveat="Its variance is an approximation, by successive differences along that order.",
+    ),
+    MethodSignature(
         "pps",
         "Any pps design without replacement, by Brewer's approximation or supplied joint "
         "probabilities.",
@@ -164,7 +186,7 @@ METHODS = by_name(
                 "brewer",
             ),
             _FORM,
-            _LONELY,
+            LONELY,
         ),
         "stage county: pps(probability = p)",
         rule=_pps_rule,
@@ -173,7 +195,7 @@ METHODS = by_name(
     MethodSignature(
         "poisson",
         "Units are drawn independently of each other.",
-        (_PROBABILITY, _LONELY),
+        (_PROBABILITY, LONELY),
         "stage rows: poisson(probability = p)",
         fixed_size=False,
     ),

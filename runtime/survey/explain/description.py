@@ -66,8 +66,8 @@ def _level_in_words(survey: Survey, place: Place) -> str:
         return f"Strata by {level.name}{size}{using}."
     return (
         f"Stage {place.stages_above + 1} samples {level.name}{size} by "
-        f"{_short(level.method)}{using}."
-    )
+        f"{_short(level.method)}{using}. {method_signature(level.method).caveat}"
+    ).rstrip()
 
 
 @dataclass(frozen=True)

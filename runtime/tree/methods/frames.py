@@ -50,7 +50,7 @@ def proportional_to_size(site: Site, call: Bound, joint_of: PairProbabilities) -
     """A design whose probabilities are n x / sum x, with units that reach 1 taken for certain."""
     frames = Frames.of(site, call)
     owner = owners(frames.offsets)
-    chances, certain = _inclusion(frames.sizes, owner, site.counts)
+    chances, certain = inclusion_probabilities(frames.sizes, owner, site.counts)
     absent = certain.copy()
     absent[frames.chosen] = False
     site.refuse(
@@ -79,7 +79,10 @@ def proportional_to_size(site: Site, call: Bound, joint_of: PairProbabilities) -
     return pairs.sampling(call, joint)
 
 
-def _inclusion(sizes: Floats, owner: Ints, counts: Ints) -> tuple[Floats, Bools]:
+def inclusion_probabilities(
+    sizes: Floats, owner: Ints, counts: Floats | Ints
+) -> tuple[Floats, Bools]:
+    """n x / sum x, and which units are certain: those that reach 1, until no other does."""
     certain = np.zeros(len(sizes), bool)
     while True:
         left = counts - sum_by(owner, certain, len(counts))

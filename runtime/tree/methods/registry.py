@@ -8,6 +8,7 @@ from endorder.runtime.tree.methods import simple
 from endorder.runtime.tree.methods.plugins import plugged_in
 from endorder.runtime.tree.methods.pps import pps
 from endorder.runtime.tree.methods.sampford import sampford
+from endorder.runtime.tree.methods.successive import systematic
 from endorder.runtime.tree.methods.systematic import random_systematic
 from endorder.runtime.tree.site import Site
 
@@ -18,6 +19,7 @@ METHODS: dict[str, Callable[[Site, Bound], Sampling]] = {
     "random_systematic": random_systematic,
     "sampford": sampford,
     "srs": simple.srs,
+    "systematic": systematic,
     "with_replacement": simple.with_replacement,
 }
 

@@ -18,7 +18,7 @@ def census(site: Site, call: Bound | None = None) -> Sampling:
 
 
 def srs(site: Site, call: Bound) -> Sampling:
-    fraction = _sampling_fraction(site, call)
+    fraction = sampling_fraction(site, call)
     drawn = np.where(fraction < 1, site.counts, 0)
     spread = about_the_mean(site, drawn, 1 - fraction)
     each = np.diff(site.offsets)
@@ -69,7 +69,7 @@ def _require_chances(
     site.refuse((values <= 0) | (values > 1), call, parameter, cause, cure)
 
 
-def _sampling_fraction(site: Site, call: Bound) -> Floats:
+def sampling_fraction(site: Site, call: Bound) -> Floats:
     if call.given("fraction"):
         fraction = site.per_parent(call, "fraction")
         cure = "for a number of units, write population ="
