@@ -21,11 +21,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
-from endorder.runtime.series.autocovariance import autocorrelations, autocovariances
-from endorder.runtime.series.polynomials import toeplitz
-from endorder.runtime.series.product_moment import product_moment
-from endorder.runtime.series.ranking import Criterion
-from endorder.runtime.series.search import Search
+from endorder.runtime.series.arma.polynomials import toeplitz
+from endorder.runtime.series.correlations.autocovariance import autocorrelations, autocovariances
+from endorder.runtime.series.correlations.product_moment import product_moment
+from endorder.runtime.series.subsets.ranking import Criterion
+from endorder.runtime.series.subsets.search import Search
 
 SUNSPOTS = Path(__file__).resolve().parents[1] / "specs" / "series" / "sunspots.csv"
 KEEP = 3

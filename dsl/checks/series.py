@@ -6,10 +6,8 @@ from endorder.dsl.checks.scope import Scope
 from endorder.dsl.errors import did_you_mean, fault, listing
 from endorder.dsl.expressions import Name
 from endorder.dsl.phrases import phrase
-from endorder.dsl.plan import Bound, SeriesPlan, Step
-from endorder.dsl.signatures.series import MODELS, PLANNING, REPORTS, STARTS, TRANSFORMS
-
-STEPS = TRANSFORMS | REPORTS
+from endorder.dsl.plan import SeriesPlan, Step
+from endorder.dsl.signatures.series import REPORTS, STEPS, TRANSFORMS
 
 
 def check_series(series: syntax.Series, scope: Scope) -> None:
@@ -47,9 +45,9 @@ def _is_on_result(source: Name | None, scope: Scope) -> bool:
 def _check_start(series: syntax.Series) -> None:
     for step in series.body:
         kind = step.call.function.text
-        if kind in STARTS or kind not in STEPS:
+        if kind not in STEPS or (kind in TRANSFORMS and STEPS[kind].reads != "series"):
             return
-        if kind not in PLANNING:
+        if STEPS[kind].reads == "series":
             cure = f"start with {'take(COLUMN)' if series.source else 'take or simulate'}"
             raise fault(f"{kind} comes before the series has any values", step.call.span, cure)
 
@@ -62,26 +60,22 @@ def _check_step(step: syntax.SeriesStep, series: syntax.Series, reports: dict[st
     if not step.name and call.name in REPORTS:
         cause = f"{call.name} is a report, so it needs a name"
         raise fault(cause, call.span, f"write NAME = {call.text}")
-    if call.name == "take" and series.source is None:
+    if STEPS[call.name].reads == "table" and series.source is None:
         cure = f"write series {phrase(series.name)} on TABLE"
-        raise fault("take needs a table or a result to read from", call.span, cure)
-    if model := _model_named_by(call):
+        raise fault(f"{call.name} needs a table or a result to read from", call.span, cure)
+    for model in call.named("result"):
         _check_model(model, series.name, reports)
     return Step(step.name.text if step.name else None, call, span=step.span)
 
 
-def _model_named_by(call: Bound) -> Name | None:
-    name: Name | None = call.values.get("model") or call.values.get("models")
-    return name
-
-
 def _check_model(model: Name, series: Name, reports: dict[str, str]) -> None:
     kind = reports.get(model.text)
-    if kind in MODELS or (kind and kind not in STEPS):
+    fitters = [name for name, step in STEPS.items() if step.gives_models]
+    if kind in fitters or (kind and kind not in STEPS):
         return
-    known = [name for name, each in reports.items() if each in MODELS]
+    known = [name for name, each in reports.items() if each in fitters]
     cure = did_you_mean(model.text, known, "models so far")
-    cure = cure or f"fit one first: {listing(MODELS)} give models"
+    cure = cure or f"fit one first: {listing(fitters)} give models"
     if kind:
         raise fault(f"{model.text} is a result of {kind}, which fits no model", model.span, cure)
     cause = f"no model named {model.text} comes before this in series {series.text}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from endorder.dsl.plan import Bound, Plan, SeriesPlan
-from endorder.dsl.signatures.series import PLANNING, STARTS
+from endorder.dsl.signatures.series import STEPS
 
 
 def subjects_of(plan: Plan) -> dict[str, str]:
@@ -15,14 +15,15 @@ def subjects_of(plan: Plan) -> dict[str, str]:
 def _subjects(series: SeriesPlan) -> Iterator[tuple[str, str]]:
     transforms: list[Bound] = []
     for step in series.steps:
+        on_series = STEPS[step.call.name].reads == "series"
         if step.name is None:
-            transforms = [step.call] if step.call.name in STARTS else [*transforms, step.call]
-        elif step.call.name not in PLANNING:
+            transforms = [*transforms, step.call] if on_series else [step.call]
+        elif on_series:
             yield step.name, _sentence(series, transforms)
 
 
 def _sentence(series: SeriesPlan, transforms: list[Bound]) -> str:
     steps = ", then ".join(call.text for call in transforms)
-    if series.source is None or transforms[0].name != "take":
+    if series.source is None or STEPS[transforms[0].name].reads != "table":
         return f"On {steps}."
     return f"On {'result' if series.on_result else 'table'} {series.source.text}: {steps}."

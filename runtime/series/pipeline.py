@@ -2,46 +2,26 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from endorder.dsl.errors import fault
-from endorder.dsl.expressions import names_in
 from endorder.dsl.plan import SeriesPlan, Step
-from endorder.dsl.signatures.series import PLANNING, STARTS
+from endorder.dsl.signatures.series import STEPS
 from endorder.runtime.results import ResultTable
-from endorder.runtime.series import describing, fitting, planning, transforms
 from endorder.runtime.series.faults import SeriesFault
 from endorder.runtime.series.state import Fit, Series, StepContext
-from endorder.runtime.series.taking import take
+from endorder.runtime.series.steps import registry
 from endorder.runtime.tables.schema import Needs
 
 if TYPE_CHECKING:
     from endorder.runtime.tables.rows import Rows
 
-REPORTS_ON_DATA: dict[str, Callable[[StepContext, Series], ResultTable]] = {
-    "mean": describing.mean,
-    "acf": describing.acf,
-    "pacf": describing.pacf,
-    "iacf": describing.iacf,
-    "portmanteau": describing.portmanteau,
-    "spectrum": describing.spectrum,
-    "ar": fitting.ar,
-    "subset_ar": fitting.subset_models,
-    "subset_ma": fitting.subset_models,
-    "arma": fitting.arma,
-}
-REPORTS_ON_MODELS: dict[str, Callable[[StepContext], ResultTable]] = {
-    "information": planning.information,
-    "standard_errors": planning.standard_errors,
-    "sample_size": planning.sample_size,
-    "recovery": planning.recovery,
-}
-
 
 def series_needs(plan: SeriesPlan) -> Needs:
     needs = Needs()
-    for call in (step.call for step in plan.steps if step.call.name == "take"):
-        needs.add(call["values"], call["time"])
+    for step in plan.steps:
+        needs.add(*step.call.using("numbers", "values"))
     return needs
 
 
@@ -53,30 +33,29 @@ def run_series(
     fits: dict[str, Fit] = {}
     results: list[ResultTable] = []
     for step in _needed(plan, wanted):
-        request = StepContext(step.call, step.name or plan.name, plan.name, fits, warn)
+        context = StepContext(step.call, step.name or plan.name, plan.name, fits, warn, rows)
         with _located(step, plan):
             if step.name is None:
-                series = _transform(request, series, rows)
+                series = _transform(context, series)
             else:
-                results.append(_report(request, series))
+                results.append(_report(context, series))
     return [result for result in results if result.name in wanted]
 
 
-def _transform(request: StepContext, series: Series | None, rows: "Rows | None") -> Series:
-    if request.call.name == "simulate":
-        return transforms.restarted(transforms.simulate(request), series)
-    if request.call.name == "take":
-        assert rows is not None
-        return transforms.restarted(take(request, rows), series)
-    assert series is not None
-    return transforms.TRANSFORMS[request.call.name](request, series)
+def _transform(step: StepContext, series: Series | None) -> Series:
+    if STEPS[step.call.name].reads == "series":
+        assert series is not None
+        return registry.TRANSFORMS[step.call.name](step, series)
+    started = registry.STARTS[step.call.name](step)
+    # A second start in one block is a change too, as far as earlier models are concerned.
+    return started if series is None else replace(started, changes=series.changes + 1)
 
 
-def _report(request: StepContext, series: Series | None) -> ResultTable:
-    if request.call.name in REPORTS_ON_MODELS:
-        return REPORTS_ON_MODELS[request.call.name](request)
-    assert series is not None
-    return REPORTS_ON_DATA[request.call.name](request, series)
+def _report(step: StepContext, series: Series | None) -> ResultTable:
+    if STEPS[step.call.name].reads == "series":
+        assert series is not None
+        return registry.REPORTS[step.call.name](step, series)
+    return registry.REPORTS_WITHOUT_DATA[step.call.name](step)
 
 
 def _needed(plan: SeriesPlan, wanted: Collection[str]) -> list[Step]:
@@ -87,10 +66,9 @@ def _needed(plan: SeriesPlan, wanted: Collection[str]) -> list[Step]:
         if not (step.name in names if step.name else values_needed):
             continue
         steps.append(step)
-        if step.call.name not in PLANNING:
-            values_needed = step.call.name not in STARTS
-        models = names_in(step.call.values.get("model"), step.call.values.get("models"))
-        names.update(model.text for model in models)
+        on_series = STEPS[step.call.name].reads == "series"
+        values_needed = on_series or (values_needed and step.name is not None)
+        names.update(model.text for model in step.call.named("result"))
     return steps[::-1]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from statistics import NormalDist
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,8 +13,11 @@ from endorder.dsl.plan import Bound
 from endorder.dsl.signatures.series import REPORTS
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import Column, ResultTable
+from endorder.runtime.series.arma.models import Model
 from endorder.runtime.series.faults import SeriesFault
-from endorder.runtime.series.models import Model
+
+if TYPE_CHECKING:
+    from endorder.runtime.tables.rows import Rows
 
 # A value's rounding error as a share of it, with room for a few operations before `take`.
 ROUNDING = 2 * float(np.finfo(float).eps)
@@ -97,6 +101,7 @@ class StepContext:
     source: str
     fits: dict[str, Fit]
     sink: Callable[[str], None]
+    rows: "Rows | None"
 
     def warn(self, message: str) -> None:
         self.sink(f"{self.name}: {message}")

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from endorder.dsl.compiler import compile_spec
 from endorder.dsl.errors import EndorderError
 from endorder.dsl.parsing.loading import parse_file
-from endorder.dsl.signatures.series import MODELS, PLANNING, REPORTS
+from endorder.dsl.signatures.series import REPORTS
 from endorder.runtime.options import RunOptions
 from endorder.runtime.runner import run_plan
 from endorder.runtime.series.pipeline import series_needs
@@ -18,7 +18,7 @@ from tests.runtime.series.references import EXAMPLES, NILE, covariances, outcome
 
 TIMED = "series s on table { take(x, time = t); r = acf(lags = 2) }"
 VALUES = [3.0, 1.0, 4.0, 9.0]
-ON_DATA = [name for name in REPORTS if name not in PLANNING]
+ON_DATA = [name for name, report in REPORTS.items() if report.reads == "series"]
 
 
 def assert_series_is(results, expected):
@@ -175,7 +175,7 @@ def test_reports_have_the_fields_that_their_signatures_promise(kind):
     signature = REPORTS[kind]
     (table,) = outcome(NILE, signature.example).results.values()
     assert (table.kind, tuple(table.fields)) == (kind, signature.look.stored_names)
-    assert kind not in MODELS or "X[t] = " in table.notes[0]
+    assert not signature.gives_models or "X[t] = " in table.notes[0]
 
 
 def test_only_the_work_that_is_wanted_is_done():

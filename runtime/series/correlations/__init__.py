@@ -1,0 +1,1 @@
+"""Sample autocorrelations of each kind, and spectra."""

@@ -1,0 +1,1 @@
+"""What each step of a series does. `registry` lists them."""

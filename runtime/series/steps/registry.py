@@ -1,0 +1,40 @@
+"""The function behind each series step, by the name of its signature.
+
+The tables differ in what the function is handed, which follows from the signature's `reads`.
+"""
+
+from collections.abc import Callable
+
+from endorder.runtime.results import ResultTable
+from endorder.runtime.series.state import Series, StepContext
+from endorder.runtime.series.steps import describing, fitting, planning, taking, transforms
+
+STARTS: dict[str, Callable[[StepContext], Series]] = {
+    "take": taking.take,
+    "simulate": transforms.simulate,
+}
+TRANSFORMS: dict[str, Callable[[StepContext, Series], Series]] = {
+    "difference": transforms.difference,
+    "log": transforms.log,
+    "detrend": transforms.detrend,
+    "window": transforms.window,
+    "residuals": transforms.residuals,
+}
+REPORTS: dict[str, Callable[[StepContext, Series], ResultTable]] = {
+    "mean": describing.mean,
+    "acf": describing.acf,
+    "pacf": describing.pacf,
+    "iacf": describing.iacf,
+    "portmanteau": describing.portmanteau,
+    "spectrum": describing.spectrum,
+    "ar": fitting.ar,
+    "subset_ar": fitting.subset_ar,
+    "subset_ma": fitting.subset_ma,
+    "arma": fitting.arma,
+}
+REPORTS_WITHOUT_DATA: dict[str, Callable[[StepContext], ResultTable]] = {
+    "information": planning.information,
+    "standard_errors": planning.standard_errors,
+    "sample_size": planning.sample_size,
+    "recovery": planning.recovery,
+}

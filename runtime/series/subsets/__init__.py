@@ -1,0 +1,1 @@
+"""The search for the best subset AR and MA models (Oyetunji 1985)."""
