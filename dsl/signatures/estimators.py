@@ -1,43 +1,21 @@
 """Estimators, and the options of a `with` clause."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from endorder.dsl import expressions as e
 from endorder.dsl.plan import Bound, EstimatePlan, Estimator
 from endorder.dsl.signatures import fields as f
 from endorder.dsl.signatures import kinds as k
-from endorder.dsl.signatures.formulas import FORMULA
+from endorder.dsl.signatures.estimator_traits import EstimatorSignature
 from endorder.dsl.signatures.model import (
     Kind,
     Parameter,
     Signature,
     always,
     by_name,
-    never,
     operand,
 )
-
-
-@dataclass(frozen=True, kw_only=True)
-class EstimatorSignature(Signature):
-    """The traits of an estimator.
-
-    `one_row`: whether a call gives one estimate for each group, so that it can be in a formula.
-    `one_pass`: it usually needs no pass but the one for its variance, so batches are not kept.
-    `proportions`: its estimates lie from 0 to 1, and so take the `interval` option.
-    `by_stage`: it reads the tree's stages, which replicates hide.
-    """
-
-    one_row: Callable[[Bound], bool] = never
-    one_pass: bool = False
-    proportions: bool = False
-    by_stage: bool = False
-
-    @property
-    def has_errors(self) -> bool:
-        """Whether it gives estimates with standard errors, and not a report such as a test."""
-        return self.look.having("error") is not None
+from endorder.dsl.signatures.models import MODELS
 
 
 def _one_variable(call: Bound) -> bool:
@@ -48,7 +26,6 @@ def _one_probability(call: Bound) -> bool:
     return isinstance(call["probabilities"], float) or len(call["probabilities"]) == 1
 
 
-MODEL = operand("formula", FORMULA, "the model")
 _Y = operand("y", k.ROW_NUMBER, "the variable")
 _VARIABLES = operand("variables", k.ROW_NUMBER, "one or more variables", repeated=True)
 _PROBABILITY = k.number("a probability from 0 to 1", lambda value: 0 <= value <= 1)
@@ -151,21 +128,7 @@ ESTIMATORS = by_name(
         f.SURVEY_ESTIMATES,
         one_row=always,
     ),
-    EstimatorSignature(
-        "regression",
-        "Weighted least squares. Text columns and factor(g) give a term for each level after the "
-        "first; a * b is a + b + a:b, and - 1 drops the intercept.",
-        (MODEL,),
-        "fit = regression(wages ~ hours + factor(region))",
-        f.COEFFICIENTS,
-    ),
-    EstimatorSignature(
-        "logistic",
-        "Logistic regression by weighted quasi-likelihood. Tables also show odds ratios.",
-        (MODEL,),
-        "odds = logistic(income < 15000 ~ age + sex)",
-        f.with_ratios(f.COEFFICIENTS, "odds"),
-    ),
+    *MODELS,
     EstimatorSignature(
         "chisq",
         "The Rao-Scott second-order test that two classifications are independent.",

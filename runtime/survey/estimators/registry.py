@@ -8,21 +8,20 @@ from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.estimators import quantiles, ratios, spread
 from endorder.runtime.survey.estimators.components import components
 from endorder.runtime.survey.estimators.independence import chisq
-from endorder.runtime.survey.models import regressions as models
+from endorder.runtime.survey.models.registry import MODELS, coefficients
 from endorder.runtime.survey.variance.statistic import Domain, Statistic
 
 ESTIMATORS: dict[str, Callable[[Bound, Domain], Job[list[Statistic]]]] = {
     "correlation": spread.correlation,
     "count": ratios.count,
-    "logistic": models.logistic,
     "mean": ratios.mean,
     "median": quantiles.quantile,
     "proportion": ratios.proportion,
     "quantile": quantiles.quantile,
     "ratio": ratios.ratio,
-    "regression": models.regression,
     "total": ratios.total,
     "variance": spread.variance,
+    **dict.fromkeys(MODELS, coefficients),
 }
 
 # These are not estimates with intervals, so they give their own row fields.

@@ -12,12 +12,17 @@ from endorder.dsl.expressions import Expression
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Formula
 from endorder.dsl.signatures.formulas import factor_of
-from endorder.runtime.arrays import Floats
+from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.domains.classes import Classes
 from endorder.runtime.survey.estimators.ratios import class_terms, type_of
+from endorder.runtime.survey.models.model import Term
 from endorder.runtime.survey.models.text_predictors import classes_of_text, warn_of_amounts
-from endorder.runtime.survey.variance.statistic import Domain, Sample
+from endorder.runtime.survey.variance.statistic import Domain
+from endorder.runtime.tables.matching import match_rows
+from endorder.runtime.tables.rows import Rows
+
+INTERCEPT = "(intercept)"
 
 # A column is the product of its pieces: a number, or a factor at one of its levels.
 Piece = tuple[Expression, int | None]
@@ -25,49 +30,72 @@ Piece = tuple[Expression, int | None]
 
 @dataclass(frozen=True)
 class ModelMatrix:
+    """`domain` has only the rows with every value that the model needs."""
+
     domain: Domain
     formula: Formula
     factors: dict[Expression, Classes]
     columns: list[tuple[Piece, ...]]
-    terms: list[str]
-    labels: dict[str, str]
+    terms: list[Term]
 
-    def rows(self, sample: Sample) -> Floats:
-        """A row for each column and a last one for the response; 0 outside the rows used."""
-        codes = {part: classes.codes(sample.batch) for part, classes in self.factors.items()}
-        matrix = np.empty((len(self.columns) + 1, sample.batch.height))
-        indicator = sample.indicator
-        for row, pieces in zip(
-            matrix, [*self.columns, ((self.formula.response, None),)], strict=True
-        ):
+    def values(self, rows: Rows, chosen: Ints | slice) -> Floats:
+        """An array of columns by chosen rows."""
+        variables = {
+            part: self.codes(part, rows)[chosen]
+            if part in self.factors
+            else rows.numbers(part)[chosen]
+            for part in parts_of(self.formula)
+        }
+        height = rows.height if isinstance(chosen, slice) else len(chosen)
+        matrix = np.empty((len(self.columns), height))
+        for column, pieces in zip(matrix, self.columns, strict=True):
             values = [
-                sample.numbers(p) if level is None else codes[p] == level for p, level in pieces
+                variables[p] if level is None else variables[p] == level for p, level in pieces
             ]
-            np.multiply(indicator, values[0] if values else 1.0, out=row)
+            column[:] = values[0] if values else 1.0
             for value in values[1:]:
-                row *= value
+                column *= value
         return matrix
 
+    def codes(self, factor: Expression, rows: Rows) -> Ints:
+        """Each row's level, or -1."""
+        levels = self.factors[factor]
+        return match_rows([rows.values(levels.expressions[0])], levels.keys.get_columns())
 
-def model_matrix(formula: Formula, domain: Domain) -> Job[ModelMatrix]:
-    parts = list(dict.fromkeys(part for term in formula.terms for part in term))
-    domain = replace(domain, required=(formula.response, *(factor_of(p) or p for p in parts)))
+
+def model_matrix(
+    formula: Formula, domain: Domain, *also_needed: Expression | None
+) -> Job[ModelMatrix]:
+    parts = parts_of(formula)
+    required = (formula.response, *(factor_of(p) or p for p in parts), *filter(None, also_needed))
+    domain = replace(domain, required=required)
     chosen = [p for p in parts if factor_of(p) or _is_text(domain, p)]
     yield from together([warn_of_amounts(domain, part) for part in parts if part not in chosen])
     found = yield from together([_levels(domain, part) for part in chosen])
     factors = dict(zip(chosen, found, strict=True))
-    spelled = {part: class_terms(domain, classes) for part, classes in factors.items()}
+    levels = {part: level_terms(domain, classes) for part, classes in factors.items()}
     columns = _columns(formula, factors)
-    terms, labels = [], {}
-    for pieces in columns:
-        names = [
-            phrase(part) if level is None else spelled[part][0][level] for part, level in pieces
-        ]
-        terms.append(":".join(names) or "(intercept)")
-        words = {name: word for _, known in spelled.values() for name, word in known.items()}
-        if any(name in words for name in names):
-            labels[terms[-1]] = ":".join(words.get(name, name) for name in names)
-    return ModelMatrix(domain, formula, factors, columns, terms, labels)
+    return ModelMatrix(domain, formula, factors, columns, [_term(each, levels) for each in columns])
+
+
+def parts_of(formula: Formula) -> list[Expression]:
+    return list(dict.fromkeys(part for term in formula.terms for part in term))
+
+
+def level_terms(domain: Domain, classes: Classes) -> list[Term]:
+    names, labels = class_terms(domain, classes)
+    return [Term(name, labels.get(name, name)) for name in names]
+
+
+def _term(pieces: tuple[Piece, ...], levels: dict[Expression, list[Term]]) -> Term:
+    if not pieces:
+        return Term(INTERCEPT, INTERCEPT)
+    own = [Term(phrase(p), phrase(p)) if level is None else levels[p][level] for p, level in pieces]
+    return Term(
+        ":".join(each.name for each in own),
+        ":".join(each.label for each in own),
+        ":".join(phrase(part) for part, _ in pieces),
+    )
 
 
 def _is_text(domain: Domain, part: Expression) -> bool:

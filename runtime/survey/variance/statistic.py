@@ -138,8 +138,9 @@ class Statistic:
     """Arrays here are groups by terms.
 
     `recentred` gives the same statistic about its own estimate, for when rounding would show.
-    A model is refitted in each replicate, so it brings their `deviations`. It also `loses` degrees
-    of freedom.
+    A model is refitted in each replicate, so it brings their `deviations`. It also loses
+    `model_df` degrees of freedom. `formula_terms` has, for each coefficient, the term of the
+    formula that it belongs to, as that is written; None is for an intercept or a cut.
     A quantile brings its own interval, as `limits`.
     """
 
@@ -157,3 +158,4 @@ class Statistic:
     model_df: int = 0
     limits: tuple[Floats, Floats] | None = None
     labels: dict[str, str] = field(default_factory=dict)
+    formula_terms: tuple[str | None, ...] = ()

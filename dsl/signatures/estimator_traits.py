@@ -1,0 +1,28 @@
+"""What the rest of the code may know of an estimator, apart from its arguments and its fields."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from endorder.dsl.plan import Bound
+from endorder.dsl.signatures.model import Signature, never
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimatorSignature(Signature):
+    """The traits of an estimator.
+
+    `one_row`: whether a call gives one estimate for each group, so that it can be in a formula.
+    `one_pass`: it usually needs no pass but the one for its variance, so batches are not kept.
+    `proportions`: its estimates lie from 0 to 1, and so take the `interval` option.
+    `by_stage`: it reads the tree's stages, which replicates hide.
+    """
+
+    one_row: Callable[[Bound], bool] = never
+    one_pass: bool = False
+    proportions: bool = False
+    by_stage: bool = False
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether it gives estimates with standard errors, and not a report such as a test."""
+        return self.look.having("error") is not None

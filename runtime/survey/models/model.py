@@ -1,0 +1,94 @@
+"""What a model must say about itself: a start, scores, their derivative and a prediction.
+
+A model sees only a row's outcome and its linear predictors, of which it has one for each
+equation. It never sees the columns, the weights, the groups or the batches, so each model is a
+few formulas, and all of them work with every design.
+
+The first axis of these arrays counts equations (or outcomes). The others belong to the caller.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from endorder.runtime.arrays import Bools, Floats
+
+# A symmetric matrix by its entries on and above the diagonal: row, column and values. Those that
+# are always 0 may be left out.
+Entries = Iterator[tuple[int, int, Floats]]
+Information = Callable[[Floats, Floats], Entries]
+
+
+@dataclass(frozen=True)
+class Term:
+    """A row of a result. `label` is its `name` with value labels in place of codes.
+
+    `written` is the term of the formula that it belongs to, and None for an intercept.
+    """
+
+    name: str
+    label: str
+    written: str | None = None
+
+    def under(self, heading: "Term") -> "Term":
+        return Term(f"{heading.name}: {self.name}", f"{heading.label}: {self.label}", self.written)
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that an outcome may take, and what to tell the user who has another.
+
+    `cure` may hold `{y}` for the outcome and `{value}` for the value that is out of range.
+    """
+
+    rule: str
+    cure: str
+    greatest: float = np.inf
+    includes_zero: bool = True
+
+    def excludes(self, y: Floats) -> Bools:
+        return (y < 0 if self.includes_zero else y <= 0) | (y > self.greatest)
+
+
+class Model(ABC):
+    """`y` has one row of numbers or, if the model is `categorical`, an indicator for each class.
+
+    A `linear` model's scores are y less the predictor, so least squares solves it in one step.
+    `bread` is for a model whose sandwich variance uses something other than its `derivative`.
+    """
+
+    outcomes: Range | None = None
+    categorical = False
+    linear = False
+    takes_constant_outcome = False
+    bread: Information | None = None
+
+    @abstractmethod
+    def start(self, means: Floats) -> Floats:
+        """The predictors that fit best without covariates, given the means of y."""
+
+    @abstractmethod
+    def scores(self, y: Floats, predictors: Floats) -> Floats:
+        """The log-likelihood's slope in each predictor, or NaN for impossible predictors."""
+
+    @abstractmethod
+    def derivative(self, y: Floats, predictors: Floats) -> Entries:
+        """Minus the scores' derivative in the predictors: the observed information."""
+
+    @abstractmethod
+    def predict(self, predictors: Floats) -> tuple[Floats, Floats]:
+        """The means of y, and their slopes as an array of outcomes by equations."""
+
+    def unit(self, start: Floats) -> Floats:
+        """What counts as a large change in a predictor. It is 1 on a log or logit scale."""
+        return np.ones(start.shape[1:])
+
+    def constraints(self, equations: int, columns: int) -> Floats:
+        """The matrix that takes the model's coefficients to those of each equation in turn."""
+        return np.eye(equations * columns)
+
+    def terms(self, columns: list[Term], classes: list[Term]) -> list[Term]:
+        """The coefficients' names, from those of the columns and of the outcome's classes."""
+        return columns
