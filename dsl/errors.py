@@ -16,10 +16,11 @@ EXCERPT_WIDTH = 120
 
 @dataclass(frozen=True)
 class SpecText:
-    """One spec file: the name to show for it, and its text with plain line breaks."""
+    """One spec file: the name to show for it, its text with plain line breaks, and its form."""
 
     name: str
     text: str = field(repr=False)
+    form: str = "text"  # or "yaml"
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class Span:
     @property
     def column(self) -> int:
         return self.start - self.source.text.rfind("\n", 0, self.start)
+
+    def in_its_form(self, *, text: str, yaml: str) -> str:
+        """Whichever wording suits the file that this is in, for a cure that shows syntax."""
+        return yaml if self.source.form == "yaml" else text
 
     def through(self, last: "Span") -> "Span":
         return Span(self.source, self.start, last.end)

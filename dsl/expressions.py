@@ -28,10 +28,15 @@ class Node:
 
 @dataclass(frozen=True)
 class Label(Node):
-    """A case label, map key or missing code. It takes the type of the column that it meets."""
+    """A case label, map key or missing code. It takes the type of the column that it meets.
+
+    YAML's `case: North, East` may be one label or two, and only the data can tell. `parts` then
+    holds what it would list.
+    """
 
     text: str
     quoted: bool = field(default=False, compare=False)
+    parts: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def number(self) -> int | float | None:

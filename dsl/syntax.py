@@ -122,8 +122,11 @@ Statement = Include | Data | Design | Estimates | Series
 
 @dataclass(frozen=True)
 class Spec:
-    """One parsed file. `form` is "text" or "yaml"."""
+    """One parsed file."""
 
     statements: tuple[Statement, ...]
     source: SpecText = field(compare=False, repr=False)
-    form: str = field(compare=False)
+
+    @property
+    def form(self) -> str:
+        return self.source.form

@@ -66,23 +66,28 @@ def _adjustment(statement: syntax.Adjustment, scope: Scope) -> Bound:
 
 def _check_whole(design: DesignPlan) -> None:
     methods = [level.method for level in all_levels(design.levels) if level.method]
+    weight = design.span.in_its_form(text="weight COLUMN", yaml="weight: COLUMN")
     if design.replicates and design.supplied_replicates:
         if design.levels:
             cause = "supplied replicate weights stand in for the levels"
             raise fault(cause, design.replicates.span, "remove the levels, or remove weights =")
         if design.weight is None:
             cause = "supplied replicates need the full-sample weight"
-            raise fault(cause, design.replicates.span, "add weight COLUMN")
+            raise fault(cause, design.replicates.span, f"add {weight}")
     elif not methods:
+        stage = design.span.in_its_form(
+            text="stage rows: with_replacement()",
+            yaml="levels: [{stage: rows, method: with_replacement()}]",
+        )
         raise fault(
             f"design {design.name} has no stage, so it says nothing of how rows were sampled",
             design.span,
-            "add one; for independent rows with weights, stage rows: with_replacement()",
+            f"add one; for independent rows with weights, {stage}",
         )
     for method in methods:
         if not (method_signature(method).implies_weights(method) or design.weight):
             raise fault(
                 f"{method.name}() alone does not say how much each row stands for",
                 method.span,
-                "add weight COLUMN after the levels, or give probability =",
+                f"add {weight} after the levels, or give probability =",
             )

@@ -64,7 +64,10 @@ def _method(statement: syntax.LevelStatement, scope: Scope) -> Bound | None:
             raise fault("strata take no sampling method", call.span, cure)
         return None
     if call is None:
-        cure = f"add a colon and a method; {did_you_mean('', METHODS, 'methods')}"
+        addition = statement.span.in_its_form(
+            text="a colon and a method", yaml="a line under it, such as method: with_replacement()"
+        )
+        cure = f"add {addition}; {did_you_mean('', METHODS, 'methods')}"
         raise fault("this stage does not say how its units were sampled", statement.span, cure)
     known = METHODS
     if call.function.text not in METHODS:

@@ -46,7 +46,7 @@ def read_text(path: Path, named_at: Span | None = None) -> str:
 
 
 def parse_source(text: str, name: str = "<spec>", form: str = "text") -> Spec:
-    source = _plain_source(name, text)
+    source = _plain_source(name, text, form)
     if len(text) > limits.SPEC_BYTES:
         cause = f"this spec is larger than the limit of {limits.SPEC_BYTES:,} bytes"
         raise fault(cause, Span(source, 0, 1), "put long lists in a table")
@@ -60,9 +60,9 @@ def parse_source(text: str, name: str = "<spec>", form: str = "text") -> Spec:
     return parse_text(source)
 
 
-def _plain_source(name: str, text: str) -> SpecText:
+def _plain_source(name: str, text: str, form: str = "text") -> SpecText:
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    return SpecText(name, text.removesuffix("\x1a"))
+    return SpecText(name, text.removesuffix("\x1a"), form)
 
 
 def _read(path: Path, named_at: Span | None) -> bytes:

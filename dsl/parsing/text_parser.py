@@ -57,7 +57,7 @@ class _LineBreaks(PostLex):
 
 def parse_text(source: SpecText) -> Spec:
     statements = parse_phrase(source.text, "spec", lambda start, end: Span(source, start, end))
-    return Spec(statements, source, "text")
+    return Spec(statements, source)
 
 
 def parse_phrase(text: str, rule: str, locate: Callable[[int, int], Span]) -> Any:

@@ -1,6 +1,7 @@
 """Read a node as a list of plain data, whose brackets may be left out."""
 
 import re
+from dataclasses import replace
 
 from yaml import Mark, Node, ScalarNode
 
@@ -36,10 +37,12 @@ class ListReader(YamlReader):
         counts = all(e.read_number(each.value) is not None for each in pieces)
         return self._taken(node, pieces if counts else [])
 
-    def case_labels(self, node: Node) -> list[Node]:
-        """Words with a comma stay one label. If no key is spelled so, the run says so."""
+    def case_labels(self, node: Node) -> tuple[e.Label, ...]:
+        """Words with a comma stay one label, which a run refuses if the data has only its parts."""
         pieces = self._pieces(node)
-        return self._taken(node, pieces if _cannot_be_one_code(pieces) else [])
+        if _cannot_be_one_code(pieces):
+            return tuple(map(self.label, self._taken(node, pieces)))
+        return (replace(self.label(node), parts=tuple(each.value for each in pieces)),)
 
     def missing_codes(self, node: Node) -> list[Node]:
         """Words that may be one code are refused, since a code that matches no cell is unseen."""

@@ -43,7 +43,7 @@ class SpecReader(ListReader):
             problems = dict.fromkeys(self.problems)
             in_order = sorted(problems, key=lambda each: each.span.start if each.span else 0)
             raise EndorderError(first_faults(in_order))
-        return syntax.Spec(tuple(each for found in groups for each in found), self.source, "yaml")
+        return syntax.Spec(tuple(each for found in groups for each in found), self.source)
 
     def document(self, node: Node) -> list[syntax.Statement]:
         sections = self.fields(node, SECTIONS)
@@ -211,7 +211,7 @@ class SpecReader(ListReader):
 
     def case(self, node: Node) -> syntax.Case:
         fields = self.fields(node, ("case", "levels"), "case")
-        if not (labels := tuple(map(self.label, self.case_labels(fields["case"])))):
+        if not (labels := self.case_labels(fields["case"])):
             raise fault("this case has no labels", self.span(node), "list the keys that it covers")
         return syntax.Case(labels, self.levels(fields.get("levels")), span=self.span(node))
 

@@ -22,7 +22,7 @@ _MOST_PASSES = 5
 
 def format_spec(spec: Spec) -> str:
     """The canonical layout. The spec must parse, but need not compile."""
-    comments, text = _lay_out(spec.source, spec.form)[1:]
+    comments, text = _lay_out(spec.source)[1:]
     if text == spec.source.text:
         return text
     again = _settle(spec, text, spec.form, comments)
@@ -50,8 +50,8 @@ def convert_spec(spec: Spec, form: str) -> str:
     return again.source.text
 
 
-def _lay_out(source: SpecText, form: str) -> tuple[Spec, Comments, str]:
-    if form == "yaml":
+def _lay_out(source: SpecText) -> tuple[Spec, Comments, str]:
+    if source.form == "yaml":
         written = YamlSource(source)
         lines = document_lines(written.documents(), written.comments)
         return written.spec, written.comments, written.comments.weave(lines)
@@ -62,7 +62,7 @@ def _lay_out(source: SpecText, form: str) -> tuple[Spec, Comments, str]:
 def _settle(original: Spec, text: str, form: str, comments: Comments) -> Spec:
     for _ in range(_MOST_PASSES):
         try:
-            spec, kept, again = _lay_out(SpecText(original.source.name, text), form)
+            spec, kept, again = _lay_out(SpecText(original.source.name, text, form))
         except EndorderError:
             break
         if again == text and sorted(kept.texts.values()) == sorted(comments.texts.values()):

@@ -12,6 +12,7 @@ from endorder.dsl.signatures.designs import method_signature
 from endorder.runtime.arrays import Bools, Ints
 from endorder.runtime.tables.matching import label_codes, plain_keys, shown
 from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tree.listed_labels import parts_among, refuse_lists
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,8 +132,10 @@ class RowKeys:
         codes = label_codes(labels, key, self.rows.table.counted(place.names[0]))
         met = np.unique(codes[inside])
         self.labels_met |= {(place.number, labels[code].text) for code in met[met >= 0]}
+        self.labels_met |= {(place.number, part) for part in parts_among(labels, key, inside)}
         cases = np.where(inside, np.array([*case_of, otherwise])[codes], -1)
         if (uncovered := inside & (cases < 0)).any():
+            refuse_lists(labels, place.level.name, parts_among(labels, key, uncovered))
             keys = listing(map(shown, plain_keys(key.filter(uncovered).unique().sort())))
             cause = f"no case covers {place.level.name} = {keys}"
             cause += f", under {self.path(place.above, int(uncovered.argmax()))}" * bool(

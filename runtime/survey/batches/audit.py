@@ -9,6 +9,7 @@ from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.tables.remarks import Remarks, warnings_of
 from endorder.runtime.tree.boundaries import BatchBoundary
 from endorder.runtime.tree.keys import RowKeys
+from endorder.runtime.tree.listed_labels import refuse_lists
 from endorder.runtime.tree.site import Edges, varies_within
 
 _WEIGHT_TOLERANCE = 0.1
@@ -60,6 +61,8 @@ class Audit:
         for place in survey.places if findings else ():
             for label in (label for case in place.level.branches for label in case.labels or ()):
                 if (place.number, label.text) not in met:
+                    keys = {text for number, text in met if number == place.number}
+                    refuse_lists([label], place.level.name, keys)
                     key = f"{place.level.name} = {label.text}"
                     yield f"design {design.name}: no row has {key}, which a case names"
         given = sum(each.given_weight for each in findings)

@@ -111,3 +111,17 @@ def test_a_fault_points_into_the_yaml(text, place, words):
 def test_faults_in_several_leaves_come_in_one_run():
     text = RESULTS.replace("strata: h", "strata: h\n        usng: x") + "    a: mean(\n    b: 1 +\n"
     assert [problem.span.line for problem in problems_of(text, "yaml")] == [7, 13, 14]
+
+
+@pytest.mark.parametrize(
+    ("design", "cure"),
+    [
+        ("levels: {stage: rows}", "such as method: with_replacement()"),
+        ("weight: w", "levels: [{stage: rows, method: with_replacement()}]"),
+        ("levels: [{stage: rows, method: with_replacement()}]", "add weight: COLUMN"),
+    ],
+)
+def test_a_cure_shows_the_syntax_of_yaml(design, cure):
+    _, words = only_fault(f"data: {{t: t.csv}}\ndesigns:\n  d:\n    on: t\n    {design}\n", "yaml")
+    assert cure in words
+    assert "colon" not in words
