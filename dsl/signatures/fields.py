@@ -40,6 +40,10 @@ class Field:
     """`stored` fields are in JSON and CSV. The others are only for people to read.
 
     A flag's heading is the note that explains its mark, with `{level}` for the confidence level.
+
+    `endorder diff` measures the `size` of a change. It skips a field that is `derived` from the
+    estimate and its standard error, and allows no tolerance in an `exact` one, such as a model's
+    lags.
     """
 
     name: str
@@ -47,6 +51,7 @@ class Field:
     format: Format = "alike"
     role: Role = "figure"
     stored: bool = True
+    diff: Literal["size", "derived", "exact"] = "size"
 
     def headed(self, heading: str) -> "Field":
         return replace(self, heading=heading)
@@ -105,10 +110,10 @@ LOWER = Field("lower", "Lower", "with_error", "lower")
 UPPER = Field("upper", "Upper", "with_error", "upper")
 INTERVAL = (ESTIMATE, SE, LOWER, UPPER)
 DF = Field("df", "df", role="sample")
-DEFF = Field("deff", "Deff", "two_decimals", "sample")
+DEFF = Field("deff", "Deff", "two_decimals", "sample", diff="derived")
 N = Field("n", "n", role="sample")
-T = Field("t", "t", "two_decimals")
-P_VALUE = Field("p_value", "p", "p_value")
+T = Field("t", "t", "two_decimals", diff="derived")
+P_VALUE = Field("p_value", "p", "p_value", diff="derived")
 SHARE = figure("share", "percent")
 
 NO_RESULT = Look()

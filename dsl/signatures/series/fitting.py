@@ -9,7 +9,10 @@ from endorder.dsl.signatures.series import arguments as a
 from endorder.dsl.signatures.series import shared as s
 from endorder.dsl.signatures.series.shared import StepSignature
 
-_MODEL_FIELDS = tuple(map(f.figure, ("lags", "coefficients", "constant", "variance")))
+_MODEL_FIELDS = (
+    f.Field("lags", "Lags", diff="exact"),
+    *map(f.figure, ("coefficients", "constant", "variance")),
+)
 _RANKED_MODELS = f.Look((s.RANK, *_MODEL_FIELDS, f.Field("bic", "BIC", "two_decimals")))
 
 STEPS = (

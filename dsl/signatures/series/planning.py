@@ -25,7 +25,7 @@ STEPS = (
         "The standard errors that a model's coefficients would have at a given length.",
         (*s.MODEL, replace(s.LENGTH, kind=k.whole(1))),
         "errors = standard_errors(ar = [0.8], ma = [-0.4], n = 150)",
-        f.Look((f.TERM, f.ESTIMATE, f.SE, f.Field("t_ratio", "t", "two_decimals"))),
+        f.Look((f.TERM, f.ESTIMATE, f.SE, f.Field("t_ratio", "t", "two_decimals", diff="derived"))),
         a.planning_rule,
         reads="nothing",
     ),

@@ -6,8 +6,9 @@ A spec is run and passed through the JSON format, so it compares exactly as its 
 import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
@@ -15,12 +16,12 @@ from typer import Argument, Option
 from endorder.cli import inputs, output
 from endorder.cli.options import CommandLineError, Data, Only, data_paths
 from endorder.cli.progress import progress_display
-from endorder.comparison import compare
 from endorder.dsl.errors import did_you_mean, fault
 from endorder.dsl.plan import Plan
 from endorder.runtime.options import RunOptions
 
-Document = Mapping[str, Any]
+if TYPE_CHECKING:
+    from endorder.comparison.stored import Document
 
 
 def _share(word: str | float) -> float:
@@ -53,33 +54,34 @@ def diff(
     data: Data = None,
 ) -> None:
     """Show which figures moved between two results, and exit with 1 past the tolerance."""
-    from endorder.cli.differences import difference_lines
+    from endorder.comparison.changes import compare
+    from endorder.comparison.report import difference_lines
 
     names, paths = only or [], data_paths(data)
     # Both are opened before either is run, so that a slip in the second is found at once.
     sides = [_open(old), _open(new)]
     _check_names(sides, names, paths)
     before, after = (_document(side, names, paths) for side in sides)
-    comparison = compare(_chosen(before, names), _chosen(after, names), tolerance)
-    output.show(difference_lines(comparison, before, after, tolerance, output.terminal_width()))
-    if comparison.unmatched or any(change.size > tolerance for change in comparison.changes):
+    comparison = compare(before.results, after.results, tolerance)
+    output.show(difference_lines(comparison, before, after, output.terminal_width()))
+    if comparison.unmatched or comparison.past_tolerance:
         raise typer.Exit(1)
 
 
-def _open(path: Path) -> Plan | Document:
-    """Any other name is a result file, so that `<(git show HEAD:results.json)` works."""
-    from endorder.cli.result_files import read_document
+def _open(path: Path) -> "Plan | Document":
+    """What is not named like a spec is JSON, so that `<(git show HEAD:results.json)` works."""
+    from endorder.comparison.stored import read_document
     from endorder.dsl.parsing.loading import SUFFIXES
 
     return inputs.load_plan(path) if path.suffix.lower() in SUFFIXES else read_document(path)
 
 
 def _check_names(
-    sides: Sequence[Plan | Document], only: Sequence[str], data: Mapping[str, str]
+    sides: Sequence["Plan | Document"], only: Sequence[str], data: Mapping[str, str]
 ) -> None:
     plans = [side for side in sides if isinstance(side, Plan)]
     results = [name for plan in plans for name in plan.result_names]
-    results += [name for side in sides if not isinstance(side, Plan) for name in side["results"]]
+    results += [name for side in sides if not isinstance(side, Plan) for name in side.results]
     for name in only:
         if name not in results:
             raise fault(
@@ -93,23 +95,23 @@ def _check_names(
             )
 
 
-def _document(side: Plan | Document, only: Sequence[str], data: Mapping[str, str]) -> Document:
+def _document(side: "Plan | Document", only: Sequence[str], data: Mapping[str, str]) -> "Document":
+    """The side's results, or those of them that `only` names."""
     if not isinstance(side, Plan):
-        return side
+        kept = {name: each for name, each in side.results.items() if not only or name in only}
+        return replace(side, results=kept)
+    from endorder.comparison.stored import Document, as_document
     from endorder.render.json_document import json_chunks
     from endorder.render.provenance import provenance_of
     from endorder.runtime.runner import run_plan
 
     names = tuple(name for name in only if name in side.result_names)
     if only and not names:
-        return {"results": {}}
+        return Document()
     tables = {name: path for name, path in data.items() if name in side.tables}
     with progress_display() as progress:
         options = RunOptions(data=tables, only=names, covariance="none", progress=progress)
         outcome = run_plan(side, options)
     output.warn(outcome.warnings)
-    return dict(json.loads(b"".join(json_chunks(outcome, provenance_of(side, outcome)))))
-
-
-def _chosen(document: Document, only: Sequence[str]) -> Document:
-    return {name: each for name, each in document["results"].items() if not only or name in only}
+    content = json.loads(b"".join(json_chunks(outcome, provenance_of(side, outcome))))
+    return as_document(content, side.sources[0].name)

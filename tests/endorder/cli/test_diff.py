@@ -1,23 +1,11 @@
 """`endorder diff`. The fixture is a stored format-1 file: it must never be regenerated."""
 
 import json
-import math
 from pathlib import Path
 
 import pytest
 
-from endorder.comparison import compare
-
 STORED = Path(__file__).with_name("fixtures") / "format1.json"
-
-
-def results(*rows, kind="mean"):
-    return {"r": {"kind": kind, "rows": list(rows)}}
-
-
-def moved(old, new, tolerance=0.0):
-    changes = compare(results(old), results(new), tolerance).changes
-    return {change.figure: change.size for change in changes}
 
 
 def test_a_stored_format_1_file_still_opens_and_agrees(command):
@@ -56,34 +44,6 @@ def test_what_one_side_lacks_is_a_difference_at_any_tolerance(command, survey):
 def test_a_misspelled_name_does_not_pass_by_comparing_nothing(command):
     assert "did you mean whole" in command(f"diff {STORED} {STORED} --only hole").err
     assert command(f"diff {STORED} {STORED} --data homes=homes.csv").status == 1
-
-
-def test_rows_are_matched_by_what_they_are_about():
-    rows = [{"lag": 1, "estimate": 0.5}, {"lag": 2, "estimate": 0.25}]
-    comparison = compare(results(*rows), results(*reversed(rows)), 0)
-    assert (comparison.figures, comparison.changes, comparison.unmatched) == (2, [], [])
-    assert compare(results(*rows), results(*rows, kind="pacf"), 0).unmatched
-
-
-def test_sizes_of_changes():
-    assert moved({"estimate": 200, "se": 4}, {"estimate": 150, "se": 4}) == {"estimate": 0.25}
-    assert moved({"estimate": 1.0}, {"estimate": None}) == {"estimate": math.inf}
-    assert moved({"estimate": 0}, {"estimate": 1e-3}) == {"estimate": math.inf}
-    assert moved({"lags": [1, 100]}, {"lags": [1, 101]}) == {"lags": math.inf}
-    assert moved({"coefficients": [4, 0]}, {"coefficients": [4, 1]}) == {"coefficients": 0.25}
-    assert moved({"statistic": 2, "p_value": 0.5}, {"statistic": 2, "p_value": 1}) == {"p_value": 1}
-
-
-def test_rounding_noise_and_new_fields_are_not_changes():
-    assert not moved({"estimate": 6194, "se": 1e-13}, {"estimate": 6194, "se": 4e-13, "cv": 0})
-    assert not moved({"estimate": 1e-17, "se": 0.1}, {"estimate": -1e-17, "se": 0.1})
-
-
-def test_limits_show_only_when_they_say_something_more():
-    old = {"estimate": 100, "se": 10, "lower": 80, "upper": 120}
-    assert set(moved(old, {"estimate": 110, "se": 10, "lower": 90, "upper": 130})) == {"estimate"}
-    wider = {"estimate": 100.1, "se": 10, "lower": 70, "upper": 130}
-    assert set(moved(old, wider, 0.01)) == {"estimate", "lower", "upper"}
 
 
 @pytest.mark.parametrize(

@@ -2,27 +2,24 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from endorder.comparison import Change, Comparison
+from endorder.comparison.changes import Change, Comparison
+from endorder.comparison.stored import Document
 from endorder.dsl.errors import counted
 from endorder.render import numbers, text
 from endorder.render.columns import Column
 from endorder.render.display import Display
 
-Document = Mapping[str, Any]
-
 
 def difference_lines(
-    comparison: Comparison, old: Document, new: Document, tolerance: float, width: int | None
+    comparison: Comparison, old: Document, new: Document, width: int | None
 ) -> Iterator[text.Line]:
-    past = sum(change.size > tolerance for change in comparison.changes)
     causes = _causes(old, new) if comparison.changes or comparison.unmatched else ()
     blocks = [
-        _change_lines(comparison.changes, tolerance, width),
+        _change_lines(comparison.changes, comparison.tolerance, width),
         text.note_lines(comparison.unmatched, width),
-        text.note_lines([*causes, _verdict(comparison, past, tolerance)], width),
+        text.note_lines([*causes, _verdict(comparison)], width),
     ]
     return text.spaced(blocks)
 
@@ -59,13 +56,13 @@ def _display(name: str, changes: Sequence[Change], tolerance: float, width: int 
 
 def _cells(change: Change) -> tuple[str, str, str, str, str]:
     old, new = change.old, change.new
-    # Enough digits to show where the two part.
+    # Enough digits to show where the two differ.
     digits = 5 if change.size > 1e-3 else min(2 - math.floor(math.log10(change.size)), 15)
     values = _value(old, digits), _value(new, digits)
     if not (isinstance(old, int | float) and isinstance(new, int | float)):
         return *values, "", "", ""
     share = _signed(100 * (new - old) / abs(old)) + "%" if old else ""
-    error = change.old_error if change.figure == "estimate" else None
+    error = change.old_error
     return *values, _signed(new - old), share, _signed((new - old) / error) if error else ""
 
 
@@ -83,7 +80,7 @@ def _signed(value: float) -> str:
 
 def _causes(old: Document, new: Document) -> Iterator[str]:
     """What the two records of provenance say has changed."""
-    before, after = old.get("provenance"), new.get("provenance")
+    before, after = old.provenance, new.provenance
     if not (isinstance(before, dict) and isinstance(after, dict)):
         return
     if before.get("version") != after.get("version"):
@@ -94,13 +91,14 @@ def _causes(old: Document, new: Document) -> Iterator[str]:
 
 
 def _hashes(record: object) -> list[str]:
-    """Without their names, as a renamed file is the same file."""
+    """The files' digests without their names, since renaming a file does not change it."""
     if isinstance(record, dict):
         return [digest for each in record.values() for digest in _hashes(each)]
     return [str(record)]
 
 
-def _verdict(comparison: Comparison, past: int, tolerance: float) -> str:
+def _verdict(comparison: Comparison) -> str:
+    past, tolerance = comparison.past_tolerance, comparison.tolerance
     moved, compared = len(comparison.changes), counted(comparison.figures, "figure")
     if not comparison.figures:
         verdict = "The two have no figure in common."

@@ -1,0 +1,1 @@
+"""Compare two sets of results in the JSON format, for `endorder diff`."""
