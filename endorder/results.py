@@ -6,17 +6,22 @@ promised here matches the JSON format, field for field.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
 from endorder.render import html, text
-from endorder.render.display import Display, displays_of, weight_sentences
+from endorder.render.display import displays_of
 from endorder.render.frames import result_frame
 from endorder.render.json_document import extras_of, json_chunks
+from endorder.render.layout import Display
 from endorder.render.provenance import Provenance
+from endorder.render.sentences import weight_sentences
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import Outcome, ResultTable
+
+if TYPE_CHECKING:
+    import pandas
 
 _PREVIEW_ROWS = 60
 
@@ -55,6 +60,17 @@ class Result:
     def to_polars(self) -> pl.DataFrame:
         """The group columns and then the row fields, unrounded."""
         return result_frame(self._table)
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The same columns as `to_polars`. It needs pandas, but not pyarrow."""
+        import pandas
+
+        return pandas.DataFrame(
+            {
+                column.name: column.to_numpy() if column.dtype.is_numeric() else column.to_list()
+                for column in self.to_polars()
+            }
+        )
 
     def __len__(self) -> int:
         return len(self._table)

@@ -16,6 +16,25 @@ Column = Sequence[Any] | NDArray[Any]
 
 
 @dataclass(frozen=True)
+class Presentation:
+    """How the spec asks for a result to be shown. None of it changes JSON or CSV.
+
+    `overall` says that a group column which a row lacks means all of its values. `names` has the
+    variables' labels, by their names as the spec spells them. `rules` words the release rule
+    behind each verdict, "suppress" or "caution".
+    """
+
+    title: str = ""
+    note: str = ""
+    across: tuple[str, ...] = ()
+    digits: int | None = None
+    percent: bool = False
+    overall: bool = False
+    names: Mapping[str, str] = field(default_factory=dict)
+    rules: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class ResultTable:
     """One named result, held by column so that a million rows stay cheap.
 
@@ -41,6 +60,7 @@ class ResultTable:
     labels: Mapping[str, Mapping[Key, str]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     extras: Mapping[str, "ResultTable"] = field(default_factory=dict)
+    presentation: Presentation = Presentation()
 
     def with_extra(
         self,

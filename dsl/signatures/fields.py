@@ -19,6 +19,8 @@ Role = Literal[
     "ratio_upper",
     "sample",  # what the estimate rests on, such as n, which goes last
     "flag",  # true or false, and shown as a mark beside the row
+    "release",  # show, caution or suppress
+    "layout",  # says where the row goes on the page, and is never shown itself
     "figure",
 ]
 Format = Literal[
@@ -76,6 +78,7 @@ class Look:
     plot: str | None = None
     axis: str = "Estimate"
     extras: tuple["Extra", ...] = ()
+    layout: Literal["list", "crosstab", "summary"] = "list"
 
     @property
     def stored_names(self) -> tuple[str, ...]:
@@ -115,6 +118,16 @@ N = Field("n", "n", role="sample")
 T = Field("t", "t", "two_decimals", diff="derived")
 P_VALUE = Field("p_value", "p", "p_value", diff="derived")
 SHARE = figure("share", "percent")
+RELEASE = Field("release", "Release", role="release")
+# For a result that mixes proportions with other estimates: which rows `percent` acts on.
+IS_SHARE = Field("is_share", "", role="layout", stored=False)
+# What a summary's rows have besides an estimate's fields.
+QUARTILES = Field("quartiles", "Quartiles", "with_error")
+ARGUMENT = Field("argument", "", role="layout", stored=False)
+VARIABLE = Field("variable", "", role="layout", stored=False)
+CATEGORY = Field("category", "", role="layout", stored=False)
+MEASURE = Field("measure", "", role="layout", stored=False)
+GROUP_SIZE = Field("group_size", "Sample size", role="sample", stored=False)
 
 NO_RESULT = Look()
 SURVEY_ESTIMATES = Look((TERM, *INTERVAL, DF, DEFF, N), plot="intervals")

@@ -4,7 +4,8 @@ Each format imports its own renderer, so that a run loads only the one that it u
 """
 
 import re
-from collections.abc import Iterable, Iterator
+import sys
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,9 +15,10 @@ from endorder.dsl.errors import fault, listing
 from endorder.dsl.plan import Plan
 
 if TYPE_CHECKING:
+    from endorder.render.provenance import Provenance
     from endorder.runtime.results import Outcome
 
-FORMATS = ("table", "json", "csv", "markdown", "html")
+FORMATS = ("table", "json", "csv", "markdown", "html", "xlsx", "docx", "latex")
 _BY_SUFFIX = {
     "": "table",
     ".txt": "table",
@@ -26,15 +28,24 @@ _BY_SUFFIX = {
     ".markdown": "markdown",
     ".html": "html",
     ".htm": "html",
+    ".xlsx": "xlsx",
+    ".docx": "docx",
+    ".tex": "latex",
 }
 
 
 def format_of(destination: Path | None) -> str:
     suffix = destination.suffix.lower() if destination else ""
     if suffix not in _BY_SUFFIX:
-        cure = f"give --format, or use one of {listing(filter(None, _BY_SUFFIX), 9)}"
+        cure = f"give --format, or use one of {listing(filter(None, _BY_SUFFIX), 12)}"
         raise CommandLineError(f"{suffix} is not the suffix of a format for results", cure)
     return _BY_SUFFIX[suffix]
+
+
+def refuse_binary_on_terminal(form: str, destination: Path | None) -> None:
+    if form in ("xlsx", "docx") and not destination and sys.stdout.isatty():
+        cure = f"add --output results.{form}"
+        raise CommandLineError(f"a terminal cannot show the format {form}", cure)
 
 
 def write_results(
@@ -65,6 +76,8 @@ def _rendered(form: str, plan: Plan, outcome: "Outcome", with_provenance: bool) 
         from endorder.render.report import html_report
 
         return [output.encoded(html_report(outcome, subjects, provenance))]
+    if form in ("xlsx", "docx", "latex"):
+        return [_document(form, outcome, subjects, shown)]
     if form == "markdown":
         from endorder.render.markdown import markdown_lines
 
@@ -72,6 +85,24 @@ def _rendered(form: str, plan: Plan, outcome: "Outcome", with_provenance: bool) 
     from endorder.render.text import outcome_lines
 
     return output.line_chunks(line.text for line in outcome_lines(outcome, subjects, shown))
+
+
+def _document(
+    form: str, outcome: "Outcome", subjects: Mapping[str, str], provenance: "Provenance | None"
+) -> bytes:
+    from endorder.render.document import document_of
+
+    if form == "xlsx":
+        from endorder.render.workbook import workbook_bytes
+
+        return workbook_bytes(document_of(outcome, subjects, provenance, most_rows=None))
+    if form == "docx":
+        from endorder.render.word import word_bytes
+
+        return word_bytes(document_of(outcome, subjects, provenance))
+    from endorder.render.latex import latex_text
+
+    return output.encoded(latex_text(document_of(outcome, subjects, provenance)))
 
 
 def _print_tables(plan: Plan, outcome: "Outcome", with_provenance: bool) -> None:

@@ -8,8 +8,7 @@ from endorder.comparison.changes import Change, Comparison
 from endorder.comparison.stored import Document
 from endorder.dsl.errors import counted
 from endorder.render import numbers, text
-from endorder.render.columns import Column
-from endorder.render.display import Display
+from endorder.render.layout import Column, Display
 
 
 def difference_lines(

@@ -1,22 +1,25 @@
-"""The columns of a result's table: their headings, their order, and how each is written.
+"""The columns of figures in a result's table: their headings, their order and their rounding.
 
 All of that follows from the fields that the result declares, so a new estimator or step needs no
 code in this folder.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
+from itertools import zip_longest
 
 from endorder.dsl.signatures.fields import DEFF, Field, Format, Role
 from endorder.render import numbers
-from endorder.runtime.results import Key, ResultTable, plain
+from endorder.render.layout import Column
+from endorder.render.naming import key_text, term_text
+from endorder.render.numbers import Number
+from endorder.runtime.results import ResultTable, plain
 
-# Each field's cells as plain Python values: numbers, words, truths or lists of numbers.
-Cells = Mapping[Field, list[Any]]
+Cell = Number | str | bool | list[Number]
+Cells = Mapping[Field, Sequence[Cell]]
 
 _LIMITS = ("lower", "upper", "ratio_lower", "ratio_upper")
-_WRITERS: Mapping[Format, Callable[[numbers.Number], str]] = {
+_WRITERS: Mapping[Format, Callable[[Number], str]] = {
     "p_value": numbers.p_value,
     "percent": numbers.percent,
     "two_decimals": lambda value: numbers.written(value, 2),
@@ -24,71 +27,32 @@ _WRITERS: Mapping[Format, Callable[[numbers.Number], str]] = {
 }
 
 
-@dataclass(frozen=True)
-class Column:
-    """`numeric` cells line up on their decimal points. The others are words, set on the left."""
-
-    heading: str
-    cells: Sequence[str]
-    numeric: bool = False
+def cells_of(table: ResultTable) -> dict[Field, Sequence[Cell]]:
+    return {table.look.field(name): plain(column) for name, column in table.columns.items()}
 
 
-def cells_of(table: ResultTable, role: Role | None = None) -> dict[Field, list[Any]]:
-    """All the fields' cells, or those of the fields with one role."""
-    fields = {table.look.field(name): column for name, column in table.columns.items()}
-    return {field: plain(each) for field, each in fields.items() if role in (None, field.role)}
-
-
-def label_columns(table: ResultTable) -> list[Column]:
-    """The columns that say what each row is: its group and its term."""
-    columns = [
-        Column(name, _labelled(keys, table.labels.get(name, {})))
-        for name, keys in (table.groups or {}).items()
-    ]
-    for field, cells in cells_of(table, "label").items():
-        # A term that every group shares is in the title already, unless it is a category.
-        if cells and not (columns and len(set(cells)) == 1 and cells[0] in table.title):
-            columns.append(
-                Column(field.heading, _labelled(cells, table.labels.get(field.name, {})))
-            )
-    return columns
-
-
-def row_names(table: ResultTable) -> list[str]:
-    """Each row in a phrase, for places with no headings. A bare code gets its column's name."""
-    parts = []
-    for column in label_columns(table):
-        coded = not all(any(map(str.isalpha, cell)) for cell in column.cells if cell)
-        parts.append(
-            [f"{column.heading}={cell}" if coded and cell else cell for cell in column.cells]
-        )
-    return [", ".join(filter(None, row)) for row in zip(*parts, strict=True)] or [""] * len(table)
-
-
-def figure_columns(table: ResultTable, cells: Cells) -> list[Column]:
-    by_role = {field.role: values for field, values in cells.items()}
-    hidden = {"label", "flag", *(("lower", "upper") if "ratio" in by_role else ())}
+def figure_columns(table: ResultTable, cells: Cells) -> list[tuple[Field, Column]]:
+    roles = {field.role for field in cells}
+    hidden = {"label", "flag", "release", "layout"}
+    hidden |= {"lower", "upper"} if "ratio" in roles else set()
     # Few estimators have a design effect.
     shown = [
         field
         for field, values in cells.items()
         if field.role not in hidden and not (field == DEFF and all(v is None for v in values))
     ]
-    rounded: dict[Field, list[str]] = {}
-    if "error" in by_role:
+    if "error" in roles:
         shown.sort(key=lambda field: field.role == "sample")
-        rounded = _error_led(table, cells, by_role["estimate"], by_role["error"])
-    if "ratio" in by_role:
-        rounded |= _ratios(cells, by_role["ratio"], by_role["error"])
-    columns: list[Column] = []
+    rounded = rounded_together(table, cells)
+    columns: list[tuple[Field, Column]] = []
     for field in shown:
         heading = f"{field.heading} {level_of(table) * (field.role in _LIMITS)}".rstrip()
         if field in rounded:
-            columns.append(Column(heading, rounded[field], numeric=True))
+            columns.append((field, Column(heading, rounded[field], True, numbers_in(cells[field]))))
         elif field.format == "matrix":
-            columns += _matrix_columns(by_role["label"], cells[field])
+            columns += [(field, column) for column in _matrix_columns(table, cells[field])]
         else:
-            columns.append(_on_its_own(field, heading, cells[field]))
+            columns.append((field, _on_its_own(field, heading, cells[field])))
     return columns
 
 
@@ -96,81 +60,100 @@ def level_of(table: ResultTable) -> str:
     return f"{100 * table.confidence:g}%" if table.confidence else ""
 
 
-def _key_text(key: Key | None) -> str:
-    if isinstance(key, bool):
-        return str(key).lower()
-    return "" if key is None else str(key).removesuffix(".0" if isinstance(key, float) else "")
+def numbers_in(cells: Sequence[Cell]) -> list[Number]:
+    return [cell if isinstance(cell, int | float) else None for cell in cells]
 
 
-def _labelled(keys: Sequence[Key | None], labels: Mapping[Key, str]) -> list[str]:
-    return [labels[key] if key is not None and key in labels else _key_text(key) for key in keys]
+def row_decimals(table: ResultTable) -> list[int]:
+    """The decimals of each row's estimate, and of everything else in the same units."""
+    if table.presentation.digits is not None:
+        return [table.presentation.digits] * len(table)
+    estimates, errors = _having(table, "estimate"), _having(table, "error")
+    terms = table.column_for("label")
+    apart = terms is not None and table.look.terms != "categories"
+    scales = list(terms) if terms is not None and apart else [None] * len(table)
+    return numbers.error_led_decimals(estimates, numbers.true_errors(estimates, errors), scales)
 
 
-def _error_led(
-    table: ResultTable,
-    cells: Cells,
-    estimates: Sequence[numbers.Number],
-    errors: Sequence[numbers.Number],
-) -> dict[Field, list[str]]:
-    errors, terms = numbers.true_errors(estimates, errors), table.column_for("label")
-    scales: Sequence[object] = [None] * len(estimates)
-    if terms is not None and table.look.terms != "categories":
-        scales = list(terms)
-    decimals = numbers.error_led_decimals(estimates, errors, scales)
+def rounded_together(table: ResultTable, cells: Cells) -> dict[Field, list[str]]:
+    """The fields whose decimals the standard error sets, or else the option `digits`."""
+    roles, digits = {field.role for field in cells}, table.presentation.digits
+    if "error" not in roles and digits is None:
+        return {}
     led = {
-        field: errors if field.role == "error" else values
+        field: numbers_in(values)
         for field, values in cells.items()
         if field.format in ("with_error", "plus_minus")
+        or ("error" not in roles and field.format == "alike" and _is_measured(field, values))
     }
-    grouped = numbers.needs_grouping(*led.values())
+    if (error := table.look.having("error")) in led:
+        led[error] = numbers.true_errors(_having(table, "estimate"), led[error])
+    decimals, grouped = row_decimals(table), numbers.needs_grouping(*led.values())
 
-    def written(field: Field, value: numbers.Number, places: int) -> str:
+    def written(field: Field, value: Number, places: int) -> str:
         sign = "±" if field.format == "plus_minus" and value is not None else ""
         return sign + numbers.written(value, places, grouped)
 
-    return {
+    rounded = {
         field: [written(field, *pair) for pair in zip(values, decimals, strict=True)]
         for field, values in led.items()
     }
+    return rounded | (_ratios(table, cells) if "ratio" in roles else {})
 
 
-def _ratios(
-    cells: Cells, ratios: Sequence[numbers.Number], errors: Sequence[numbers.Number]
-) -> dict[Field, list[str]]:
-    """An odds ratio's own standard error is the coefficient's times the ratio."""
+def _having(table: ResultTable, role: Role) -> list[Number]:
+    column = table.column_for(role)
+    return [None] * len(table) if column is None else plain(column)
+
+
+def _is_measured(field: Field, values: Sequence[Cell]) -> bool:
+    """Whether it is a figure such as a test's statistic, and not a count or degrees of freedom."""
+    return field.role == "figure" and any(isinstance(value, float) for value in values)
+
+
+def _ratios(table: ResultTable, cells: Cells) -> dict[Field, list[str]]:
+    ratios = {field: numbers_in(each) for field, each in cells.items() if field.format == "ratio"}
+    if (digits := table.presentation.digits) is not None:
+        return {f: [numbers.written(v, digits) for v in values] for f, values in ratios.items()}
+    # An odds ratio's own standard error is the coefficient's times the ratio.
     decimals = [
         max(numbers.decimals_for(ratio, 3), numbers.decimals_for(ratio * min(error or 1, 1), 2))
         if ratio
         else 0
-        for ratio, error in zip(ratios, errors, strict=True)
+        for ratio, error in zip(_having(table, "ratio"), _having(table, "error"), strict=True)
     ]
-    return {
-        field: list(map(numbers.with_two_digits, values, decimals))
-        for field, values in cells.items()
-        if field.format == "ratio"
-    }
+    return {f: list(map(numbers.with_two_digits, each, decimals)) for f, each in ratios.items()}
 
 
-def _on_its_own(field: Field, heading: str, values: list[Any]) -> Column:
-    sample = next((value for value in values if value is not None), None)
+def _on_its_own(field: Field, heading: str, cells: Sequence[Cell]) -> Column:
+    sample = next((cell for cell in cells if cell is not None), None)
     if isinstance(sample, str | bool):
-        return Column(heading, [_key_text(value) for value in values])
+        return Column(heading, [key_text(cell) for cell in cells])
     if isinstance(sample, list):
-        return Column(heading, [_listed(value or ()) for value in values])
+        return _lists(heading, [cell if isinstance(cell, list) else [] for cell in cells])
+    values = numbers_in(cells)
     if field.format == "steps" and len(values) > 1:
-        decimals = numbers.decimals_for(values[1] - values[0], 2)
-        cells = [numbers.written(value, decimals) for value in values]
+        decimals = numbers.decimals_for((values[1] or 0) - (values[0] or 0), 2)
+        written = [numbers.written(value, decimals) for value in values]
     elif field.format in _WRITERS:
-        cells = list(map(_WRITERS[field.format], values))
+        written = list(map(_WRITERS[field.format], values))
     else:
-        cells = numbers.alike(values)
-    return Column(heading, cells, numeric=True)
+        written = numbers.alike(values)
+    return Column(heading, written, True, values)
 
 
-def _matrix_columns(terms: Sequence[str], rows: Sequence[Sequence[float]]) -> list[Column]:
-    cells = numbers.alike([value for row in rows for value in row])
-    return [Column(term, cells[at :: len(terms)], numeric=True) for at, term in enumerate(terms)]
+def _matrix_columns(table: ResultTable, rows: Sequence[Cell]) -> list[Column]:
+    terms = [term_text(table, term) for term in plain(table.columns["term"])]
+    values = [value for row in rows for value in (row if isinstance(row, list) else [])]
+    cells, step = numbers.alike(values), len(terms)
+    return [Column(term, cells[at::step], True, values[at::step]) for at, term in enumerate(terms)]
 
 
-def _listed(values: Sequence[numbers.Number]) -> str:
-    return ", ".join(numbers.alike(values)) or "none"
+def _lists(heading: str, lists: Sequence[list[Number]]) -> Column:
+    written = [numbers.alike(each) for each in lists]
+    column = Column(heading, [", ".join(each) or "none" for each in written])
+    # Whole numbers, such as lags, lose nothing as text.
+    if all(isinstance(value, int) for each in lists for value in each):
+        return column
+    places = zip(zip_longest(*written, fillvalue=""), zip_longest(*lists), strict=True)
+    return replace(column, parts=[Column("", cells, True, values) for cells, values in places])

@@ -9,8 +9,7 @@ from collections.abc import Iterable
 from html import escape
 
 from endorder.dsl.errors import printable
-from endorder.render.columns import Column
-from endorder.render.display import Display, overhangs
+from endorder.render.layout import Column, Display, ems, overhangs, spans
 from endorder.runtime.results import TreeNode
 
 _LONGEST_UNWRAPPED = 18
@@ -32,7 +31,8 @@ def _whole_terms(sentence: str) -> str:
 
 
 def captioned_table(display: Display) -> str:
-    caption = f"<b>{escaped(display.name)}</b> <code>{escaped(display.title)}</code>"
+    caption = f"<b>{escaped(display.title or display.name)}</b>"
+    caption += "" if display.title else f" <code>{escaped(display.statement)}</code>"
     caption += f"<br>{escaped(display.subject)}" if display.subject else ""
     content = table(display, f'<caption style="text-align:left">{caption}</caption>')
     # Notebooks would otherwise typeset a label that holds two dollar signs as mathematics.
@@ -47,7 +47,20 @@ def table(display: Display, caption: str = "") -> str:
     )
     rows = zip(*map(_cells, columns), strict=True)
     body = "".join(f"<tr>{''.join(row)}</tr>\n" for row in rows)
-    return f"<table>{caption}<thead><tr>{headings}</tr></thead>\n<tbody>\n{body}</tbody></table>"
+    head = f"<thead>{_spanners(columns)}<tr>{headings}</tr></thead>"
+    return f"<table>{caption}{head}\n<tbody>\n{body}</tbody></table>"
+
+
+def _spanners(columns: list[Column]) -> str:
+    if not any(column.spanner for column in columns):
+        return ""
+    cells = (
+        f'<th scope="colgroup" colspan="{length}" style="text-align:center">{escaped(words)}</th>'
+        if words
+        else f'<td colspan="{length}"></td>'
+        for words, _, length in spans(columns)
+    )
+    return f'<tr class="spanners">{"".join(cells)}</tr>'
 
 
 def tree(node: TreeNode) -> str:
@@ -67,16 +80,17 @@ def _alignment(column: Column) -> str:
 
 
 def _cells(column: Column) -> list[str]:
-    pads = overhangs(column.cells) if column.numeric else [0] * len(column.cells)
+    if column.numeric:
+        pads = zip(column.cells, overhangs(column.cells, ems), strict=True)
+        contents = [escaped(cell) + _blank(2 * pad) for cell, pad in pads]
+    else:
+        indents = (_blank(2 * (at in column.indented)) for at in range(len(column.cells)))
+        contents = [each + escaped(cell) for each, cell in zip(indents, column.cells, strict=True)]
     wraps = not column.numeric and any(len(cell) > _LONGEST_UNWRAPPED for cell in column.cells)
     attributes = _alignment(column) + ' class="wraps"' * wraps
-    return [
-        f"<td {attributes}>{escaped(cell)}{_blank(cell, pad)}</td>"
-        for cell, pad in zip(column.cells, pads, strict=True)
-    ]
+    return [f"<td {attributes}>{content}</td>" for content in contents]
 
 
-def _blank(cell: str, pad: int) -> str:
-    """Room for the digits that a number lacks, made without characters that a copy would take."""
-    width = pad if "." in cell else pad - 0.5
-    return f'<span style="margin-left:{width}ch"></span>' if pad else ""
+def _blank(digits: float) -> str:
+    """Room as wide as some digits, made without characters that a copy would take."""
+    return f'<span style="margin-left:{digits:g}ch"></span>' if digits else ""

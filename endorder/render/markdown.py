@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from endorder.dsl.errors import printable
-from endorder.render.display import Display, displays_of, weight_sentences
+from endorder.render.display import displays_of
+from endorder.render.layout import Column, Display
 from endorder.render.provenance import Provenance, provenance_sentences
+from endorder.render.sentences import weight_sentences
 from endorder.render.text import padded
 from endorder.runtime.results import Outcome
 
@@ -34,16 +37,21 @@ def markdown_lines(
 
 
 def _display_lines(display: Display) -> Iterator[str]:
-    yield from (f"### {_escaped(display.name)}", "")
-    for words in filter(None, [display.title, display.subject]):
+    yield from (f"### {_escaped(display.title or display.name)}", "")
+    for words in filter(None, ["" if display.title else display.statement, display.subject]):
         yield from (_paragraph(words), "")
-    columns = [padded(column, _escaped) for column in display.columns]
+    columns = [padded(_under_one_heading(column), _escaped, "&emsp;") for column in display.columns]
     for column, cells in zip(display.columns, columns, strict=True):
         dashes = "-" * max(1, len(cells[0]) - 1)
         cells.insert(1, f"{dashes}:" if column.numeric else f":{dashes}")
     yield from (f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))
     for note in display.notes:
         yield from ("", _paragraph(note))
+
+
+def _under_one_heading(column: Column) -> Column:
+    """Markdown has no spanners."""
+    return replace(column, heading=": ".join(filter(None, [column.spanner, column.heading])))
 
 
 def _list_lines(heading: str, items: list[str]) -> Iterator[str]:

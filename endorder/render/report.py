@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from endorder.render import html
-from endorder.render.display import Display, design_sentences, displays_of
+from endorder.render.display import displays_of
 from endorder.render.html import escaped
+from endorder.render.layout import Display
 from endorder.render.plots.registry import PLOTS
 from endorder.render.plots.svg import inline_svg
 from endorder.render.provenance import Provenance, provenance_sentences
+from endorder.render.sentences import design_sentences
 from endorder.runtime.results import DesignSummary, Outcome, ResultTable
 
 REPORT_ROWS = 200
@@ -92,7 +94,7 @@ def _result(table: ResultTable, number: int, subject: str) -> str:
 
 def _statement(display: Display) -> str:
     subject = f"<br>{escaped(display.subject)}" if display.subject else ""
-    return f'<p class="statement"><code>{escaped(display.title)}</code>{subject}</p>'
+    return f'<p class="statement"><code>{escaped(display.statement)}</code>{subject}</p>'
 
 
 def _caption(display: Display) -> str:

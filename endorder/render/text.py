@@ -1,7 +1,6 @@
 """Results, trees and findings as lines of text.
 
-rich's tables cut cells to fit and take a millisecond a row, so these are laid out here. Nothing
-is ever cut: a table wider than the terminal goes on in further panels, as R's do.
+rich's tables cut cells to fit and take a millisecond a row, so these are drawn here.
 """
 
 import textwrap
@@ -9,15 +8,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from endorder.dsl.errors import printable
-from endorder.render.columns import Column
-from endorder.render.display import (
-    Display,
-    design_sentences,
-    displays_of,
-    overhangs,
-    weight_sentences,
-)
+from endorder.render.display import displays_of
+from endorder.render.layout import Column, Display, overhangs, panels, spans
 from endorder.render.provenance import Provenance, provenance_sentences
+from endorder.render.sentences import design_sentences, weight_sentences
 from endorder.runtime.results import DesignSummary, Outcome, TreeNode
 
 TERMINAL_ROWS = 100
@@ -48,10 +42,18 @@ def outcome_lines(
 
 
 def display_lines(display: Display, width: int | None = None) -> Iterator[Line]:
-    yield Line(printable(": ".join(filter(None, [display.name, display.title]))), "bold")
+    words = [display.name, display.title or display.statement]
+    yield Line(printable(": ".join(filter(None, words))), "bold")
     yield from note_lines(filter(None, [display.subject]), width)
-    columns = [padded(column, printable) for column in display.columns]
-    yield from spaced(map(_panel_lines, _panels(display.columns, columns, width)))
+    cells = [padded(column, printable) for column in display.columns]
+
+    def fits(run: list[int]) -> bool:
+        return not width or _width(_GAP.join(cells[at][0] for at in run)) <= width
+
+    yield from spaced(
+        _panel_lines([display.columns[at] for at in run], [cells[at] for at in run])
+        for run in panels(display.columns, fits)
+    )
     yield from note_lines(display.notes, width)
 
 
@@ -101,14 +103,14 @@ def _tree_lines(node: TreeNode, first: str, rest: str) -> Iterator[Line]:
         yield Line(f"{rest}└─ and {node.omitted:,} more")
 
 
-def padded(column: Column, safe: Callable[[str], str]) -> list[str]:
+def padded(column: Column, safe: Callable[[str], str], indent: str = _GAP) -> list[str]:
     """The heading and then the cells, made `safe` for their format, all of one width."""
     heading = safe(column.heading)
     if column.numeric:
         pads = overhangs(column.cells)
-        cells = [cell + " " * pad for cell, pad in zip(column.cells, pads, strict=True)]
+        cells = [cell + " " * int(pad) for cell, pad in zip(column.cells, pads, strict=True)]
     else:
-        cells = list(map(safe, column.cells))
+        cells = [indent * (at in column.indented) + safe(c) for at, c in enumerate(column.cells)]
     widths = [_width(cell) for cell in (heading, *cells)]
     widest = max(widths)
     blanks = (
@@ -125,24 +127,23 @@ def _width(text: str) -> int:
     return cell_len(text)
 
 
-def _panels(
-    columns: Sequence[Column], cells: Sequence[list[str]], width: int | None
-) -> list[list[list[str]]]:
-    """The padded columns in runs that fit, each after the columns that name the rows."""
-    naming = max(1, next((at for at, column in enumerate(columns) if column.numeric), 1))
-    panels = [list(cells[: naming + 1])]
-    for column in cells[naming + 1 :]:
-        needed = sum(_width(each[0]) + len(_GAP) for each in (*panels[-1], column)) - len(_GAP)
-        # Marks have no heading, and would mean nothing in a panel of their own.
-        if width and needed > width and column[0].strip():
-            panels.append(list(cells[:naming]))
-        panels[-1].append(column)
-    return panels
-
-
-def _panel_lines(columns: Sequence[list[str]]) -> Iterator[Line]:
-    rows = (_GAP.join(row).rstrip() for row in zip(*columns, strict=True))
+def _panel_lines(columns: Sequence[Column], cells: Sequence[list[str]]) -> Iterator[Line]:
+    if any(column.spanner for column in columns):
+        yield Line(_GAP.join(_spanners(columns, cells)).rstrip())
+    rows = (_GAP.join(row).rstrip() for row in zip(*cells, strict=True))
     yield Line(next(rows))
-    rules = ("-" * _width(column[0]) for column in columns if column[0].strip())
-    yield Line(_GAP.join(rules), "dim")
+    rules = (("-" if each[0].strip() else " ") * _width(each[0]) for each in cells)
+    yield Line(_GAP.join(rules).rstrip(), "dim")
     yield from map(Line, rows)
+
+
+def _spanners(columns: Sequence[Column], cells: Sequence[list[str]]) -> Iterator[str]:
+    """Each spanner in the middle of a rule that covers its columns."""
+    for spanner, start, length in spans(columns):
+        width = _width(_GAP.join(each[0] for each in cells[start : start + length]))
+        words = printable(spanner)
+        room = width - _width(words)
+        if spanner and room >= 4:
+            yield f"{'-' * (room // 2 - 1)} {words} {'-' * (room - room // 2 - 1)}"
+        else:
+            yield words + " " * room

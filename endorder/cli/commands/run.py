@@ -77,6 +77,7 @@ def run(
     if destination:
         inputs.check_destination(destination, plan, paths)
     form = form or formats.format_of(destination)
+    formats.refuse_binary_on_terminal(form, destination)
     options = RunOptions(
         data=paths,
         only=tuple(only or ()),

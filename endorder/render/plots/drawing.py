@@ -7,9 +7,10 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from endorder.dsl.errors import printable
 from endorder.render import numbers
-from endorder.render.columns import row_names
+from endorder.render.document import xml_text
+from endorder.render.naming import row_names
+from endorder.render.reading import CAUTION, WITHHELD, verdicts
 from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.results import Column, ResultTable
 
@@ -31,9 +32,7 @@ def floats(column: Column) -> Floats:
 
 def label(text: str, width: int = 26, lines: int = 2) -> str:
     """Users' text, wrapped and made fit for SVG."""
-    # Besides control characters, XML forbids only these two.
-    safe = printable(text).replace("\ufffe", "\ufffd").replace("\uffff", "\ufffd")
-    return textwrap.fill(safe, width, max_lines=lines, placeholder="…")
+    return textwrap.fill(xml_text(text), width, max_lines=lines, placeholder="…")
 
 
 def thinned(values: Floats) -> Ints:
@@ -48,7 +47,10 @@ def thinned(values: Floats) -> Ints:
 
 def name_rows(axes: Axes, table: ResultTable) -> None:
     """Put the rows' names down the left side, the first at the top."""
-    axes.set_yticks(range(len(table)), [label(name or table.name) for name in row_names(table)])
+    marks = {"show": "", "caution": f" {CAUTION}", "suppress": f" {WITHHELD}"}
+    rows = zip(row_names(table), verdicts(table), strict=True)
+    names = [label(name or table.name) + marks[verdict] for name, verdict in rows]
+    axes.set_yticks(range(len(table)), names)
     axes.set_ylim(len(table) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)

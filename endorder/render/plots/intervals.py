@@ -8,8 +8,9 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from endorder.dsl.signatures.fields import TERM, Role
-from endorder.render.columns import level_of, row_names
+from endorder.render.columns import level_of
 from endorder.render.display import chosen_rows
+from endorder.render.naming import row_names, term_text
 from endorder.render.plots.drawing import (
     GUIDE,
     INK,
@@ -82,10 +83,9 @@ def _panels(table: ResultTable) -> list[_Panel]:
         return [_panel("", table, sorted(row for rows in rows_by_term.values() for row in rows))]
     if not table.groups:
         return [_panel("", table, rows) for rows in rows_by_term.values()]
-    titles = table.labels.get("term", {})
     groups_only = replace(table, columns={k: v for k, v in table.columns.items() if k != TERM.name})
     return [
-        _panel(titles.get(term, term), groups_only, rows) for term, rows in rows_by_term.items()
+        _panel(term_text(table, term), groups_only, rows) for term, rows in rows_by_term.items()
     ]
 
 

@@ -11,7 +11,9 @@ import warnings
 from matplotlib import style
 
 from endorder.render.html import escaped
+from endorder.render.plots.drawing import GUIDE, label
 from endorder.render.plots.registry import PLOTS
+from endorder.render.reading import for_readers, release_notes
 from endorder.runtime.results import ResultTable
 
 _STYLE = {
@@ -41,10 +43,15 @@ def plot_svg(table: ResultTable) -> str | None:
     with style.context(["default", settings]), warnings.catch_warnings():
         # Text is drawn by the reader's fonts, so a letter that matplotlib's own lacks is no loss.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = PLOTS[table.look.plot].draw(table)
+        figure = PLOTS[table.look.plot].draw(for_readers(table))
         if figure is None:
             return None
-        figure.savefig(buffer := io.StringIO(), format="svg", metadata=_NO_METADATA)
+        # The notes hang below the figure, and the picture grows to take them in.
+        if notes := "\n".join(label(note, 85, 6) for note in release_notes(table)):
+            figure.text(0.01, 0, notes, fontsize=8, color=GUIDE, verticalalignment="top")
+        bounds = "tight" if notes else None
+        buffer = io.StringIO()
+        figure.savefig(buffer, format="svg", metadata=_NO_METADATA, bbox_inches=bounds)
     return buffer.getvalue()
 
 
