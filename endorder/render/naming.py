@@ -83,9 +83,10 @@ def _terms(table: ResultTable, field: str, terms: Sequence[Key | None]) -> list[
 
 
 def _shared_term(table: ResultTable, field: str) -> str | None:
-    """A term that every group shares needs no column if the statement names it."""
+    """A term that all rows share needs no column, if the statement has it and others name them."""
     distinct = set(table.columns.get(field, ()))
-    if len(distinct) != 1 or not (table.groups or table.presentation.across):
+    leads = field == next((f for f in table.columns if table.look.field(f).role == "label"), None)
+    if len(distinct) != 1 or (leads and not table.groups and not table.presentation.across):
         return None
     term = key_text(distinct.pop())
     return term if term in table.title else None

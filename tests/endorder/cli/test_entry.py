@@ -62,7 +62,7 @@ def test_the_overview_lists_every_command(command):
         ("diff homes.eo homes.eo --tolerance -1", "not a tolerance"),
         ("run homes.eo --data homes", "NAME=PATH"),
         ("run homes.eo --data homes=a --data homes=b", "twice"),
-        ("run homes.eo --output out.xlsx", "--format"),
+        ("run homes.eo --output out.pdf", "--format"),
         ("run homes.eo --workers 0", "--workers"),
         ("run homes.eo --workers 2 --scheduler unused", "only one"),
         ("check homes.eo --no-data --data homes=a", "only one"),
