@@ -57,6 +57,11 @@ def inner_products(left: Sequence[Floats] | Floats, right: Floats) -> Floats:
     return sums
 
 
+def times(values: Floats, factor: Floats | None) -> Floats:
+    """None stands for a factor of 1, which costs no sweep over the rows."""
+    return values if factor is None else values * factor
+
+
 def divide(top: Floats | Ints | float, bottom: Floats | Ints | float) -> Floats:
     """Division that gives NaN, quietly, where the result is not finite."""
     with np.errstate(all="ignore"):

@@ -7,8 +7,9 @@ from typing import Generic
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.survey.batches.cutting import in_batches
 from endorder.runtime.survey.batches.driver import Driver
+from endorder.runtime.survey.batches.needs import adjustment_tables
 from endorder.runtime.survey.batches.passes import Answer, Job, under
-from endorder.runtime.survey.weights.replicate_check import Verdict, with_replicate_check
+from endorder.runtime.survey.weights.replicate_check.verdict import Verdict, with_replicate_check
 from endorder.runtime.survey.weights.weighting import with_adjustments, with_replicates
 from endorder.runtime.tables.catalog import Catalog
 
@@ -34,12 +35,13 @@ def run_prepared(
     check_replicates: bool = True,
 ) -> Run[Answer]:
     """`keep` says that the job makes several passes."""
+    tables = [adjustment_tables(call, catalog) for call in opened.design.adjustments]
     survey = in_batches(opened, catalog.options)
     driver = Driver(survey, catalog.options, keep or bool(survey.design.adjustments))
     survey = driver.run(survey, with_replicates(survey, catalog.warn))
 
     def weight_and_run() -> Job[tuple[Survey, Answer]]:
-        weighted = yield from with_adjustments(survey, catalog)
+        weighted = yield from with_adjustments(survey, tables, catalog.warn)
         return weighted, (yield from under(weighted, job(weighted)))
 
     if check_replicates:

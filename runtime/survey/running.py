@@ -15,8 +15,8 @@ from endorder.runtime.survey.explain.tracing import trace
 from endorder.runtime.survey.preparing import run_prepared, run_unweighted
 from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
 from endorder.runtime.survey.tabulation import tabulate
-from endorder.runtime.survey.weights.replicate_check import Verdict
-from endorder.runtime.survey.weights.weighting import summarise_adjustments
+from endorder.runtime.survey.weights.account import summarise_adjustments
+from endorder.runtime.survey.weights.replicate_check.verdict import Verdict
 from endorder.runtime.tables.catalog import Catalog
 
 

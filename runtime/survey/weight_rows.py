@@ -9,7 +9,7 @@ from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.needs import open_survey
 from endorder.runtime.survey.batches.passes import Pass
 from endorder.runtime.survey.preparing import run_prepared
-from endorder.runtime.survey.weights.weighting import judge_adjustments, weight_figures
+from endorder.runtime.survey.weights.account import judge_adjustments, weight_figures
 from endorder.runtime.tables.catalog import Catalog
 
 

@@ -1,17 +1,18 @@
 """A design on its table, and one batch of it. A table that is small is still cut into batches."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from endorder.dsl.plan import DesignPlan
 from endorder.runtime.arrays import Bools, Floats
-from endorder.runtime.survey.weights.controls import Adjustment
+from endorder.runtime.survey.batches.columns import Linearization
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table
@@ -24,6 +25,8 @@ from endorder.runtime.tree.shape import Shape
 from endorder.runtime.tree.site import BatchContext
 
 _WEIGHTS_AT_ONCE = 1 << 21
+# An adjustment numbers its sets of weights: the full sample's is 0, and replicate r's is r.
+FULL_SAMPLE = slice(0, 1)
 
 
 class Replicates(Protocol):
@@ -33,6 +36,32 @@ class Replicates(Protocol):
 
     def weights(self, batch: "Batch", chosen: slice) -> Floats:
         """A row of unadjusted weights for each of the chosen replicates."""
+
+
+class Adjustment(ABC):
+    """A fitted step in the weighting. Its methods get the batch as the earlier steps leave it."""
+
+    @abstractmethod
+    def factors(self, batch: "Batch", weights: Floats, sets: slice) -> Floats:
+        """What to multiply the `weights` by, which have a row for each of these `sets`."""
+
+    def linearize(self, batch: "Batch", factors: Floats) -> Linearization:
+        """Given the full sample's factors, which by default the variance takes as fixed."""
+        return Linearization(factors)
+
+    def solve(self, totals: Floats) -> Floats:
+        """The B of `Linearization`, from totals that have a row for each of its columns."""
+        return totals
+
+    @property
+    def size(self) -> int:
+        """How many columns its linearization has."""
+        return 0
+
+
+class _Adjusted(NamedTuple):
+    factors: Floats
+    weights: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +112,7 @@ class Batch:
         self.memo: dict[object, Any] = {}
         # Lists, so that the views which `under` gives fill them for each other.
         self._tree: list[Tree] = []
-        self._weights: list[Floats] = []
-        self._factors: list[Floats] = []
+        self._steps: list[_Adjusted] = []
 
     def under(self, survey: Survey) -> "Batch":
         """The same rows and tree, at another stage of the same design's weighting."""
@@ -125,29 +153,36 @@ class Batch:
         """The rows whose weight is not 0, or None for all."""
         return None if self.tree.weights.all() else self.tree.weights != 0
 
-    @property
-    def factors(self) -> list[Floats]:
-        """Each adjustment's g."""
-        if not self._weights:
-            self._weights.append(self.tree.weights)
-        for adjustment in self.survey.adjustments[len(self._factors) :]:
-            self._factors.append(adjustment.factors(self, adjustment.multipliers))
-            self._weights.append(self._weights[-1] * self._factors[-1])
-        return self._factors[: len(self.survey.adjustments)]
-
     def weights(self, adjustments: int | None = None) -> Floats:
         """The weights after so many adjustments, or after all."""
-        count = len(self.factors)
-        return self._weights[count if adjustments is None else adjustments]
+        count = len(self.survey.adjustments) if adjustments is None else adjustments
+        return self._step(count - 1).weights if count else self.tree.weights
+
+    def linearizations(self) -> list[Linearization]:
+        return [
+            adjustment.linearize(self.before(index), self._step(index).factors)
+            for index, adjustment in enumerate(self.survey.adjustments)
+        ]
 
     def replicate_weights(self) -> Iterator[tuple[slice, Floats]]:
         """The replicates' adjusted weights, a few replicates at a time."""
         for chosen in self.survey.replicate_chunks(self.height):
             assert self.survey.replicates
             weights = self.survey.replicates.weights(self, chosen)
-            for adjustment in self.survey.adjustments:
-                weights *= adjustment.factors(self, adjustment.replicate_multipliers[chosen])
+            sets = slice(chosen.start + 1, chosen.stop + 1)
+            for index, adjustment in enumerate(self.survey.adjustments):
+                weights *= adjustment.factors(self.before(index), weights, sets)
             yield chosen, weights
+
+    def before(self, adjustment: int) -> "Batch":
+        return self.under(replace(self.survey, adjustments=self.survey.adjustments[:adjustment]))
+
+    def _step(self, index: int) -> _Adjusted:
+        if index >= len(self._steps):
+            weights, adjustment = self.weights(index), self.survey.adjustments[index]
+            (factors,) = adjustment.factors(self.before(index), weights[None], FULL_SAMPLE)
+            self._steps.append(_Adjusted(factors, weights * factors))
+        return self._steps[index]
 
     def scaling(self, scope: Scope) -> Scaling:
         if scope not in self.memo:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from endorder.dsl import expressions as e
 from endorder.dsl.plan import Bound, DesignPlan, EstimatePlan, Estimator
+from endorder.runtime.files.naming import find_column
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.rows import Rows
@@ -76,6 +77,17 @@ def replicate_columns(design: DesignPlan, schema: Schema) -> list[e.Name]:
     found = schema.matching(call["weights"], call.span_of("weights"), design.weight)
     multipliers = {schema.resolve(name) for name in e.names_in(call["times"])}
     return [name for name in found if schema.resolve(name) not in multipliers]
+
+
+def adjustment_tables(call: Bound, catalog: Catalog) -> dict[str, Rows]:
+    """The whole of each table that the call names. The columns that it classifies by are keys."""
+    tables = {}
+    for table in call.named("table"):
+        columns, needs = catalog.schema(table.text).columns, Needs()
+        needs.add(*(e.Name(column, span=table.span) for column in columns))
+        needs.add(*(n for n in call.named("classes") if find_column(n, columns)), identity=True)
+        tables[table.text] = catalog.whole(table.text, needs)
+    return tables
 
 
 def _add_call(needs: Needs, call: Bound) -> None:

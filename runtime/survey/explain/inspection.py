@@ -15,7 +15,7 @@ from endorder.runtime.survey.batches.passes import Job, Pass, together
 from endorder.runtime.survey.explain.description import describe
 from endorder.runtime.survey.preparing import run_prepared
 from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
-from endorder.runtime.survey.weights.weighting import (
+from endorder.runtime.survey.weights.account import (
     judge_adjustments,
     weight_figures,
 )

@@ -136,7 +136,7 @@ class Layout:
             raise fault(cause, span, "ask for fewer groups or terms")
         width = self.groups * self.size if self.full else self.size
         width = len(survey.replicates.scales) if survey.replicates else width
-        width += sum(len(each.multipliers) for each in survey.adjustments)
+        width += sum(each.size for each in survey.adjustments)
         if self.groups * self.size * width > _MOST_CELLS:
             cause = (
                 f"the variances of {rows:,} rows need more than the limit of "

@@ -14,7 +14,8 @@ from endorder.runtime.arrays import Floats, Ints, inner_products, sum_by
 from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.grouping import Grouping
-from endorder.runtime.survey.weights.replicates import Made, Supplied
+from endorder.runtime.survey.weights.replicates.made import Made
+from endorder.runtime.survey.weights.replicates.supplied import Supplied
 from endorder.runtime.tree.cells import Cells, distinct
 from endorder.runtime.tree.scaling import Scope
 from endorder.runtime.tree.walk import Summary, walk

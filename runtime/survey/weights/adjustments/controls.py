@@ -1,29 +1,25 @@
-"""The variables that an adjustment holds to known totals, and the adjustment once it is fitted.
+"""Controls: the variables that an adjustment holds to known totals.
 
-A classification is kept as codes, never as a column for each class.
+They come in margins. A margin is one classification, with a control for each class, or one number
+column. Post-stratification has a single margin, and calibration has several.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
-from endorder.dsl.errors import fault
+from endorder.dsl import limits
+from endorder.dsl.errors import fault, listing
 from endorder.dsl.expressions import Label, Name
 from endorder.dsl.plan import Bound
-from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
+from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.survey.batches.batch import Batch
+from endorder.runtime.survey.batches.columns import Columns, Linearization, Part
+from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.survey.weights.adjustments.fitting import in_set
 from endorder.runtime.tables.matching import label_codes, match_rows, shown
 from endorder.runtime.tables.rows import Rows
-
-if TYPE_CHECKING:
-    from endorder.runtime.survey.batches.batch import Batch
-
-
-def times(values: Floats, factor: Floats | None) -> Floats:
-    """None stands for a factor of 1, which costs no sweep over the rows."""
-    return values if factor is None else values * factor
 
 
 @dataclass(frozen=True)
@@ -55,7 +51,7 @@ class Margin:
             return ", ".join(f"{name.text} = {shown(key[control])}" for name, key in pairs)
         return f"{self.name} = {self.labels[control].text}" if self.labels else self.name
 
-    def of_rows(self, rows: Rows) -> tuple[Ints, Floats | None]:
+    def of_rows(self, rows: Rows) -> Part:
         """Each row's control, and its value there: None for a class, where it is 1."""
         keys = [rows.keys(column) for column in self.columns]
         for column, key in zip(self.columns, keys, strict=True):
@@ -67,7 +63,7 @@ class Margin:
                 raise fault(cause + why, column.span, cure)
         if not self.classifies:
             values = rows.needed_numbers(self.columns[0]) if self.columns else np.ones(rows.height)
-            return np.zeros(rows.height, int), values - self.centre
+            return 0, values - self.centre
         labels = self.labels + self.empty
         counted = [rows.table.counted(column) for column in self.columns]
         codes = (
@@ -85,43 +81,15 @@ class Margin:
         return codes, None
 
 
-@dataclass(frozen=True)
-class ControlRows:
-    """The matrix X over one batch. Each part gives every row one of its `size` columns."""
-
-    parts: list[tuple[Ints, Floats | None]]
-    size: int
-
-    def times(self, coefficients: Floats) -> Floats:
-        """X b, for each row b of `coefficients`."""
-        products = [
-            times(np.take(coefficients, codes, axis=-1), values) for codes, values in self.parts
-        ]
-        return sum(products[1:], products[0])
-
-    def totals(self, weights: Floats, groups: Ints | None = None, count: int = 1) -> Floats:
-        """X' w, with the last axis running over each control's groups."""
-        sums = [
-            sum_by(
-                codes if groups is None else codes * count + groups,
-                times(weights, values),
-                self.size * count,
-            )
-            for codes, values in self.parts
-        ]
-        return sum(sums[1:], sums[0])
-
-    def gram(self, weights: Floats, other: "ControlRows") -> Floats:
-        """X' W Z, for each row of `weights`."""
-        sums = [
-            self.totals(times(weights, values), codes, other.size) for codes, values in other.parts
-        ]
-        return sum(sums[1:], sums[0]).reshape(*weights.shape[:-1], self.size, other.size)
-
-
 @dataclass(frozen=True, eq=False)
 class Controls:
+    call: Bound
     margins: tuple[Margin, ...]
+
+    def __post_init__(self) -> None:
+        if (count := len(self.totals)) > limits.CONTROLS:
+            cause = f"this has {count:,} controls, past the limit of {limits.CONTROLS:,}"
+            raise fault(cause, self.call.span, "merge some classes")
 
     @property
     def totals(self) -> Floats:
@@ -139,32 +107,36 @@ class Controls:
             control -= len(margin.totals)
         return margin.spell(int(control))
 
-    def of(self, batch: "Batch") -> ControlRows:
+    def of(self, batch: Batch) -> Columns:
         if self not in batch.memo:
             parts, size = [], 0
             for margin in self.margins:
                 codes, values = margin.of_rows(batch.rows)
                 parts.append((codes + size if size else codes, values))
                 size += len(margin.totals)
-            batch.memo[self] = ControlRows(parts, size)
-        rows: ControlRows = batch.memo[self]
-        return rows
+            batch.memo[self] = Columns(tuple(parts), size)
+        columns: Columns = batch.memo[self]
+        return columns
 
+    def linearize(self, batch: Batch, factors: Floats) -> Linearization:
+        """The residual on the controls, times g unless the variance is the classical one."""
+        x, g = self.of(batch), None if self.call["variance"] == "classical" else factors
+        return Linearization(g, x, x.scaled(g))
 
-@dataclass(frozen=True)
-class Adjustment:
-    """g = `ratio`(X multipliers). `solve` applies the inverse of X' W X, at the earlier weights."""
+    def require_rows(self, sizes: Floats) -> None:
+        """`sizes` has a row for each set of weights, with 0 for a class that has no weight."""
+        if (empty := (sizes == 0) & self.classes).any():
+            index = int(empty.any(1).argmax())
+            names = listing(f"({self.spell(int(each))})" for each in np.flatnonzero(empty[index]))
+            cause = f"there is a total for {names}, but no row with a weight has it{in_set(index)}"
+            raise fault(cause, self.call.span, "merge an empty class with a neighbour, using let")
 
-    call: Bound
-    controls: Controls
-    ratio: Callable[[Floats], Floats]
-    solve: Callable[[Floats], Floats]
-    multipliers: Floats
-    replicate_multipliers: Floats
-
-    @property
-    def classical(self) -> bool:
-        return bool(self.call["variance"] == "classical")
-
-    def factors(self, batch: "Batch", multipliers: Floats) -> Floats:
-        return self.ratio(self.controls.of(batch).times(multipliers))
+    def require_positive_classes(self) -> Job[None]:
+        """Scaling a class from a negative sum to its total would turn all its weights' signs."""
+        sizes = yield Pass(lambda batch: self.of(batch).totals(batch.weights()))
+        if (negative := (sizes < 0) & self.classes).any():
+            control = int(negative.argmax())
+            cause = (
+                f"the weights of ({self.spell(control)}) add up to {sizes[control]:,.6g}, below 0"
+            )
+            raise fault(cause, self.call.span, "merge that class with a neighbour, using let")

@@ -1,4 +1,7 @@
-"""The first-stage units of a whole design, from which replicates are made."""
+"""The first-stage units of a whole design, from which replicates are made.
+
+A replicate's factors depend on whole strata, so one pass lists every unit, a few numbers for each.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,6 +10,7 @@ import numpy as np
 
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
+from endorder.dsl.signatures.designs import method_signature
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, sum_by
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.passes import Job, Pass
@@ -14,7 +18,7 @@ from endorder.runtime.tree.keys import RowKeys
 from endorder.runtime.tree.lonely import policy_of
 from endorder.runtime.tree.scaling import FirstStage, Scope
 
-SEEN = Scope(first_stage_only=True)
+FIRST_STAGE = Scope(first_stage_only=True)
 _LARGE_FRACTION = 0.1
 
 
@@ -38,8 +42,8 @@ class Draws:
 
 def find_draws(survey: Survey, call: Bound, warn: Callable[[str], None]) -> Job[Draws]:
     def work(batch: Batch) -> list[tuple[Ints, Floats, bool, bool]]:
-        stage = batch.first_stage(SEEN)
-        facts = [_facts(batch, each, call) for each in batch.scaling(SEEN).first_stages]
+        stage = batch.first_stage(FIRST_STAGE)
+        facts = [_facts(batch, each, call) for each in batch.scaling(FIRST_STAGE).first_stages]
         table = np.hstack([np.zeros((5, 0)), *facts])[:, stage.order]
         return [(stage.pools, table, stage.unit_continues, stage.pool_continues)]
 
@@ -99,14 +103,18 @@ def _check(
     if not varies:
         cause = "replicates are made from the first stage, and it is complete: no unit could vary"
         raise fault(cause, call.span, "leave out the replicates, or write that level as strata")
-    methods = [(p.stages_above, p.level.method.name) for p in survey.places if p.level.method]
-    if fraction > _LARGE_FRACTION and any(above and name != "census" for above, name in methods):
+    stages = [
+        (place.stages_above, method_signature(place.level.method))
+        for place in survey.places
+        if place.level.method
+    ]
+    if fraction > _LARGE_FRACTION and any(above and not each.complete for above, each in stages):
         warn(
             f"made replicates see the first stage only, and its sampling fraction reaches "
             f"{fraction:.0%}, so they miss some of the variance of the stages below it"
         )
-    if (0, "poisson") in methods:
+    for name in {each.name: None for above, each in stages if not (above or each.fixed_size)}:
         warn(
-            "made replicates hold the sample size fixed, so they understate poisson's "
+            f"made replicates hold the sample size fixed, so they understate {name}'s "
             "variance of a total"
         )

@@ -1,30 +1,21 @@
-"""Read and check the known totals that an adjustment names."""
+"""Read and check the known totals that an adjustment names, in the spec or in a table."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from endorder.dsl import limits
 from endorder.dsl.errors import fault, listing
 from endorder.dsl.expressions import Label, Name
 from endorder.dsl.plan import Bound
 from endorder.runtime.files.naming import require_column
-from endorder.runtime.survey.weights.controls import Controls, Margin
-from endorder.runtime.tables.catalog import Catalog
+from endorder.runtime.survey.weights.adjustments.controls import Margin
+from endorder.runtime.survey.weights.adjustments.fitting import SideTables
 from endorder.runtime.tables.matching import RepeatedKey, match_rows, shown
-from endorder.runtime.tables.schema import Needs
+from endorder.runtime.tables.rows import Rows
 
 _SHARES_TOLERANCE = 1e-6
 _MARGINS_TOLERANCE = 1e-9
-
-
-def controls_of(call: Bound, catalog: Catalog) -> Controls:
-    margins = [_post_strata(call, catalog)] if call.name == "poststratify" else _margins(call)
-    if (count := sum(len(margin.totals) for margin in margins)) > limits.CONTROLS:
-        cause = f"this has {count:,} controls, past the limit of {limits.CONTROLS:,}"
-        raise fault(cause, call.span, "merge some classes")
-    return Controls(tuple(margins))
 
 
 def _classes(column: Name, totals: dict[Label, float]) -> Margin:
@@ -35,11 +26,11 @@ def _classes(column: Name, totals: dict[Label, float]) -> Margin:
     return Margin((column,), np.array(list(kept.values())), labels=tuple(kept), empty=empty)
 
 
-def _post_strata(call: Bound, catalog: Catalog) -> Margin:
+def post_strata(call: Bound, tables: SideTables) -> Margin:
     parameter = "shares" if call.given("shares") else "totals"
     known = call[parameter]
     margin = (
-        _from_table(call["columns"], known, catalog)
+        _from_table(call["columns"], known, tables[known.text])
         if isinstance(known, Name)
         else _classes(call["columns"][0], known)
     )
@@ -51,17 +42,14 @@ def _post_strata(call: Bound, catalog: Catalog) -> Margin:
     return replace(margin, totals=margin.totals * call["population"])
 
 
-def _from_table(columns: tuple[Name, ...], table: Name, catalog: Catalog) -> Margin:
-    everything = catalog.schema(table.text).columns
+def _from_table(columns: tuple[Name, ...], table: Name, rows: Rows) -> Margin:
+    everything = rows.table.schema.columns
     keys = [require_column(column, everything, table.text) for column in columns]
     if len(others := [column for column in everything if column not in keys]) != 1:
         cause = f"{table.text} must have one column of counts beside {listing(keys)}"
         cure = f"it has {listing(others) or 'none'}; save it with just the one"
         raise fault(cause, table.span, cure)
-    needs, counts = Needs(), Name(others[0], span=table.span)
-    needs.add(*columns, identity=True)
-    needs.add(counts)
-    rows = catalog.whole(table.text, needs)
+    counts = Name(others[0], span=table.span)
     totals, values = rows.numbers(counts), [rows.keys(column) for column in columns]
     try:
         incomplete = match_rows(values, values) < 0
@@ -81,7 +69,7 @@ def _from_table(columns: tuple[Name, ...], table: Name, catalog: Catalog) -> Mar
     return Margin(columns, totals[kept], keys=tuple(each.gather(kept) for each in values))
 
 
-def _margins(call: Bound) -> list[Margin]:
+def margins_of(call: Bound) -> list[Margin]:
     margins = []
     for label, known in (call["totals"] or {}).items():
         column = Name(label.text, span=label.span)

@@ -1,0 +1,53 @@
+"""What an adjustment is given to fit itself with.
+
+An adjustment is redone in every replicate. So it is fitted to several *sets* of weights in the
+same passes: set 0 is the full sample's, and set r is that of replicate r.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from endorder.dsl.plan import Bound
+from endorder.runtime.arrays import Floats
+from endorder.runtime.survey.batches.batch import FULL_SAMPLE, Batch, Survey
+from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.tables.rows import Rows
+
+# The tables that one call names, read whole.
+SideTables = Mapping[str, Rows]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One call in a design's chain. `survey` is the design as the earlier calls leave it."""
+
+    call: Bound
+    survey: Survey
+    tables: SideTables
+    warn: Callable[[str], None]
+
+    @property
+    def sets(self) -> int:
+        return 1 + (len(self.survey.replicates.scales) if self.survey.replicates else 0)
+
+
+def weight_sets(batch: Batch) -> Iterator[tuple[slice, Floats]]:
+    """Every set of weights, a few at a time, with their numbers."""
+    yield FULL_SAMPLE, batch.weights()[None]
+    for chosen, weights in batch.replicate_weights():
+        yield slice(chosen.start + 1, chosen.stop + 1), weights
+
+
+def sums_by_set(work: Callable[[Batch, Floats, slice], Floats]) -> Job[Floats]:
+    """Add up, over the batches, what `work` makes of some sets' weights: a row for each set."""
+    sums: Floats = yield Pass(
+        lambda batch: np.concatenate([work(batch, w, sets) for sets, w in weight_sets(batch)])
+    )
+    return sums
+
+
+def in_set(index: int) -> str:
+    """The end of a message about one set of weights."""
+    return f" in replicate {index}" if index else ""

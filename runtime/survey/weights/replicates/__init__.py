@@ -1,0 +1,1 @@
+"""Replicate weights: supplied with the data, or made from the first stage of the design."""
