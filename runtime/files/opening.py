@@ -15,18 +15,23 @@ from endorder.runtime.files.formats.recognising import open_part
 from endorder.runtime.files.loading import load_table
 from endorder.runtime.files.naming import find_column, require_column
 from endorder.runtime.files.parts import Part, reading
-from endorder.runtime.files.row_of_totals import check_for_totals
 from endorder.runtime.files.scanning import Member
 from endorder.runtime.files.source import Files, Source
 from endorder.runtime.files.table import Table
+from endorder.runtime.files.totals.checking import TotalsCheck
 
 
-def open_files(plan: FilePlan, mentioned: Collection[str] = ()) -> Files:
-    """`mentioned` are the names that the spec uses, which help to find a header."""
+def open_files(
+    plan: FilePlan, mentioned: Collection[str] = (), texts: Collection[str] = ()
+) -> Files:
+    """`mentioned` are the names that the spec uses, which help to find a header.
+
+    `texts` are those that it has in quotes, which show that it knows of rows such as "Subtotal".
+    """
     paths = find_files(plan)
     check_pin(paths, plan)
     parts = [open_part(path, name, plan, mentioned) for name, path in paths.items()]
-    return _Opened(plan, parts, paths)
+    return _Opened(plan, parts, paths, texts)
 
 
 def open_frame(frame: object, plan: FilePlan, name: str | None = None) -> Files:
@@ -38,8 +43,14 @@ def open_frame(frame: object, plan: FilePlan, name: str | None = None) -> Files:
 
 
 class _Opened:
-    def __init__(self, plan: FilePlan, parts: Sequence[Part], paths: Mapping[str, Path]) -> None:
-        self._plan, self._paths = plan, paths
+    def __init__(
+        self,
+        plan: FilePlan,
+        parts: Sequence[Part],
+        paths: Mapping[str, Path],
+        texts: Collection[str] = (),
+    ) -> None:
+        self._plan, self._paths, self._texts = plan, paths, texts
         first = Member(parts[0], _positions(parts[0], plan.span))
         self._members = [first, *(_aligned(part, first, plan.span) for part in parts[1:])]
         self.columns = list(first.positions)
@@ -53,33 +64,33 @@ class _Opened:
     def load(self, columns: Sequence[str], identities: Collection[str], workers: Workers) -> Source:
         for member in self._members:
             _refuse_repeats(member, columns, self._plan.span)
-        table = self._load(self._members, columns, identities, workers)
+        requests = [
+            ColumnRequest(name, name in identities, self._codes(name), True)
+            for name in dict.fromkeys(columns)
+        ]
+        table = self._load(self._members, requests, workers)
         if self._doubts is None:
-            self._doubts = [
-                warning
-                for member in self._members
-                for warning in check_for_totals(
-                    member,
-                    lambda one, names: self._load([one], names, (), workers),
-                    self._plan.span,
-                )
-            ]
+            self._doubts = [w for each in self._members for w in self._check_totals(each, workers)]
         table.warnings += self._doubts
         return table
 
-    def _load(
-        self,
-        members: Sequence[Member],
-        columns: Sequence[str],
-        identities: Collection[str],
-        workers: Workers,
-    ) -> Table:
-        requests = [
-            ColumnRequest(
-                name, name in identities, Codes.of(self._labels[name], self._not_missing), True
+    def _codes(self, column: str) -> Codes:
+        return Codes.of(self._labels[column], self._not_missing)
+
+    def _check_totals(self, member: Member, workers: Workers) -> list[str]:
+        def load(names: Sequence[str]) -> Table:
+            words = ([each for each in self._labels[n] if each.number is None] for n in names)
+            codes = zip(names, map(Codes.of, words), strict=True)
+            return self._load(
+                [member], [ColumnRequest(n, False, c, True) for n, c in codes], workers
             )
-            for name in dict.fromkeys(columns)
-        ]
+
+        numbers = {name: self._codes(name).numbers for name in self.columns}
+        return TotalsCheck(member, load, numbers, self._texts, self._plan.span).warnings()
+
+    def _load(
+        self, members: Sequence[Member], requests: Sequence[ColumnRequest], workers: Workers
+    ) -> Table:
         if workers.remote:
             # A failure of the cluster is no fault of the file.
             return load_table(members, requests, self._plan, workers)

@@ -22,9 +22,11 @@ _WORDS = (
     "|usd|eur|gbp|chf|jpy|cad|aud|[ymd]{2,4}(?:[-/.][ymd]{2,4})+|hh:mm(?::ss)?"
 )
 _UNIT = (
-    rf"[(\[].+[)\]]|(?:in |'?1?[,.]?000s? ?)?(?:{_SYMBOLS}|(?i:{_WORDS})|\u00b0 ?[CF]?"
+    rf"(?:in |'?1?[,.]?000s? ?)?(?:{_SYMBOLS}|(?i:{_WORDS})|\u00b0 ?[CF]?"
     r"|[%\u2030$\u20ac\u00a3\u00a5](?: ?(?:[kKmM]|bn|'?000s?))?)(?:(?:/| per | of )[\w ^]+)?"
 )
+_FLAG = r"(?!(?:[kcm]?[gml]|[sh]|ha|lb|ft|in|yr)$)[A-Za-z]{1,2}|[0-9*]+|(?i:note ?[0-9]+)"
+_QUESTION_NUMBER = re.compile(r"Q[0-9][\w.]*")
 
 
 def count_extra_rows(header: Record, below: Sequence[Record], ordinary: Ordinary) -> int:
@@ -49,9 +51,13 @@ def heads_again(names: Sequence[str], cells: Sequence[str], ordinary: Ordinary) 
     if is_surveymonkey(names, cells, ordinary) or any("ImportId" in cell for cell in cells):
         return True
     found = ordinary.measurements(cells)
+    if not ordinary.measured:
+        return _labels_columns_of_words(names, cells, ordinary)
     if not found or ordinary.resembles(cells):
         return False
-    return all(_is_unit(cell) or cell == "-" for cell in found) or _asks_questions(names, cells)
+    named = _has_a_name(cells, ordinary)
+    units = all(_is_unit(cell, named) or cell == "-" for cell in found)
+    return units or _asks_questions(names, cells)
 
 
 def is_surveymonkey(names: Sequence[str], cells: Sequence[str], ordinary: Ordinary) -> bool:
@@ -83,21 +89,48 @@ def _describes(cells: Sequence[str], ordinary: Ordinary) -> bool:
     if not found or ordinary.resembles(cells):
         return False
     unnamed = cells[0] in MISSING and all(ordinary.columns[0])
-    return unnamed or any(map(_is_unit, found))
+    return unnamed or any(_is_unit(cell, _has_a_name(cells, ordinary)) for cell in found)
 
 
-def _is_unit(cell: str) -> bool:
-    return re.fullmatch(_UNIT, cell) is not None and not is_marker(cell)
+def _has_a_name(cells: Sequence[str], ordinary: Ordinary) -> bool:
+    """Whether a record has plain words, such as Alabama, in a column of words."""
+    words = (cell for at, cell in enumerate(cells) if at not in ordinary.measured)
+    return any(cell[:1].isalpha() and not _is_unit(cell, False) for cell in words)
+
+
+def _is_unit(cell: str, beside_a_name: bool) -> bool:
+    """Any text in brackets may be a unit. Beside a name, a letter or two is a footnote's flag."""
+    if is_marker(cell):
+        return False
+    if bracketed := re.fullmatch(r"[(\[](.+)[)\]]", cell):
+        return not (beside_a_name and re.fullmatch(_FLAG, bracketed[1]))
+    return re.fullmatch(_UNIT, cell) is not None
 
 
 def _asks_questions(names: Sequence[str], cells: Sequence[str]) -> bool:
     """Labels under short names: questions, or a name again at more length."""
-    if sum(map(len, cells)) <= sum(map(len, names)):
+    return sum(map(len, cells)) > sum(map(len, names)) and any(map(_is_label, names, cells))
+
+
+def _labels_columns_of_words(
+    names: Sequence[str], cells: Sequence[str], ordinary: Ordinary
+) -> bool:
+    """With no numbers to go by, most cells must be labels, in columns that have no others."""
+    if not all(cells) or len(cells) != ordinary.width or not all(ordinary.columns):
         return False
-    pairs = ((_letters(name), cell) for name, cell in zip(names, cells, strict=False))
-    return any(
-        (cell.endswith("?") and " " in cell) or (len(name) > 2 and _letters(cell).startswith(name))
-        for name, cell in pairs
+    labels = 0
+    for name, cell, column in zip(names, cells, ordinary.columns, strict=False):
+        asked = _QUESTION_NUMBER.fullmatch(name) and len(cell) > 2 * max(map(len, column)) + 10
+        alone = cell not in column and not any(_is_label(name, each) for each in column)
+        labels += bool(alone and (asked or _is_label(name, cell)))
+    numbered = any(map(_QUESTION_NUMBER.fullmatch, names))
+    return 2 * labels > len(cells) or (numbered and 2 * labels == len(cells))
+
+
+def _is_label(name: str, cell: str) -> bool:
+    stem = _letters(name)
+    return (cell.endswith("?") and " " in cell) or (
+        len(stem) > 2 and _letters(cell).startswith(stem)
     )
 
 

@@ -27,6 +27,7 @@ from endorder.runtime.files.bounds.records import (
     spelled_lines,
     usual_width,
 )
+from endorder.runtime.files.columns.numbers import quoted
 from endorder.runtime.files.columns.spelling import MISSING, is_number
 from endorder.runtime.files.naming import folded
 
@@ -86,7 +87,7 @@ def find_header(records: Sequence[Record], name: str, plan: FilePlan, clues: Clu
     if extra:
         warnings.append(
             f"{name} has more header under its names, which is left out: "
-            f"{spelled_lines(extra, clues.noun)}"
+            f"{spelled_lines(extra, clues.noun)}{_how_to_keep(top, extra, ordinary)}"
         )
     if len(body) > 1 and is_doubtful(below[len(extra)].cells, ordinary):
         warnings.append(
@@ -101,6 +102,19 @@ def body_columns(records: Sequence[Record], header: Header) -> list[Sequence[str
     width = len(header.names)
     rows = [cells for line, _, cells in records if line >= header.body and len(cells) == width]
     return list(zip(*rows, strict=True)) or [()] * width
+
+
+def _how_to_keep(top: Record, extra: Sequence[Record], ordinary: Ordinary) -> str:
+    """The end of the warning about further header rows, unless a survey tool has signed them."""
+    if is_surveymonkey(top.cells, extra[0].cells, ordinary) or "ImportId" in "".join(
+        extra[-1].cells
+    ):
+        return ""
+    if words := dict.fromkeys(w for each in extra for w in ordinary.measurements(each.cells)):
+        codes = ", ".join(map(quoted, list(words)[:5])) + ", ..." * (len(words) > 5)
+        return f"; to keep it as data, declare its words with missing = [{codes}]"
+    lines = ", ".join(map(str, range(1, top.end + 1)))
+    return f"; to keep it as data, give the names with columns, and add skip = [{lines}]"
 
 
 def _spec_names(name: str, settings: Bound, width: int) -> list[str]:

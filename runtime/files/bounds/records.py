@@ -28,6 +28,9 @@ class Record(NamedTuple):
     def empty(self) -> bool:
         return not "".join(self.cells).strip(PADDING)
 
+    def moved_down(self, lines: int) -> "Record":
+        return Record(self.line + lines, self.end + lines, self.cells)
+
     def trimmed(self) -> "Record":
         return Record(self.line, self.end, [cell.strip(PADDING) for cell in self.cells])
 

@@ -10,7 +10,7 @@ from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound, FilePlan
 from endorder.runtime.files import limits
 from endorder.runtime.files.bounds.headers import Clues, body_columns, find_header
-from endorder.runtime.files.bounds.notes import notes_warning
+from endorder.runtime.files.bounds.notes import notes_warnings
 from endorder.runtime.files.bounds.records import Ordinary, Record
 from endorder.runtime.files.columns.spelling import marks_shown
 from endorder.runtime.files.content import Content
@@ -89,8 +89,7 @@ class TextPart(Part):
             cause, cure = f"{self.name} has no line {absent} to skip", "count lines from 1"
             raise fault(cause, self.settings.span_of("skip"), cure)
         ending = find_ending(read, (self.body, size), skipped.values(), self.layout, self.ordinary)
-        if ending.notes:
-            self.warnings.append(notes_warning(self.name, ending.notes, "line"))
+        self.warnings += notes_warnings(self.name, ending.notes, ending.doubtful, "line")
         self.edges = replace(self.edges, last=[each.cells for each in ending.rows])
         self.stretches = between((self.body, ending.stop), skipped.values())
 

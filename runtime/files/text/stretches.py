@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from endorder.runtime.files import limits
-from endorder.runtime.files.bounds.notes import count_notes
+from endorder.runtime.files.bounds.notes import find_notes
 from endorder.runtime.files.bounds.records import Ordinary, Record
 from endorder.runtime.files.parts import Flaw
 from endorder.runtime.files.text.chunks import Layout
@@ -23,11 +23,15 @@ _BLOCK = 2**22
 
 
 class Ending(NamedTuple):
-    """The last `rows`, the `notes` under them with their lines, and the byte after the rows."""
+    """The last `rows`, the `notes` under them, and the byte after the rows.
+
+    `doubtful` is a row that may be a note. It and the notes have their lines in the whole file.
+    """
 
     rows: Sequence[Record]
     notes: Sequence[Record]
     stop: int
+    doubtful: Record | None = None
 
 
 def find_lines(read: Read, size: int, numbers: Collection[int]) -> dict[int, Stretch]:
@@ -59,12 +63,14 @@ def find_ending(
         records = [each.trimmed() for each in layout.splitting.records(text) if not each.empty]
     if not records:
         return Ending((), (), rows[1])
-    last = len(records) - count_notes(records, ordinary)
-    if last == len(records):
+    count, doubtful = find_notes(records, ordinary)
+    if not (count or doubtful):
         return Ending(records, (), rows[1])
     above = sum(count_lines(block) for _, block in _blocks(read, start))
-    notes = [Record(line + above, end + above, cells) for line, end, cells in records[last:]]
-    return Ending(records[:last], notes, edges[records[last].line])
+    last = len(records) - count
+    notes = [each.moved_down(above) for each in records[last:]]
+    stop = edges[records[last].line] if count else rows[1]
+    return Ending(records[:last], notes, stop, doubtful.moved_down(above) if doubtful else None)
 
 
 def between(rows: Stretch, skipped: Collection[Stretch]) -> list[Stretch]:

@@ -10,7 +10,7 @@ from endorder.dsl.errors import counted, fault
 from endorder.dsl.plan import Bound, FilePlan
 from endorder.runtime.files import limits
 from endorder.runtime.files.bounds.headers import Clues, body_columns, find_header
-from endorder.runtime.files.bounds.notes import count_notes, notes_warning
+from endorder.runtime.files.bounds.notes import find_notes, notes_warnings
 from endorder.runtime.files.bounds.records import Ordinary, Record
 from endorder.runtime.files.columns.codes import Codes, codes_by_position
 from endorder.runtime.files.columns.spelling import MISSING, marks_shown
@@ -107,8 +107,9 @@ def open_workbook(content: Content, plan: FilePlan, mentioned: Collection[str]) 
         sheet.records(body.head(limits.HEAD_RECORDS)),
         sheet.records(body.tail(limits.TAIL_LINES)),
     )
-    if count := count_notes(last, Ordinary.above_notes(first, len(header.names))):
-        warnings.append(notes_warning(content.name, last[-count:], "row"))
+    count, doubtful = find_notes(last, Ordinary.above_notes(first, len(header.names)))
+    warnings += notes_warnings(content.name, last[len(last) - count :], doubtful, "row")
+    if count:
         body, last = body.head(-count), last[:-count]
     numbers = _stored_numbers(sheet)
     typed = _without_numbers(records, numbers[rows.head(len(records))])

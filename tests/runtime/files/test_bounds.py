@@ -43,6 +43,7 @@ def counted_with_warning(path, settings=""):
         ([NAMES, *ROWS, [], [None, 72, None]], 7),
         ([["y", "z"], *(row[1:] for row in ROWS), [72, 9]], 6),
         ([["id", "y"], [1, 10], [2, 20], [3, 35], [4, 7], [None, 72]], 6),
+        ([NAMES, *ROWS, [None, 72, 2.25]], 6),
         ([["region", "y"], *([k, f"${y}"] for k, y, _ in ROWS), ["TOTAL", "$72"]], 6),
     ],
 )
@@ -70,6 +71,22 @@ def test_a_row_of_totals_is_refused_until_it_is_skipped(save, rows, line):
         [["comment", "y"], ["It was all quite good.", 1], ["Fine", 2], ["Note: it was too long"]],
         [NAMES, ["centre", "refused", "unknown"], *ROWS],
         [["id", "y", "z"], ["A1", "too old", "no idea"], ["A2", 1, 2], ["A3", 3, 4]],
+        [NAMES, *ROWS, ["Newcastle upon Tyne"]],
+        [NAMES, *ROWS, ["Revised", 2019]],
+        [NAMES, *ROWS, ["Max", 35, 4]],
+        [NAMES, *ROWS, ["SD", 3, 1], ["N", 4, 4]],
+        [NAMES, *ROWS, ["Average", 30, 2]],
+        [NAMES, ["Total Bay", 5, 3], *ROWS, ["Total Point", 6, 3]],
+        [NAMES, ["Alabama", "(D)", "(D)"], *ROWS],
+        [NAMES, ["Alabama", "[c]", "[c]"], *ROWS],
+        [NAMES, ["Alabama", "(L)", "(L)"], *ROWS],
+        [NAMES, ["Alabama", "[note 3]", None], *ROWS],
+        [["street", "y"], ["1 High Street", 1], ["2 Mill Lane", 2], ["3 Church Road"]],
+        [["industry", "y"], ["Mining and quarrying", 1], ["Retail", 2], ["Other service work"]],
+        [["id", "comment"], [1, "It was all quite good."], [2, "ok"], [3, "Figures are hard"]],
+        [["name", "comment"], ["Ann", "Why so long?"], ["Bo", "fine"], ["Cy", "good"]],
+        [["Q1", "Q2"], ["Why not?", "Who knows?"], ["No", "Is it?"], ["What for?", "Do I?"]],
+        [["sex", "y"], *[["Men", 2], ["Women", 3], ["Total", 5]] * 3],
         [["name", "answer"], ["Response", "kg"], ["Ann", "no"], ["Bo", "yes"]],
         [["id", "answer", "y"], [None, "no", 4], [2, "no", 5], [3, "yes", 6]],
     ],
@@ -107,6 +124,12 @@ def test_skipped_lines_leave_the_other_lines_their_numbers(save):
     "notes",
     [
         [["Source: the census"]],
+        [["Figures may not sum due to rounding"]],
+        [["Last updated 12 March 2024"]],
+        [["Last updated", "12 March 2024"]],
+        [["1 Excludes London"], ["2 Coastal areas only"]],
+        [[1, "Excludes London"]],
+        [["End of table"]],
         [[], ["Notes"], ["Figures are provisional."], ["* Estimated from a sample"]],
         [[], ["These figures have not been checked"]],
         [[], ["Special value"], [":", "not available"]],
@@ -119,7 +142,7 @@ def test_notes_below_are_left_out_with_a_warning(save, notes):
 
 
 @pytest.mark.parametrize(
-    "note", ["Source: Census Bureau, 2020", "\nAll rights are reserved", "```"]
+    "note", ["Source: Census Bureau, 2020", "\nAll rights are reserved", "```", "End of table"]
 )
 def test_a_note_typed_under_text_need_not_have_the_tables_width(write, note):
     assert counted_with_warning(write(as_csv([NAMES, *ROWS]) + note.encode()))[0] == 4
@@ -161,7 +184,7 @@ def test_further_header_rows_are_left_out_with_a_warning(save, rows, lines, told
     (row,) = outcome.results["r"].rows()
     assert (row["estimate"], row["n"]) == (pytest.approx(2 / 3), 3)
     (warning,) = outcome.warnings
-    assert warning.endswith(lines)
+    assert warning.partition(";")[0].endswith(lines)
 
 
 def test_surveymonkeys_options_name_their_columns(save):
@@ -207,3 +230,107 @@ def test_an_empty_row_in_a_series_is_a_missing_value(save):
 def test_a_double_spaced_series_has_no_gaps(write):
     path = write("y,t\r\r\n3,1\r\r\n5,2\r\r\n4,3\r\r\n8,4\r\r\n")
     assert analyse(path, "take(y); m = mean(lags = 0)").results["m"].fields["estimate"][0] == 5
+
+
+@pytest.mark.parametrize("note", ["Prepared by the regional office", "2 Coastal areas only"])
+def test_a_last_row_that_may_be_a_note_gets_a_warning(save, note):
+    path = save([NAMES, *ROWS, [note]])
+    count, warning = counted_with_warning(path)
+    assert (count, warning.endswith("skip = [6]")) == (5, True)
+    assert estimates(path, "count()", "skip = [6]") == 4
+
+
+def test_a_note_under_long_names_is_left_out(save):
+    rows = [NAMES, ["Agriculture, forestry and fishing", 1, 1], *ROWS, ["Source: the census"]]
+    assert counted_with_warning(save(rows))[0] == 5
+
+
+def test_a_row_taken_for_units_can_be_kept_as_the_warning_says(save):
+    path = save([NAMES, ["centre", "(not yet)", "kg"], *ROWS])
+    count, warning = counted_with_warning(path)
+    assert count == 4
+    assert estimates(path, "count()", warning[warning.index("missing =") :]) == 5
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        [["Q1", "Q2"], ["Do you smoke?", "Please choose your usual drink"]],
+        [["ResponseId", "smokes"], ["Response ID", "Do you smoke?"]],
+    ],
+)
+def test_questions_over_columns_of_words_are_left_out(save, top):
+    path = save([*top, ["Yes", "tea"], ["No", "milk"], ["Yes", "tea"]])
+    count, warning = counted_with_warning(path)
+    assert (count, warning.endswith("columns, and add skip = [1]")) == (3, True)
+    assert estimates(path, "count()", 'columns = ["a", "b"]; skip = [1]') == 4
+
+
+NORTH, SOUTH = ROWS[:2], ROWS[2:]
+STATISTICS = [["Total", 72, 9], ["Mean", 18, 2.25], ["SD", 12.6, 1.3], ["N", 4, 4]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "lines"),
+    [
+        ([["Total", 72, 9], *ROWS, ["Total", 72, 9]], [2, 7]),
+        ([*ROWS, *STATISTICS], [6, 7, 8, 9]),
+        ([*ROWS, [], *STATISTICS[:0:-1]], [7, 8, 9]),
+        ([*ROWS, ["Average", 18, 2.2]], [6]),
+        ([*NORTH, ["Subtotal", 30, 4], *SOUTH], [4]),
+        ([*NORTH, ["Subtotal", 30, 4], *SOUTH, ["Subtotal", 42, 5], ["Total", 72, 9]], [4, 7, 8]),
+        ([*NORTH, ["Total", 30, 4], *SOUTH, ["Total", 42, 5]], [4, 7]),
+        ([["A total", 30, 2], *NORTH, ["B total", 42, 2.5], *SOUTH], [2, 5]),
+    ],
+)
+def test_several_summary_rows_are_refused_together(save, rows, lines):
+    path = save([NAMES, *rows])
+    assert refused(path, "r = count()").endswith(f"skip = {lines}")
+    assert estimates(path, "total(y)", f"skip = {lines}") == 72
+
+
+def test_statistics_that_do_not_fit_the_rows_get_a_warning(save):
+    _, warning = counted_with_warning(save([NAMES, *ROWS, ["Mean", 21, 3], ["SD", 9, 1]]))
+    assert warning.endswith("skip = [6, 7]")
+
+
+def test_subtotals_are_found_however_long_the_file(write, mode):
+    rows = [NAMES]
+    for group in range(40):
+        rows += [*([f"r{group}-{n}", group + n, 1] for n in range(10))]
+        rows.append(["Subtotal", 10 * group + 45, 10])
+    assert 'where region not in ["Subtotal"]' in refused(write(as_csv(rows)), "r = count()")
+
+
+STATES = [["Alabama", 1, 5024, 3.1], ["Alaska", 2, 733, 4.6], ["Arizona", 4, 7151, 3.9]]
+STATES += [["Arkansas", 5, 3011, 3.3]]
+
+
+@pytest.mark.parametrize("code", [0, "00", None])
+def test_a_named_total_is_seen_beside_codes_and_rates(save, code):
+    rows = [["name", "fips", "people", "rate"], ["United States", code, 15919, 3.6], *STATES]
+    assert counted_with_warning(save(rows))[1].endswith("skip = [2]")
+
+
+@pytest.mark.parametrize(
+    ("code", "total", "settings"),
+    [
+        (-9, 72, ""),
+        (-9, 63, "missing = [-9]"),
+        (-9, 72, "missing = [-9]"),
+        (999, 72, "missing = [999]"),
+    ],
+)
+def test_a_total_is_found_with_or_without_the_missing_codes(save, code, total, settings):
+    path = save([NAMES[:2], *(row[:2] for row in ROWS), ["centre", code], [None, total]])
+    assert "skip = [7]" in refused(path, "r = count()", settings)
+
+
+def test_random_tables_have_no_totals(write):
+    chance = random.Random(3)
+    for _ in range(60):
+        rows = [
+            [f"r{n}", round(chance.paretovariate(1) * 10), chance.choice([-9, 0, 0, 1, 2])]
+            for n in range(chance.randint(3, 30))
+        ]
+        assert not load(write(as_csv([NAMES, *rows]))).source.warnings
