@@ -49,6 +49,11 @@ class Bound(Node):
         """The tables, or the results, that its arguments name."""
         return [value for value in self.using(role) if isinstance(value, Name)]
 
+    @property
+    def nested(self) -> list["EstimatePlan"]:
+        """The estimators, or earlier results, that it takes as arguments."""
+        return [value for value in self.values.values() if isinstance(value, EstimatePlan)]
+
     def __getitem__(self, parameter: str) -> Any:
         return self.values[parameter]
 
@@ -197,7 +202,11 @@ class Estimator(Expression):
 
 @dataclass(frozen=True)
 class EstimatePlan(Node):
-    """One result. `value` is an `Estimator`, or arithmetic on estimators and numbers."""
+    """One result. `value` is an `Estimator`, or arithmetic on estimators and numbers.
+
+    An estimator written inside another is a plan too, with no name. With `classes`, it is estimated
+    for each of their values within each group, to be compared.
+    """
 
     name: str
     design: str
@@ -207,6 +216,13 @@ class EstimatePlan(Node):
     conditions: tuple[Expression, ...]
     options: Bound
     text: str = field(compare=False)
+    classes: tuple[Expression, ...] = ()
+
+    @property
+    def call(self) -> Bound:
+        """The call of a result that is one estimator."""
+        assert isinstance(self.value, Estimator)
+        return self.value.call
 
 
 @dataclass(frozen=True)

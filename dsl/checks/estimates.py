@@ -12,7 +12,7 @@ from endorder.dsl.errors import EndorderError, did_you_mean, fault
 from endorder.dsl.phrases import argument_phrase, phrase
 from endorder.dsl.plan import DesignPlan, EstimatePlan, Estimator, all_levels
 from endorder.dsl.signatures import kinds as k
-from endorder.dsl.signatures.estimators import OPTIONS, signature_of
+from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS, signature_of
 
 
 def check_estimates(block: syntax.Estimates, scope: Scope) -> None:
@@ -44,27 +44,19 @@ def _check_line(block: syntax.Estimates, line: syntax.Estimate, scope: Scope) ->
             read_value(k.ROW_NUMBER, condition, "where")
     with faults.noted():
         _check_grouping(grouping, scope.designs.get(block.design.text))
-    with faults.noted():
-        value = Resolver(block.design, grouping, conditions, scope).whole(line.value)
-        height = _height(line.value, scope.heights)
-        height += max((_height(each, {}) for each in conditions), default=0)
-        _check_size(value, height, line)
-        scope.heights[line.name.text] = height
-        _check_own_where(line)
+    chosen = bind(OPTIONS, (), line.span, "")
     with faults.noted():
         chosen = bind(OPTIONS, options, line.span, "")
+    with faults.noted():
+        resolver = Resolver(block.design, grouping, conditions, chosen, scope)
+        title = _title(line.value, grouping, conditions, options)
+        plan = resolver.plan(line.name.text, line.value, title, line.span)
+        height = _height(line.value, scope.heights)
+        height += max((_height(each, {}) for each in conditions), default=0)
+        _check_size(plan.value, height, line)
+        scope.heights[line.name.text] = height
+        _check_own_where(line)
     faults.raise_any()
-    plan = EstimatePlan(
-        line.name.text,
-        block.design.text,
-        value,
-        grouping.by,
-        grouping.within,
-        conditions,
-        chosen,
-        _title(line.value, grouping, conditions, options),
-        span=line.span,
-    )
     _check_fit(plan, inner, scope.designs.get(plan.design))
     return plan
 
@@ -120,9 +112,11 @@ def _check_fit(plan: EstimatePlan, own: syntax.Clauses, design: DesignPlan | Non
 
 def _check_own_where(line: syntax.Estimate) -> None:
     calls = [node for node in e.descendants(line.value) if isinstance(node, e.Call)]
-    if line.clauses.where and all(call.function.text in FUNCTIONS for call in calls):
+    wheres = [where for where in (line.clauses.where, *(call.where for call in calls)) if where]
+    estimators = (ESTIMATORS.get(call.function.text) for call in calls)
+    if wheres and all(each is None or each.of_estimates for each in estimators):
         cause = "where does not reach into earlier results, so it restricts nothing here"
-        raise fault(cause, line.clauses.where.span, "write the estimators out on this line")
+        raise fault(cause, wheres[0].span, "write the estimators out on this line")
 
 
 def _height(root: e.Expression, results: Mapping[str, int]) -> int:
@@ -132,8 +126,10 @@ def _height(root: e.Expression, results: Mapping[str, int]) -> int:
         node, depth, known = pending.pop()
         height = max(height, depth + (known.get(node.text, 0) if isinstance(node, e.Name) else 0))
         if isinstance(node, e.Call):
-            # A call is two levels, itself and its argument; an estimator's names are columns.
-            depth, known = depth + 1, known if node.function.text in FUNCTIONS else {}
+            # A call is two levels, itself and its argument; most estimators' names are columns.
+            signature = ESTIMATORS.get(name := node.function.text)
+            nests = signature and any(each.kind.nests for each in signature.parameters)
+            depth, known = depth + 1, known if name in FUNCTIONS or nests else {}
         pending += [(child, depth + 1, known) for child in node.children()]
     return height
 

@@ -3,8 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import Bound
+from endorder.dsl.signatures.fields import Look
 from endorder.dsl.signatures.model import Signature, never
+
+
+def _no_classes(_: Bound) -> tuple[Expression, ...]:
+    return ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,12 +21,22 @@ class EstimatorSignature(Signature):
     `one_pass`: it usually needs no pass but the one for its variance, so batches are not kept.
     `proportions`: its estimates lie from 0 to 1, and so take the `interval` option.
     `by_stage`: it reads the tree's stages, which replicates hide.
+    `look_for`: the result's look, where that depends on the arguments.
+
+    The rest are for estimators that build on another, written in place or named:
+    `nested_rule` raises a fault if that other is of the wrong kind.
+    `of_estimates`: it sees only the other's estimates, so its own `where` cannot reach the rows.
+    `classes`: what a call splits each group by, to set the parts side by side.
     """
 
     one_row: Callable[[Bound], bool] = never
     one_pass: bool = False
     proportions: bool = False
     by_stage: bool = False
+    look_for: Callable[[Bound], Look] | None = None
+    nested_rule: Callable[[Bound], None] | None = None
+    of_estimates: bool = False
+    classes: Callable[[Bound], tuple[Expression, ...]] = _no_classes
 
     @property
     def has_errors(self) -> bool:

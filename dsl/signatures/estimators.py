@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from endorder.dsl import expressions as e
+from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound, EstimatePlan, Estimator
 from endorder.dsl.signatures import fields as f
 from endorder.dsl.signatures import kinds as k
+from endorder.dsl.signatures.comparisons import COMPARISONS
 from endorder.dsl.signatures.estimator_traits import EstimatorSignature
 from endorder.dsl.signatures.model import (
     Kind,
@@ -22,6 +24,11 @@ def _one_variable(call: Bound) -> bool:
     return len(call["variables"]) == 1
 
 
+def _takes_one_variable(call: Bound) -> None:
+    if not _one_variable(call["of"].call):
+        raise fault(f"{call.name} takes one variable", call["of"].span, "give each its own line")
+
+
 def _one_probability(call: Bound) -> bool:
     return isinstance(call["probabilities"], float) or len(call["probabilities"]) == 1
 
@@ -35,9 +42,6 @@ _TOTAL_OR_MEAN = Kind(
         value if isinstance(value, e.Call) and value.function.text in ("total", "mean") else None
     ),
     nests=True,
-)
-TEST = f.Look(
-    (f.TERM, f.figure("statistic"), f.Field("df1", "df1"), f.Field("df2", "df2"), f.P_VALUE, f.N)
 )
 
 ESTIMATORS = by_name(
@@ -129,12 +133,13 @@ ESTIMATORS = by_name(
         one_row=always,
     ),
     *MODELS,
+    *COMPARISONS,
     EstimatorSignature(
         "chisq",
         "The Rao-Scott second-order test that two classifications are independent.",
         (operand("a", k.ROW_CLASS, "the table's rows"), operand("b", k.ROW_CLASS, "its columns")),
         "test = chisq(region, sex)",
-        TEST,
+        f.TEST,
     ),
     EstimatorSignature(
         "components",
@@ -147,6 +152,7 @@ ESTIMATORS = by_name(
             axis="Share of the variance",
         ),
         by_stage=True,
+        nested_rule=_takes_one_variable,
     ),
 )
 
@@ -156,6 +162,14 @@ EXPRESSION = EstimatorSignature("expression", "", look=f.SURVEY_ESTIMATES, one_r
 
 def signature_of(plan: EstimatePlan) -> EstimatorSignature:
     return ESTIMATORS[plan.value.call.name] if isinstance(plan.value, Estimator) else EXPRESSION
+
+
+def look_of(plan: EstimatePlan) -> f.Look:
+    """A formula that ends in a subtraction is a difference, which is tested against 0."""
+    if isinstance(plan.value, e.Binary) and plan.value.operator == "-":
+        return f.DIFFERENCES
+    signature = signature_of(plan)
+    return signature.look_for(plan.call) if signature.look_for else signature.look
 
 
 OPTIONS = Signature(

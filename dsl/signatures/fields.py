@@ -128,9 +128,12 @@ VARIABLE = Field("variable", "", role="layout", stored=False)
 CATEGORY = Field("category", "", role="layout", stored=False)
 MEASURE = Field("measure", "", role="layout", stored=False)
 GROUP_SIZE = Field("group_size", "Sample size", role="sample", stored=False)
+IMPUTATION_SHARE = Field("imputation_share", "From imputing", "percent", "sample", diff="derived")
 
 NO_RESULT = Look()
 SURVEY_ESTIMATES = Look((TERM, *INTERVAL, DF, DEFF, N), plot="intervals")
+DIFFERENCES = Look((*SURVEY_ESTIMATES.fields, T, P_VALUE), plot="intervals")
+TEST = Look((TERM, figure("statistic"), Field("df1", "df1"), Field("df2", "df2"), P_VALUE, N))
 COEFFICIENTS = Look((*SURVEY_ESTIMATES.fields, T, P_VALUE), "coefficients", "intervals")
 
 

@@ -43,6 +43,11 @@ def factor_of(part: e.Expression) -> e.Expression | None:
     return None
 
 
+def read_terms(value: e.Expression) -> tuple[Term, ...]:
+    """Some terms of a model, written as its right side is."""
+    return tuple(_expand(value))
+
+
 def formula_uses(value: e.Expression) -> Iterator[Use]:
     """A bare column is a slope or a factor by its type, which only the data can say."""
     formula = read_formula(value)

@@ -176,3 +176,10 @@ CLASS_COLUMN = used_as("classes", COLUMN)
 TABLE = used_as("table", Kind("a table", _name))
 RESULT = used_as("result", Kind("an earlier result", _name))
 PATTERN = used_as("pattern", TEXT)
+
+# Kept as an `EstimatePlan`: an earlier result's own, or one for what is written in place.
+ESTIMATE = Kind(
+    "an estimator or an earlier result",
+    lambda value: value if isinstance(value, e.Call | e.Name | e.Binary | e.Unary) else None,
+    nests=True,
+)

@@ -1,1 +1,1 @@
-"""From estimates with their covariance to intervals and result tables. No data is read here."""
+"""Estimates with their covariance, and what follows from them without the data."""

@@ -6,15 +6,18 @@ from typing import Any
 
 from endorder.dsl.plan import DesignPlan, EstimatePlan
 from endorder.dsl.signatures.estimators import ESTIMATORS
+from endorder.runtime.inference.derivation import Agenda
+from endorder.runtime.inference.registry import derivation_of
 from endorder.runtime.results import DesignSummary, ResultTable
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.survey.batches.needs import estimators_in, muted, open_survey
 from endorder.runtime.survey.batches.passes import Job, done, together
+from endorder.runtime.survey.estimating import estimate
+from endorder.runtime.survey.estimators.combining import wants_covariance
 from endorder.runtime.survey.explain.description import describe, draw_tree
 from endorder.runtime.survey.explain.tracing import trace
 from endorder.runtime.survey.preparing import run_prepared, run_unweighted
 from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
-from endorder.runtime.survey.tabulation import tabulate
 from endorder.runtime.survey.weights.account import summarise_adjustments
 from endorder.runtime.survey.weights.replicate_check.verdict import Verdict
 from endorder.runtime.tables.catalog import Catalog
@@ -36,8 +39,7 @@ def _run(
     opened: Survey, estimates: Sequence[EstimatePlan], catalog: Catalog
 ) -> tuple[list[ResultTable], DesignSummary, Verdict | None]:
     design, options = opened.design, catalog.options
-    # Kept apart, so that warnings come in the spec's order whichever estimate finishes first.
-    warnings: list[list[str]] = [[] for _ in estimates]
+    agenda = Agenda(estimates, derivation_of)
 
     def job(survey: Survey) -> Job[list[Any]]:
         jobs: list[Job[Any]] = [
@@ -45,19 +47,31 @@ def _run(
             draw_tree(survey) if options.trees else done(None),
             find_repeats(survey),
         ]
-        for estimate, own in zip(estimates, warnings, strict=True):
-            jobs.append(tabulate(survey, estimate, options.covariance, own.append))
+        for task in agenda.measured:
+            jobs.append(estimate(survey, task.plan, options.covariance, task.warnings.append))
         return (yield from together(jobs))
 
-    names = {each.call.name for estimate in estimates for each in estimators_in(estimate.value)}
-    keep = not all(ESTIMATORS[name].one_pass for name in names)
+    calls = (each.call for plan in estimates for each in estimators_in(plan.value))
+    keep = not all(ESTIMATORS[call.name].one_pass for call in calls)
     run = run_prepared(opened, catalog, job, keep)
-    survey, verdict, (weights, tree, repeats, *tables) = run.survey, run.verdict, run.answer
-    warn_of_repeated_draws(survey, repeats, catalog)
-    for estimate, own in zip(estimates, warnings, strict=True):
-        for message in own:
-            catalog.warn(f"{estimate.name}: {message}")
-    return tables, DesignSummary(design.name, describe(survey), tree, weights), verdict
+    weights, tree, repeats, *findings = run.answer
+    warn_of_repeated_draws(run.survey, repeats, catalog)
+    for task, finding in zip(agenda.measured, findings, strict=True):
+        task.finding = finding
+    summary = DesignSummary(design.name, describe(run.survey), tree, weights)
+    return _tables(agenda, catalog), summary, run.verdict
+
+
+def _tables(agenda: Agenda, catalog: Catalog) -> list[ResultTable]:
+    """Warnings wait until now, so that they come in the spec's order."""
+    tables = []
+    for task in agenda.results:
+        table = task.table()
+        shown = wants_covariance(catalog.options.covariance, len(table))
+        tables.append(table if shown else replace(table, covariance=None))
+        for message in task.all_warnings():
+            catalog.warn(f"{task.plan.name}: {message}")
+    return tables
 
 
 def explain_design(design: DesignPlan, catalog: Catalog) -> DesignSummary:
@@ -65,8 +79,6 @@ def explain_design(design: DesignPlan, catalog: Catalog) -> DesignSummary:
     return DesignSummary(design.name, describe(run.survey), run.answer)
 
 
-def trace_estimate(design: DesignPlan, estimate: EstimatePlan, catalog: Catalog) -> ResultTable:
-    opened = open_survey(design, [estimate], catalog)
-    return run_unweighted(
-        opened, catalog, lambda survey: trace(survey, estimate, catalog.warn)
-    ).answer
+def trace_estimate(design: DesignPlan, plan: EstimatePlan, catalog: Catalog) -> ResultTable:
+    opened = open_survey(design, [plan], catalog)
+    return run_unweighted(opened, catalog, lambda survey: trace(survey, plan, catalog.warn)).answer

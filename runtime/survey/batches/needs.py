@@ -1,6 +1,6 @@
 """Open a design's tables with only the columns that it and its estimates name."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
     positions += [name.strip() for name in positions]
     schema = catalog.schema(design.table, positions)
     needs = design_needs(design, schema)
-    for estimate in estimates:
+    for estimate in with_nested(estimates):
         needs.add(*estimate.by, identity=True)
         needs.add(*estimate.conditions)
         for estimator in estimators_in(estimate.value):
@@ -50,6 +50,14 @@ def estimators_in(value: e.Expression) -> list[Estimator]:
         if isinstance(node, Estimator) and node not in found:
             found.append(node)
     return found
+
+
+def with_nested(plans: Iterable[EstimatePlan]) -> Iterator[EstimatePlan]:
+    """The plans, and those that their estimators take as arguments."""
+    for plan in plans:
+        yield plan
+        for estimator in estimators_in(plan.value):
+            yield from with_nested(estimator.call.nested)
 
 
 def key_needs(places: list[Place]) -> Needs:

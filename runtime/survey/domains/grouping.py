@@ -3,20 +3,22 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from endorder.dsl import limits
-from endorder.dsl.errors import counted, fault, listing
+from endorder.dsl.errors import counted, fault
 from endorder.dsl.expressions import Expression, Name, names_in
-from endorder.dsl.plan import EstimatePlan
+from endorder.dsl.phrases import phrase
+from endorder.dsl.plan import EstimatePlan, Estimator
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges
-from endorder.runtime.results import Key
+from endorder.runtime.inference.groups import Groups
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.survey.batches.passes import Job, Pass, together
 from endorder.runtime.survey.domains.classes import Classes, find_classes
-from endorder.runtime.tables.matching import plain_keys, shown
+from endorder.runtime.tables.matching import plain_keys
 from endorder.runtime.tables.schema import Needs
 from endorder.runtime.tree.scaling import Scope
 from endorder.runtime.tree.site import Site
@@ -28,11 +30,9 @@ def passing(batch: Batch, conditions: Sequence[Expression]) -> Bools | None:
 
 
 @dataclass(eq=False)
-class Grouping:
-    """The whole population as one group. `columns` has each group's keys, by column."""
+class Grouping(Groups):
+    """Groups that rows can be put in. This one is the whole population as one group."""
 
-    count: int = 1
-    columns: dict[str, list[Key | None]] = field(default_factory=dict)
     scope: Scope = field(default_factory=Scope)
 
     def codes(self, batch: Batch) -> Ints | None:
@@ -41,19 +41,6 @@ class Grouping:
 
     def weights(self, batch: Batch) -> Floats:
         return batch.weights()
-
-    def path(self, group: int) -> str:
-        keys = ((name, column[group]) for name, column in self.columns.items())
-        return ", ".join(f"{name} = {shown(key)}" for name, key in keys if key is not None)
-
-    def among(self, groups: Bools) -> str:
-        """Some groups, as the end of a warning."""
-        if not self.columns:
-            return ""
-        found = np.flatnonzero(groups)
-        return " for " + listing(
-            (f"({self.path(int(group))})" for group in found), total=len(found)
-        )
 
 
 @dataclass(eq=False)
@@ -90,28 +77,93 @@ class Subtrees(Grouping):
         return weights
 
 
+@dataclass(eq=False)
+class Crossed(Grouping):
+    """Each of the `outer` groups, split into the classes that a comparison sets side by side."""
+
+    _: KW_ONLY
+    outer: Grouping
+    classes: Classes
+
+    @staticmethod
+    def of(outer: Grouping, classes: Classes) -> "Crossed":
+        size = len(classes)
+        columns = {
+            n: [key for key in keys for _ in range(size)] for n, keys in outer.columns.items()
+        }
+        for index, expression in enumerate(classes.expressions):
+            columns[_heading(expression)] = classes.values(index) * outer.count
+        return Crossed(outer.count * size, columns, outer.scope, outer=outer, classes=classes)
+
+    @property
+    def class_columns(self) -> list[str]:
+        return [_heading(expression) for expression in self.classes.expressions]
+
+    @property
+    def computed_columns(self) -> list[str]:
+        return [phrase(each) for each in self.classes.expressions if not isinstance(each, Name)]
+
+    def codes(self, batch: Batch) -> Ints:
+        if self not in batch.memo:
+            classes, groups = self.classes.codes(batch), self.outer.codes(batch)
+            if groups is not None:
+                known = (classes >= 0) & (groups >= 0)
+                classes = np.where(known, groups * len(self.classes) + classes, -1)
+            batch.memo[self] = classes
+        codes: Ints = batch.memo[self]
+        return codes
+
+    def weights(self, batch: Batch) -> Floats:
+        return self.outer.weights(batch)
+
+
+def _heading(expression: Expression) -> str:
+    return expression.text if isinstance(expression, Name) else phrase(expression)
+
+
 def find_grouping(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Job[Grouping]:
+    if not plan.classes:
+        return (yield from _find_groups(survey, plan, warn))
+    conditions = plan.value.conditions if isinstance(plan.value, Estimator) else plan.conditions
+    jobs: list[Job[Any]] = [
+        _find_groups(survey, plan, warn),
+        _find_classes(survey, plan.classes, conditions, limits.CATEGORIES, warn),
+    ]
+    outer, classes = yield from together(jobs)
+    if (size := outer.count * len(classes)) > limits.COVARIANCE_ROWS:
+        cause = f"this compares {size:,} estimates, past the limit of {limits.COVARIANCE_ROWS:,}"
+        raise fault(cause, plan.span, "ask for fewer groups at a time, with where")
+    return Crossed.of(outer, classes)
+
+
+def _find_groups(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Job[Grouping]:
     if plan.within:
         return (yield from find_subtrees(Scope(places_named(survey, plan.within)), plan.within))
     scope = Scope(first_stage_only=survey.design.replicates is not None)
     if not plan.by:
         return Grouping(scope=scope)
-    only = frozenset(survey.table.schema.trace(Needs(names_in(*plan.by, *plan.conditions)))[0])
-    classes, missing = yield from find_classes(
-        survey.table,
-        plan.by,
-        lambda batch: passing(batch, plan.conditions),
-        limits.RESULT_ROWS,
-        only,
-    )
-    if missing:
-        columns = " or ".join(name.text for name in plan.by)
-        warn(
-            f"{counted(missing, 'row')} with {columns} missing "
-            f"{'is' if missing == 1 else 'are'} in no group"
-        )
+    classes = yield from _find_classes(survey, plan.by, plan.conditions, limits.RESULT_ROWS, warn)
     keys = {name.text: classes.values(index) for index, name in enumerate(plan.by)}
     return Domains(len(classes), keys, scope, classes=classes)
+
+
+def _find_classes(
+    survey: Survey,
+    expressions: Sequence[Expression],
+    conditions: Sequence[Expression],
+    most: int,
+    warn: Callable[[str], None],
+) -> Job[Classes]:
+    only = frozenset(survey.table.schema.trace(Needs(names_in(*expressions, *conditions)))[0])
+    classes, missing = yield from find_classes(
+        survey.table, expressions, lambda batch: passing(batch, conditions), most, only
+    )
+    if missing:
+        warn(
+            f"{counted(missing, 'row')} with {' or '.join(map(_heading, expressions))} missing "
+            f"{'is' if missing == 1 else 'are'} in no group"
+        )
+    return classes
 
 
 def places_named(survey: Survey, name: Name) -> frozenset[int]:

@@ -31,6 +31,10 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+def wants_covariance(choice: str, rows: int) -> bool:
+    return choice == "all" or (choice == "small" and rows <= SMALL_RESULT)
+
+
 def measure_estimate(
     plan: EstimatePlan, domain: Domain, covariance: str
 ) -> Job[tuple[list[Statistic], Measured, bool]]:
@@ -54,7 +58,7 @@ def measure_estimate(
         cause = "this is made only of earlier results that have no groups"
         raise fault(cause, plan.value.span, "remove by, or add an estimator")
     rows = domain.grouping.count * (1 if free else sum(len(each.terms) for each in statistics))
-    full = covariance == "all" or (covariance == "small" and rows <= SMALL_RESULT)
+    full = wants_covariance(covariance, rows) or bool(plan.classes)
     if full and rows > limits.COVARIANCE_ROWS:
         cause = f"a covariance of {rows:,} rows is past the limit of {limits.COVARIANCE_ROWS:,}"
         raise fault(cause, plan.span, "leave out --covariance, or choose other results with --only")

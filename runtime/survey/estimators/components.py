@@ -6,15 +6,14 @@ from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import divide
 from endorder.runtime.results import Column
 from endorder.runtime.survey.batches.passes import Job, together
-from endorder.runtime.survey.estimators import ratios
+from endorder.runtime.survey.estimators.nesting import nested_statistics
 from endorder.runtime.survey.variance.measuring import measure
 from endorder.runtime.survey.variance.statistic import Domain
 
 
 def components(call: Bound, domain: Domain) -> Job[dict[str, Column]]:
     """T_k is the variance with the stages above k held fixed; stage k's part is T_k - T_(k+1)."""
-    of = call["of"]
-    statistics = yield from (ratios.total if of.name == "total" else ratios.mean)(of, domain)
+    statistics = yield from nested_statistics(call["of"], domain)
     names = _stage_names(domain)
     found = yield from together([measure(statistics, from_stage=k) for k in range(len(names))])
     below = np.hstack([each.joint.variances for each in found])

@@ -3,15 +3,19 @@
 from collections.abc import Callable
 
 from endorder.dsl.plan import Bound
+from endorder.dsl.signatures.comparisons import CELL_SHARES, RANK_SCORE
 from endorder.runtime.results import Column
 from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.estimators import quantiles, ratios, spread
+from endorder.runtime.survey.estimators.cells import cell_shares
 from endorder.runtime.survey.estimators.components import components
-from endorder.runtime.survey.estimators.independence import chisq
+from endorder.runtime.survey.estimators.ranks import mean_rank
 from endorder.runtime.survey.models.registry import MODELS, coefficients
 from endorder.runtime.survey.variance.statistic import Domain, Statistic
 
 ESTIMATORS: dict[str, Callable[[Bound, Domain], Job[list[Statistic]]]] = {
+    CELL_SHARES: cell_shares,
+    RANK_SCORE: mean_rank,
     "correlation": spread.correlation,
     "count": ratios.count,
     "mean": ratios.mean,
@@ -24,8 +28,7 @@ ESTIMATORS: dict[str, Callable[[Bound, Domain], Job[list[Statistic]]]] = {
     **dict.fromkeys(MODELS, coefficients),
 }
 
-# These are not estimates with intervals, so they give their own row fields.
+# These need the design itself, and give their own row fields.
 REPORTS: dict[str, Callable[[Bound, Domain], Job[dict[str, Column]]]] = {
-    "chisq": chisq,
     "components": components,
 }

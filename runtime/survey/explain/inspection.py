@@ -10,7 +10,7 @@ from endorder.dsl.errors import counted, listing
 from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import DesignPlan, EstimatePlan
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.needs import estimators_in, open_survey
+from endorder.runtime.survey.batches.needs import estimators_in, open_survey, with_nested
 from endorder.runtime.survey.batches.passes import Job, Pass, together
 from endorder.runtime.survey.explain.description import describe
 from endorder.runtime.survey.preparing import run_prepared
@@ -115,7 +115,9 @@ def _uses(estimates: Sequence[EstimatePlan]) -> tuple[list[Expression], list[Exp
     """The estimates' conditions, and the expressions that they use as numbers."""
     conditions: list[Expression] = []
     numbers: list[Expression] = []
-    for estimator in (each for estimate in estimates for each in estimators_in(estimate.value)):
+    for estimator in (
+        each for plan in with_nested(estimates) for each in estimators_in(plan.value)
+    ):
         conditions += estimator.conditions
         numbers += estimator.call.using("numbers")
     return conditions, numbers

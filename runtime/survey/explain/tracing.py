@@ -9,14 +9,15 @@ from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import EstimatePlan, Estimator
+from endorder.dsl.signatures.estimators import signature_of
 from endorder.dsl.signatures.fields import TERM, Field, Look, figure
 from endorder.runtime.arrays import Ints
+from endorder.runtime.inference.registry import derivation_of
 from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.passes import Job, Pass, together
 from endorder.runtime.survey.domains.grouping import Grouping, find_subtrees
 from endorder.runtime.survey.estimators.combining import measure_estimate
-from endorder.runtime.survey.estimators.registry import REPORTS
 from endorder.runtime.survey.explain.description import method_in_brief
 from endorder.runtime.survey.variance.statistic import Domain
 from endorder.runtime.tree.scaling import Scope
@@ -36,7 +37,7 @@ _LOOK = Look(
 
 
 def traceable(plan: EstimatePlan) -> bool:
-    return not (isinstance(plan.value, Estimator) and plan.value.call.name in REPORTS)
+    return signature_of(plan).has_errors and not derivation_of(plan)
 
 
 def trace(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Job[ResultTable]:

@@ -12,6 +12,7 @@ from endorder.dsl.errors import fault
 from endorder.runtime.arrays import Floats, offsets_of
 from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.passes import Job
+from endorder.runtime.survey.domains.grouping import Subtrees
 from endorder.runtime.survey.variance.duals import Dual
 from endorder.runtime.survey.variance.joint import Joint
 from endorder.runtime.survey.variance.moments import (
@@ -44,8 +45,8 @@ class Layout:
         self.groups = self.grouping.count + any(self.shared)
         edges = offsets_of(np.array([each.size for each in statistics])).tolist()
         self.spans, self.size = [slice(*pair) for pair in pairwise(edges)], int(edges[-1])
-        subtrees = bool(self.grouping.scope.tops)
-        # As groups, classes cost (groups x classes)^2 in each batch; as variables, classes x rows.
+        subtrees = isinstance(self.grouping, Subtrees)
+        # Treat categories as groups or as indicator columns, whichever is cheaper.
         few = self.groups**2 * self.size <= _ROWS_IN_A_BATCH
         few &= self.groups * self.size <= limits.COVARIANCE_ROWS
         self.sparse = statistics[0].categorical and few and not subtrees

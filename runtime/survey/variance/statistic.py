@@ -4,7 +4,7 @@ An estimator names some variables and a formula of their totals. The formula's e
 applied to those variables, are its linearized variable.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
@@ -15,6 +15,8 @@ from endorder.dsl import limits
 from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints
+from endorder.runtime.inference.scales import PLAIN, Scale
+from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.classes import Classes, find_classes
@@ -141,7 +143,7 @@ class Statistic:
     A model is refitted in each replicate, so it brings their `deviations`. It also loses
     `model_df` degrees of freedom. `formula_terms` has, for each coefficient, the term of the
     formula that it belongs to, as that is written; None is for an intercept or a cut.
-    A quantile brings its own interval, as `limits`.
+    A quantile brings its own interval, as `limits`. The rest is passed on to `Estimates`.
     """
 
     domain: Domain
@@ -159,3 +161,6 @@ class Statistic:
     limits: tuple[Floats, Floats] | None = None
     labels: dict[str, str] = field(default_factory=dict)
     formula_terms: tuple[str | None, ...] = ()
+    scale: Scale = PLAIN
+    keys: Mapping[str, Sequence[Key | None]] = field(default_factory=dict)
+    present: Bools | None = None

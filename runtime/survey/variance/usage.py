@@ -1,12 +1,13 @@
 """Which rows each statistic used: their number, their degrees of freedom, and those skipped."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.survey.batches.passes import added
+from endorder.runtime.survey.domains.grouping import Crossed
 from endorder.runtime.survey.variance.statistic import Sample, Statistic, Variables, both
 from endorder.runtime.tree.freedom import Freedom
 from endorder.runtime.tree.lonely import averages
@@ -17,7 +18,8 @@ class Usage:
     """`rows` and `freedom` are by group. `skipped` rows are in the domain but miss a value.
 
     Under lonely = average, `lonely` counts each group's rows in the strata that are left out, and
-    `varying` those that add to a variance.
+    `varying` those that add to a variance. In a comparison, `pooled_freedom` is that of each
+    group's classes together.
     """
 
     rows: Ints
@@ -26,6 +28,7 @@ class Usage:
     products: Floats
     lonely: Ints | int = 0
     varying: Ints | int = 0
+    pooled_freedom: Freedom | None = None
 
     @property
     def only_lonely(self) -> Bools:
@@ -71,10 +74,11 @@ def usage_of(
             weights = domain.grouping.weights(batch)
             products = np.hstack([domain.totals(sample, [a], weights * b) for a, b in own.products])
         found = count(sample.groups, domain.grouping.count, sample.used)
-        marked = (
+        marked = [
             tally(sample.groups, domain.grouping.count, both(sample.counted, m)) for m in marks
-        )
-        usages.append(Usage(*found, int(np.count_nonzero(lost)), products, *marked))
+        ]
+        lonely, varying = marked or (0, 0)
+        usages.append(Usage(*found, int(np.count_nonzero(lost)), products, lonely, varying))
     if combined:
         grouping = statistics[0].domain.grouping
         alike = [
@@ -84,6 +88,15 @@ def usage_of(
         uneven = np.logical_or.reduce(skipped) & _either(samples, batch.height)
         found = count(samples[0].groups, grouping.count, used)
         usages.append(Usage(*found, int(np.count_nonzero(uneven)), np.zeros(0)))
+    if isinstance(crossed := statistics[0].domain.grouping, Crossed):
+        assert samples[0].groups is not None
+        split = [
+            x for s, x in zip(statistics, samples, strict=True) if s.domain.grouping is crossed
+        ]
+        outer, size = samples[0].groups // len(crossed.classes), crossed.outer.count
+        kept = both(_either(split, batch.height), batch.weighted)
+        pooled = batch.first_stage(scope).freedom(outer, size, kept)
+        usages[-1] = replace(usages[-1], pooled_freedom=pooled)
     return tuple(usages)
 
 

@@ -1,0 +1,109 @@
+"""Lay estimates out as result rows, and warn of each figure that does not exist."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from endorder.dsl.plan import EstimatePlan
+from endorder.dsl.signatures.estimators import look_of, signature_of
+from endorder.dsl.signatures.fields import IMPUTATION_SHARE
+from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.inference.estimates import Estimates
+from endorder.runtime.inference.groups import Groups, Labels
+from endorder.runtime.inference.intervals import limits, p_values
+from endorder.runtime.results import Column, ResultTable
+
+Warn = Callable[[str], None]
+
+
+def report(
+    plan: EstimatePlan, groups: Groups, labels: Labels, columns: Mapping[str, Column] | None = None
+) -> ResultTable:
+    """The result with these columns, which have as many rows for each group. None is no rows."""
+    look = look_of(plan)
+    columns = columns or dict.fromkeys(look.stored_names, ())
+    rows = len(next(iter(columns.values()))) // max(groups.count, 1)
+    return ResultTable(
+        plan.name,
+        signature_of(plan).name,
+        look,
+        columns,
+        {name: [key for key in keys for _ in range(rows)] for name, keys in groups.columns.items()},
+        title=plan.text,
+        source=plan.design,
+        labels={name: words for name, words in labels.items() if words},
+    )
+
+
+def tabulate(plan: EstimatePlan, estimates: Estimates, warn: Warn) -> ResultTable:
+    """The fields that the estimator's signature declares."""
+    look, groups, confidence = look_of(plan), estimates.groups, plan.options["confidence"]
+    values = estimates.values
+    lower, upper = limits(estimates, confidence, plan.options["interval"])
+    _warn_of_gaps(estimates, np.isnan(lower + upper), warn)
+    figures: dict[str, Column] = {
+        "estimate": values,
+        "se": estimates.se,
+        "lower": lower,
+        "upper": upper,
+        "df": whole_if_possible(estimates.df),
+        "deff": np.full(values.shape, np.nan) if estimates.deff is None else estimates.deff,
+        "n": estimates.n,
+    }
+    if "p_value" in look.stored_names:
+        figures |= {"t": estimates.scale.t(values, estimates.se), "p_value": p_values(estimates)}
+    logarithms = {"ratio": values, "ratio_lower": lower, "ratio_upper": upper}
+    with np.errstate(over="ignore"):
+        figures |= {f.name: np.exp(logarithms[f.role]) for f in look.fields if f.role in logarithms}
+    if estimates.imputation:
+        look = replace(look, fields=(*look.fields, IMPUTATION_SHARE))
+        figures[IMPUTATION_SHARE.name] = estimates.imputation_share
+    found: dict[str, Column] = {name: np.ravel(column) for name, column in figures.items()}
+    for name, keys in {"term": estimates.terms, **estimates.keys}.items():
+        found.setdefault(name, list(keys) * groups.count)
+    columns = {field.name: found[field.name] for field in look.fields if field.name in found}
+    table = report(plan, groups, estimates.labels, columns)
+    table = replace(table, look=look, covariance=estimates.covariance.full, confidence=confidence)
+    return table if estimates.present is None else _only(table, estimates.present.ravel())
+
+
+def whole_if_possible(df: Floats) -> Column:
+    return df.astype(int) if (df == np.floor(df)).all() and df.max() < 2**53 else df
+
+
+def _only(table: ResultTable, present: Bools) -> ResultTable:
+    rows = np.flatnonzero(present).tolist()
+    return replace(
+        table,
+        columns={
+            name: column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows]
+            for name, column in table.columns.items()
+        },
+        groups={name: [keys[row] for row in rows] for name, keys in (table.groups or {}).items()},
+        covariance=None if table.covariance is None else table.covariance[np.ix_(rows, rows)],
+    )
+
+
+def _warn_of_gaps(estimates: Estimates, open_ended: Bools, warn: Warn) -> None:
+    """Each row gets the first reason that fits it."""
+    values, variances = estimates.values, estimates.covariance.variances
+    none = np.zeros(values.shape, bool)
+    reasons = {
+        "there is no estimate{}: it has no usable rows, or is not defined for them": np.isnan(
+            values
+        ),
+        "there is no standard error{}: it rests on lonely strata alone, so lonely = average has "
+        "nothing to average; use collapse, or lonely = adjust": (
+            none if estimates.only_lonely is None else estimates.only_lonely
+        ),
+        "the variance estimate is negative{}, so there is no standard error": variances < 0,
+        "too few degrees of freedom are left{} for an interval": estimates.df <= 0,
+        "there is no standard error{}: the sample there cannot show it": np.isnan(variances),
+        "there is no interval{}: a limit lies outside what the data allow": open_ended,
+    }
+    explained = none if estimates.present is None else ~estimates.present
+    for message, rows in reasons.items():
+        if (fresh := rows & ~explained).any():
+            warn(message.format(estimates.groups.among(np.any(fresh, axis=1))))
+        explained = explained | rows
