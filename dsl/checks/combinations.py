@@ -69,6 +69,8 @@ class Resolver:
         bound, conditions = bind_call(call, ESTIMATORS, "estimator"), self.conditions
         if call.where:
             conditions += (read_value(k.ROW_NUMBER, call.where, "where"),)
+        for table in bound.named("table"):
+            self.scope.require("table", table)
         signature = ESTIMATORS[bound.name]
         for name in (each.name for each in signature.parameters if each.kind.nests):
             inner = self.nested(bound[name], conditions)

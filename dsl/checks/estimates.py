@@ -12,7 +12,7 @@ from endorder.dsl.errors import EndorderError, did_you_mean, fault
 from endorder.dsl.phrases import argument_phrase, phrase
 from endorder.dsl.plan import DesignPlan, EstimatePlan, Estimator, all_levels
 from endorder.dsl.signatures import kinds as k
-from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS, signature_of
+from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS, gives_proportions, signature_of
 
 
 def check_estimates(block: syntax.Estimates, scope: Scope) -> None:
@@ -102,7 +102,7 @@ def _check_grouping(clauses: syntax.Clauses, design: DesignPlan | None) -> None:
 def _check_fit(plan: EstimatePlan, own: syntax.Clauses, design: DesignPlan | None) -> None:
     signature = signature_of(plan)
     asked_here = any(option.name and option.name.text == "interval" for option in own.options)
-    if asked_here and plan.options["interval"] != "wald" and not signature.proportions:
+    if asked_here and plan.options["interval"] != "wald" and not gives_proportions(plan):
         cause = f"interval = {plan.options['interval']} is for proportions"
         raise fault(cause, plan.options.span_of("interval"), "remove it, or use proportion()")
     if signature.by_stage and design and design.replicates:

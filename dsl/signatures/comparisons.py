@@ -1,4 +1,4 @@
-"""Comparisons and tests. They are functions of other estimates, in runtime/inference."""
+"""Comparisons and tests, and the standardizing that makes groups comparable."""
 
 from dataclasses import replace
 
@@ -105,6 +105,13 @@ def _testable(call: Bound) -> None:
         raise fault("terms is for a model", call.span_of("terms"), "remove it")
 
 
+def _standardizable(call: Bound) -> None:
+    inner: EstimatePlan = call["of"]
+    if not (isinstance(inner.value, Estimator) and _signature(inner).averages):
+        cause = f"{inner.name or inner.text} is not a mean, a proportion or a ratio"
+        raise fault(cause, call.span_of("of"), "standardize one of those, and build on that")
+
+
 _COMPARE = EstimatorSignature(
     "compare",
     "Differences or ratios between an estimate's values in the classes of g or, without g, between "
@@ -155,5 +162,26 @@ COMPARISONS = (
         "shifted = rank_test(wages, region)",
         f.TEST,
         classes=lambda call: (call["g"],),
+    ),
+    EstimatorSignature(
+        "standardize",
+        "A mean, proportion or ratio as it would be if the classes had a standard population's "
+        "shares.",
+        (
+            operand("of", k.ESTIMATE, "the estimate"),
+            operand("classes", k.CLASS_COLUMN, "the column that forms the classes"),
+            Parameter(
+                "shares",
+                k.either(k.map_of(k.NOT_NEGATIVE, "a map from class to number"), k.TABLE),
+                "each class's share or count; they are scaled to add up to 1",
+                required=True,
+            ),
+        ),
+        "adjusted = standardize(mean(wages), sex, shares = {1 = 0.49, 2 = 0.51}) by region",
+        f.SURVEY_ESTIMATES,
+        one_row=lambda call: has_one_row(call["of"]),
+        proportions=lambda call: _signature(call["of"]).proportions(call["of"].call),
+        look_for=lambda call: _signature(call["of"]).look,
+        nested_rule=_standardizable,
     ),
 )

@@ -20,6 +20,7 @@ class EstimatorSignature(Signature):
     `one_row`: whether a call gives one estimate for each group, so that it can be in a formula.
     `one_pass`: it usually needs no pass but the one for its variance, so batches are not kept.
     `proportions`: its estimates lie from 0 to 1, and so take the `interval` option.
+    `averages`: it is an average over rows, so that it can be standardized.
     `by_stage`: it reads the tree's stages, which replicates hide.
     `look_for`: the result's look, where that depends on the arguments.
 
@@ -31,7 +32,8 @@ class EstimatorSignature(Signature):
 
     one_row: Callable[[Bound], bool] = never
     one_pass: bool = False
-    proportions: bool = False
+    proportions: Callable[[Bound], bool] = never
+    averages: bool = False
     by_stage: bool = False
     look_for: Callable[[Bound], Look] | None = None
     nested_rule: Callable[[Bound], None] | None = None

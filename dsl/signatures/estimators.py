@@ -60,6 +60,7 @@ ESTIMATORS = by_name(
         (_VARIABLES,),
         "pay = mean(wages) by region",
         f.SURVEY_ESTIMATES,
+        averages=True,
         one_row=_one_variable,
         one_pass=True,
     ),
@@ -79,7 +80,8 @@ ESTIMATORS = by_name(
         "poor = proportion(income < 15000)",
         replace(f.SURVEY_ESTIMATES, terms="categories"),
         one_row=lambda call: e.is_condition(call["of"]),
-        proportions=True,
+        proportions=always,
+        averages=True,
     ),
     EstimatorSignature(
         "ratio",
@@ -90,6 +92,7 @@ ESTIMATORS = by_name(
         ),
         "hourly = ratio(wages, hours)",
         f.SURVEY_ESTIMATES,
+        averages=True,
         one_row=always,
         one_pass=True,
     ),
@@ -162,6 +165,10 @@ EXPRESSION = EstimatorSignature("expression", "", look=f.SURVEY_ESTIMATES, one_r
 
 def signature_of(plan: EstimatePlan) -> EstimatorSignature:
     return ESTIMATORS[plan.value.call.name] if isinstance(plan.value, Estimator) else EXPRESSION
+
+
+def gives_proportions(plan: EstimatePlan) -> bool:
+    return isinstance(plan.value, Estimator) and signature_of(plan).proportions(plan.call)
 
 
 def look_of(plan: EstimatePlan) -> f.Look:

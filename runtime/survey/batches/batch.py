@@ -71,6 +71,7 @@ class Survey:
     It never changes. Each stage of preparing (order, cut, count, replicates, weights) gives a new
     one, so a job can be run on several.
 
+    `side_tables` has each level's frame, and `named_tables` those that estimators name.
     A batch reads `columns`, which leave out supplied replicates. `other_weights` stands in for the
     given ones, to see what depends on them.
     """
@@ -80,6 +81,7 @@ class Survey:
     table: Table
     columns: frozenset[Origin]
     side_tables: Mapping[int, Rows]
+    named_tables: Mapping[str, Rows]
     boundaries: Sequence[BatchBoundary] = ()
     replicates: Replicates | None = None
     adjustments: tuple[Adjustment, ...] = ()

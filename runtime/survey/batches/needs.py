@@ -22,19 +22,23 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
     positions += [name.strip() for name in positions]
     schema = catalog.schema(design.table, positions)
     needs = design_needs(design, schema)
+    named_tables: dict[str, Rows] = {}
     for estimate in with_nested(estimates):
         needs.add(*estimate.by, identity=True)
         needs.add(*estimate.conditions)
         for estimator in estimators_in(estimate.value):
             needs.add(*estimator.conditions)
             _add_call(needs, estimator.call)
+            named_tables |= adjustment_tables(estimator.call, catalog)
     everything = replace(needs, names=needs.names + replicate_columns(design, schema))
     table = catalog.open(design.table, everything, positions)
     if design.positional:
         table = replace(table, positions=Positions(design, table.height))
     sides = {place.number: _side_table(place, catalog) for place in places}
     side_tables = {number: rows for number, rows in sides.items() if rows}
-    return Survey(design, places, table, frozenset(schema.trace(needs)[0]), side_tables)
+    return Survey(
+        design, places, table, frozenset(schema.trace(needs)[0]), side_tables, named_tables
+    )
 
 
 def muted(catalog: Catalog) -> Catalog:

@@ -10,6 +10,7 @@ from endorder.runtime.survey.estimators import quantiles, ratios, spread
 from endorder.runtime.survey.estimators.cells import cell_shares
 from endorder.runtime.survey.estimators.components import components
 from endorder.runtime.survey.estimators.ranks import mean_rank
+from endorder.runtime.survey.estimators.standardizing import standardize
 from endorder.runtime.survey.models.registry import MODELS, coefficients
 from endorder.runtime.survey.variance.statistic import Domain, Statistic
 
@@ -23,6 +24,7 @@ ESTIMATORS: dict[str, Callable[[Bound, Domain], Job[list[Statistic]]]] = {
     "proportion": ratios.proportion,
     "quantile": quantiles.quantile,
     "ratio": ratios.ratio,
+    "standardize": standardize,
     "total": ratios.total,
     "variance": spread.variance,
     **dict.fromkeys(MODELS, coefficients),
