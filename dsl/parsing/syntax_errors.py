@@ -67,7 +67,7 @@ def explain_syntax_error(
     if token.type == "$END" and (opening := _unclosed(text)) is not None:
         cure = "add its " + ")]}"["([{".index(text[opening])]
         return fault(f'this "{text[opening]}" is never closed', locate(opening, opening + 1), cure)
-    return fault(cause, span, _cure(str(token), text[:start], expected))
+    return fault(cause, span, _cure(str(token), text[:start], expected, locate))
 
 
 def check_word(word: Token, locate: Callable[[int, int], Span]) -> None:
@@ -87,7 +87,7 @@ def _stray_character(character: str, span: Span) -> EndorderError:
     return fault(f"{character} (U+{ord(character):04X}) has no meaning here", span, cure)
 
 
-def _keywords(expected: Collection[str]) -> list[str]:
+def keywords_among(expected: Collection[str]) -> list[str]:
     words = [name.strip("_").lower() for name in expected if name not in _NOT_KEYWORDS]
     return sorted([*words, *DECLARATIONS] if "DECLARATION" in expected else words)
 
@@ -100,21 +100,23 @@ def _wanted(expected: Collection[str]) -> str:
         closers = [sign for sign in signs if sign not in ('":"', '"("', '"="')]
         options = ["an operator", *closers]
     else:
-        options = [*_keywords(expected), *signs]
+        options = [*keywords_among(expected), *signs]
     *others, last = options or ["the end"]
     return f"{', '.join(others)} or {last}" if others else last
 
 
-def _cure(word: str, before: str, expected: Collection[str]) -> str | None:
+def _cure(
+    word: str, before: str, expected: Collection[str], locate: Callable[[int, int], Span]
+) -> str | None:
     line = before.rpartition("\n")[2]
     if cure := habit_cure(word, line, expected):
         return cure
     opening = _unclosed(before)
     if opening is not None and before[opening] != "{" and "\n" in before[opening:]:
-        number = before.count("\n", 0, opening) + 1
+        number = locate(opening, opening + 1).line
         if not line.strip():
             return f'add a comma, or close the "{before[opening]}" on line {number}'
-    return spelling_cure(word, line, expected, _keywords(expected))
+    return spelling_cure(word, line, expected, keywords_among(expected))
 
 
 def _unclosed(text: str) -> int | None:

@@ -6,7 +6,7 @@ Nothing here recurses, and a tree past the nesting limit is refused, so later st
 import os
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +15,12 @@ from lark.exceptions import UnexpectedInput, VisitError
 from lark.lark import PostLex
 
 from endorder.dsl import limits
-from endorder.dsl.errors import Span, SpecText, fault
+from endorder.dsl.errors import EndorderError, Span, SpecText, fault, first_faults
 from endorder.dsl.parsing.builder import SyntaxBuilder
-from endorder.dsl.parsing.syntax_errors import explain_syntax_error
+from endorder.dsl.parsing.recovery import Recovery
+from endorder.dsl.parsing.syntax_errors import explain_syntax_error, keywords_among
 from endorder.dsl.signatures.declarations import DECLARATIONS
-from endorder.dsl.syntax import Spec
+from endorder.dsl.syntax import Spec, Statement
 from endorder.grammar import grammar_text
 from endorder.version import VERSION
 
@@ -56,8 +57,17 @@ class _LineBreaks(PostLex):
 
 
 def parse_text(source: SpecText) -> Spec:
-    statements = parse_phrase(source.text, "spec", lambda start, end: Span(source, start, end))
-    return Spec(statements, source)
+    try:
+        return Spec(_statements(source.text, partial(Span, source)), source)
+    except EndorderError as first:
+        at_start = _parser().parse_interactive("", start="spec")
+        openers = keywords_among(at_start.accepts())  # type: ignore[no-untyped-call]
+        problems = Recovery(source, _statements, openers).problems()
+        raise EndorderError(first_faults(problems or first.problems)) from None
+
+
+def _statements(text: str, locate: Callable[[int, int], Span]) -> tuple[Statement, ...]:
+    return tuple(parse_phrase(text, "spec", locate))
 
 
 def parse_phrase(text: str, rule: str, locate: Callable[[int, int], Span]) -> Any:
