@@ -52,7 +52,9 @@ def estimate(
 
 def _without_groups(grouping: Grouping) -> Estimates:
     nothing, groups = np.zeros((0, 0)), Groups(0, {name: [] for name in grouping.columns})
-    return Estimates(groups, (), nothing, Covariance(nothing[None]), nothing, nothing.astype(int))
+    return Estimates(
+        groups, (), nothing, Covariance(np.zeros((0, 0, 0)), nothing), nothing, nothing.astype(int)
+    )
 
 
 def _value_labels(

@@ -28,7 +28,10 @@ def mean(call: Bound, domain: Domain) -> Job[list[Statistic]]:
 
 
 def count(call: Bound, domain: Domain) -> Job[list[Statistic]]:
-    return done([Statistic(domain, ["count"], 1, lambda s: Variables([s.indicator]), lambda t: t)])
+    def variables(sample: Sample) -> Variables:
+        return Variables([sample.indicator])
+
+    return done([Statistic(domain, ["count"], 1, variables, lambda totals: totals, is_total=True)])
 
 
 def ratio(call: Bound, domain: Domain) -> Job[list[Statistic]]:
