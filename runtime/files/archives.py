@@ -12,10 +12,10 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from endorder.dsl.errors import did_you_mean, fault, listing
-from endorder.dsl.plan import FilePlan
 from endorder.runtime.files import limits
 from endorder.runtime.files.content import Content, too_large
 from endorder.runtime.files.parts import reading
+from endorder.runtime.files.settings import FileSettings
 
 _SIGNATURES = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "xz", b"PK\3\4": "zip", b"PK\5\6": "zip"}
 _TAR_MARKS = (b"ustar\x0000", b"ustar  \0")
@@ -29,38 +29,38 @@ _DOCUMENT = re.compile(
 )
 
 
-def open_content(path: Path, name: str, plan: FilePlan) -> Content:
-    content = Content(path, name, plan.span)
+def open_content(path: Path, name: str, settings: FileSettings) -> Content:
+    content = Content(path, name, settings.span)
     start, _ = content.head(10)
     packing = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), None)
     if start.startswith(b"BZh") and start.endswith(b"1AY&SY"):
         packing = "bzip2"
     if packing == "zip":
-        with reading(name, "zip", plan.span), zipfile.ZipFile(path) as archive:
+        with reading(name, "zip", settings.span), zipfile.ZipFile(path) as archive:
             sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
         if not _WORKBOOK_MEMBERS & sizes.keys():
-            return _with_member(replace(content, packing="zip", archive="zip"), sizes, plan)
+            return _with_member(replace(content, packing="zip", archive="zip"), sizes, settings)
     else:
         content = replace(content, packing=packing)
         if content.head(512)[0][257:265] in _TAR_MARKS:
-            with reading(name, "tar", plan.span), tarfile.open(path) as tar:
+            with reading(name, "tar", settings.span), tarfile.open(path) as tar:
                 sizes = {entry.name: entry.size for entry in tar if entry.isfile()}
-            return _with_member(replace(content, archive="tar"), sizes, plan)
-    if plan.settings["member"] is not None:
+            return _with_member(replace(content, archive="tar"), sizes, settings)
+    if settings.member is not None:
         cause = f"member does not apply to {name}, which is no archive"
-        raise fault(cause, plan.settings.span_of("member"), "remove member")
+        raise fault(cause, settings.span_of("member"), "remove member")
     return content
 
 
-def _with_member(content: Content, sizes: Mapping[str, int], plan: FilePlan) -> Content:
+def _with_member(content: Content, sizes: Mapping[str, int], settings: FileSettings) -> Content:
     sizes = {name: size for name, size in sizes.items() if not _is_clutter(name)}
     if not sizes:
         raise fault(f"the archive {content.name} holds no file", content.span, "pack it again")
-    given = plan.settings["member"]
+    given = settings.member
     choices = _likely_tables(sizes) if given is None else _named(given, sizes)
-    if not choices:
+    if given is not None and not choices:
         cause = f"the archive {content.name} has no member {given}"
-        raise fault(cause, plan.settings.span_of("member"), did_you_mean(given, sizes, "members"))
+        raise fault(cause, settings.span_of("member"), did_you_mean(given, sizes, "members"))
     if len(choices) > 1:
         likeliest = max(choices, key=lambda name: (not _is_document(name), sizes[name]))
         cause = f"the archive {content.name} holds several files: {listing(choices, 12)}"

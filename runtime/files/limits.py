@@ -1,4 +1,7 @@
-"""Sizes that decide how a file is read, and the one beyond which it is refused."""
+"""Sizes that decide how a file is read, and the one beyond which it is refused.
+
+They stand together so that tests can shrink them, and read a small file as if it were large.
+"""
 
 # Text up to this size, all parts together, is parsed once and kept.
 IN_MEMORY_BYTES = 256 * 2**20

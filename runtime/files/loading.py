@@ -1,4 +1,8 @@
-"""Load chosen columns of a table: scan its parts, decide the types, and keep or stream the rows."""
+"""Load chosen columns of a table: scan its files, decide the types, and keep or stream the rows.
+
+A type comes from all the rows, since one word in the last row makes a column text. A small table
+keeps the cells from that scan. A large one keeps only where its pieces are, and reads them again.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,60 +11,71 @@ from itertools import accumulate
 import polars as pl
 
 from endorder.dsl.errors import counted, fault, listing
-from endorder.dsl.plan import FilePlan
 from endorder.runtime.execution.workers import Threads, Workers
 from endorder.runtime.files import limits
+from endorder.runtime.files.columns.date_formats import date_formats
+from endorder.runtime.files.columns.deciding import decide
+from endorder.runtime.files.columns.decimal_marks import DecimalMarks
 from endorder.runtime.files.columns.profiles import ColumnRequest, Profile
-from endorder.runtime.files.columns.types import Column, Marks, decide
+from endorder.runtime.files.columns.types import Column
+from endorder.runtime.files.loaded_table import LoadedTable, Segment
 from endorder.runtime.files.parts import DAMAGED, Part
 from endorder.runtime.files.remarks import remarks
-from endorder.runtime.files.scanning import Member, Scan, Scanner
+from endorder.runtime.files.scanning import AlignedPart, Scan, Scanner
+from endorder.runtime.files.settings import FileSettings
 from endorder.runtime.files.source import Reading
-from endorder.runtime.files.table import Segment, Table
-from endorder.runtime.files.time_columns import date_formats
-from endorder.runtime.files.value_labels import value_labels
+from endorder.runtime.files.value_labels import column_labels, value_labels
 
 
 def load_table(
-    members: Sequence[Member], requests: Sequence[ColumnRequest], plan: FilePlan, workers: Workers
-) -> Table:
-    parts = [member.part for member in members]
-    marks, streamed = _marks(parts, plan.settings["decimal"]), _is_streamed(parts)
+    files: Sequence[AlignedPart],
+    requests: Sequence[ColumnRequest],
+    settings: FileSettings,
+    workers: Workers,
+) -> LoadedTable:
+    parts = [file.part for file in files]
+    marks, streamed = _marks(parts, settings.decimal), _is_streamed(parts)
     if marks.reading(".") != ".":
-        requests = [replace(request, hasty=False) for request in requests]
+        requests = [replace(request, parse_at_once=False) for request in requests]
     local = Threads() if workers.remote and not streamed else workers
-    scans, columns = _typed(Scanner(requests, streamed, local, plan.span), members, marks)
+    scans, columns = _typed(Scanner(requests, streamed, local, settings.span), files, marks)
     if not any(scan.height for scan in scans):
-        raise fault(f"there are no rows in {listing(p.name for p in parts)}", plan.span, DAMAGED)
-    columns = {name: _with_counts(column, members) for name, column in columns.items()}
-    labels, disputes = value_labels(members, columns)
+        raise fault(
+            f"there are no rows in {listing(p.name for p in parts)}", settings.span, DAMAGED
+        )
+    columns = {name: _with_counts(column, files) for name, column in columns.items()}
+    labels, disputes = value_labels(files, columns)
     starts = list(accumulate((scan.height for scan in scans), initial=0))
-    table = Table(
+    table = LoadedTable(
         columns=columns,
         segments=[segment for scan in scans for segment in _segments(scan)],
         offsets=list(accumulate((rows for scan in scans for rows in scan.heights), initial=0)),
-        span=plan.span,
+        span=settings.span,
         frame=None if streamed else _frame(scans, columns),
         value_labels=labels,
-        gapped=[
-            (s + row, p) for s, scan in zip(starts, scans, strict=False) for row, p in scan.gapped
+        column_labels=column_labels(files, columns),
+        pieces_with_gaps=[
+            (s + row, p)
+            for s, scan in zip(starts, scans, strict=False)
+            for row, p in scan.pieces_with_gaps
         ],
-        date_formats=date_formats(plan, list(members[0].positions)),
+        date_formats=date_formats(settings, list(files[0].positions)),
         readings=[_reading(scan, columns) for scan in scans],
     )
     table.warnings += [*remarks(table, scans), *disputes]
     return table
 
 
-def _with_counts(column: Column, members: Sequence[Member]) -> Column:
-    counts = {part.counted_times.get(positions[column.name]) for part, positions in members}
+def _with_counts(column: Column, files: Sequence[AlignedPart]) -> Column:
+    """The column with its package's way of counting times, if its files agree on one."""
+    counts = {part.counted_times.get(positions[column.name]) for part, positions in files}
     return replace(column, package_times=counts.pop()) if len(counts) == 1 else column
 
 
-def _marks(parts: Sequence[Part], given: str | None) -> Marks:
+def _marks(parts: Sequence[Part], given: str | None) -> DecimalMarks:
     shown = {mark for part in parts for mark in part.marks}
-    continental = any(part.continental for part in parts)
-    return Marks(given, shown.pop() if len(shown) == 1 else None, continental)
+    has_semicolons = any(part.has_semicolons for part in parts)
+    return DecimalMarks(given, shown.pop() if len(shown) == 1 else None, has_semicolons)
 
 
 def _is_streamed(parts: Sequence[Part]) -> bool:
@@ -71,22 +86,28 @@ def _is_streamed(parts: Sequence[Part]) -> bool:
 
 
 def _typed(
-    scanner: Scanner, members: Sequence[Member], marks: Marks
+    scanner: Scanner, files: Sequence[AlignedPart], marks: DecimalMarks
 ) -> tuple[list[Scan], dict[str, Column]]:
-    """Scan, and scan once more if a column that was parsed in haste turns out not to be plain."""
-    scans = scanner.scan(members)
+    """Scan, and decide the types.
+
+    A column is scanned again as text if it was parsed as numbers and its spelling turns out to
+    matter.
+    """
+    scans = scanner.scan(files)
     columns, requests = {}, []
     for request in scanner.requests:
         profile = _merged(scans, request.name)
         columns[request.name] = column = decide(request, profile, marks)
         commas = profile.has("real") and profile.has("comma", "unsure_comma")
         spelling_lost = column.dtype == pl.String and _was_parsed(scans, request.name)
-        requests.append(replace(request, hasty=False) if commas or spelling_lost else request)
+        requests.append(
+            replace(request, parse_at_once=False) if commas or spelling_lost else request
+        )
     if requests == list(scanner.requests):
         return scans, columns
-    members = [scan.member for scan in scans]
+    files = [scan.file for scan in scans]
     del scans
-    return _typed(replace(scanner, requests=requests), members, marks)
+    return _typed(replace(scanner, requests=requests), files, marks)
 
 
 def _merged(scans: Sequence[Scan], name: str) -> Profile:
@@ -98,12 +119,12 @@ def _merged(scans: Sequence[Scan], name: str) -> Profile:
 
 
 def _was_parsed(scans: Sequence[Scan], name: str) -> bool:
-    pieces = (kept for scan in scans if scan.member.part.text_bytes for kept in scan.kept if kept)
+    pieces = (kept for scan in scans if scan.file.part.text_bytes for kept in scan.kept if kept)
     return any(kept[name].cells.dtype != pl.String for kept in pieces)
 
 
 def _segments(scan: Scan) -> list[Segment]:
-    part, positions = scan.member
+    part, positions = scan.file
     return [Segment(part.name, piece, positions) for piece in scan.pieces]
 
 
@@ -119,7 +140,7 @@ def _frame(scans: Sequence[Scan], columns: Mapping[str, Column]) -> pl.DataFrame
 
 
 def _reading(scan: Scan, columns: Mapping[str, Column]) -> Reading:
-    part = scan.member.part
+    part = scan.file.part
     details = list(part.details)
     if any(column.mark == "," for column in columns.values()):
         details.append("decimal comma")

@@ -1,4 +1,8 @@
-"""Match the names in a spec to a table's columns."""
+"""Match the names in a spec to a table's columns.
+
+Agencies change a name's case between releases, so case and outer spaces matter only where two
+columns differ by nothing else.
+"""
 
 import unicodedata
 from collections.abc import Sequence

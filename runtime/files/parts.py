@@ -16,8 +16,8 @@ from endorder.dsl.errors import EndorderError, Span, fault
 from endorder.runtime.files.columns.counted_times import CountedTimes
 from endorder.runtime.results import Key
 
-# How text may be parsed on the way in. It comes as text anyway if it does not fit the form.
-# "any" is the form that the first rows suggest, and "id" is too if no spelling is lost by it.
+# The type to parse a column of text as. If some cell does not fit it, the column comes as text.
+# "any" is whichever the first rows suggest. "id" is whole numbers, unless 007 would become 7.
 Form = Literal["any", "id", "text", "whole", "real"]
 
 DAMAGED = "check that the file is complete, or export it again"
@@ -42,7 +42,7 @@ class Cells:
 
 
 @dataclass(frozen=True)
-class Edges:
+class EndRows:
     """A file's first and last rows as text, with every column, whether or not it is loaded."""
 
     first: Sequence[Sequence[str]] = ()
@@ -67,7 +67,7 @@ class Piece(ABC):
     def known_height(self) -> int | None:
         return None
 
-    def through(self, last: "Piece") -> "Piece | None":
+    def joined_to(self, last: "Piece") -> "Piece | None":
         """One piece from this to the end of `last`, if that is quicker to read than several."""
         return None
 
@@ -75,8 +75,8 @@ class Piece(ABC):
         """This piece with more bytes, or fewer, at either end."""
         return self
 
-    def released(self) -> "Piece":
-        """This piece without any unpacked text, which it can get again."""
+    def without_text(self) -> "Piece":
+        """This piece without the unpacked text that it holds, which it can get again."""
         return self
 
     def explain(self, flaw: Flaw) -> EndorderError:
@@ -87,9 +87,10 @@ class Piece(ABC):
 class Part(ABC):
     """One file. `names` are its columns by position, with "" for a column that has no name.
 
-    `marks` are the decimal marks that its first rows show beyond doubt. `continental` says that
-    it is laid out as where the comma is that mark. `text_bytes` is 0 for a binary format.
-    A format that is `typed` has a missing value of its own, so the text NA is not one.
+    `marks` are the decimal marks that its first rows show beyond doubt; a file that
+    `has_semicolons` between its cells is likely to have decimal commas. `text_bytes` is 0 for a
+    binary format. A format that is `typed` has a missing value of its own, so the text NA is not
+    one. A file that `streams` can be read a piece at a time, again and again.
     """
 
     _: KW_ONLY
@@ -99,10 +100,10 @@ class Part(ABC):
     details: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     counted_times: Mapping[int, CountedTimes] = field(default_factory=dict)
-    edges: Edges = field(default_factory=Edges)
+    end_rows: EndRows = field(default_factory=EndRows)
     typed: bool = False
     marks: frozenset[str] = frozenset()
-    continental: bool = False
+    has_semicolons: bool = False
     text_bytes: int = 0
     streams: bool = False
 
@@ -112,17 +113,20 @@ class Part(ABC):
     def value_labels(self, position: int) -> Mapping[Key, str]:
         return {}
 
+    def column_label(self, position: int) -> str:
+        return ""
+
     def sample(self, position: int) -> pl.Series | None:
         """A column's first cells, in a format where they may settle its type without a scan."""
         return None
 
-    def mended(self, flaw: Flaw) -> "Part | None":
-        """This file recognised anew, if the flaw only shows that its first rows misled."""
+    def recognised_again(self, flaw: Flaw) -> "Part | None":
+        """This file with another encoding, if the flaw shows only that its first rows misled."""
         return None
 
 
 def unnamed(cells: pl.Series) -> pl.Series:
-    """polars takes a series' name such as ^y$ for a pattern, and then works on no column at all."""
+    """Drop a series' name, since polars takes one such as ^y$ for a pattern of column names."""
     return cells.alias("")
 
 

@@ -1,11 +1,15 @@
-"""What a user should hear about a table that was read."""
+"""The warnings about a table that was read.
+
+Deciding a type only names the warning and its row. The words are put together here, once the table
+can say on which line that row is.
+"""
 
 from collections.abc import Iterator, Sequence
 
 from endorder.dsl.errors import counted
 from endorder.runtime.files.columns.numbers import quoted
+from endorder.runtime.files.loaded_table import LoadedTable
 from endorder.runtime.files.scanning import Scan
-from endorder.runtime.files.table import Table
 
 _REMARKS = {
     "stray": "{name} holds numbers but is read as text, because {place} has {value}",
@@ -22,9 +26,9 @@ _REMARKS = {
 }
 
 
-def remarks(table: Table, scans: Sequence[Scan]) -> Iterator[str]:
+def remarks(table: LoadedTable, scans: Sequence[Scan]) -> Iterator[str]:
     for scan in scans:
-        part = scan.member.part
+        part = scan.file.part
         yield from part.warnings
         if scan.empty_rows and len(part.names) == 1:
             yield (

@@ -1,4 +1,7 @@
-"""What the rest of the runtime may ask of a table's files, whatever their format."""
+"""What the rest of the runtime may ask of a table's files, whatever their format.
+
+These protocols are the package's whole interface, so nothing above it knows of formats or pieces.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -52,6 +55,10 @@ class Source(Protocol):
 
     @property
     def value_labels(self) -> Mapping[str, Mapping[Key, str]]: ...
+
+    @property
+    def column_labels(self) -> Mapping[str, str]:
+        """The descriptions that Stata, SPSS and SAS files give their columns."""
 
     @property
     def readings(self) -> Sequence[Reading]: ...

@@ -1,4 +1,8 @@
-"""Settle how a column spells its times, from all of its rows and a batch at a time."""
+"""Settle how a column spells its times, from all of its rows and a batch at a time.
+
+01/02/2024 may be in January or in February, and one 13/02/2024 anywhere in the column decides. This
+costs a pass, so it is done only for a column that the spec compares or orders by.
+"""
 
 import re
 from collections import Counter
@@ -10,23 +14,17 @@ from typing import NamedTuple
 
 import polars as pl
 
-from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Name
-from endorder.dsl.plan import FilePlan
 from endorder.runtime.execution.workers import Workers
+from endorder.runtime.files.columns.time_parts import DAY, FIRST_SHORT_YEAR
 from endorder.runtime.files.columns.times import (
     CLOCK,
-    DAY,
-    FIRST_SHORT_YEAR,
     ISO,
     SPELLINGS,
     Spelling,
     best_spellings,
     count_read,
-    spelling_of,
 )
 from endorder.runtime.files.columns.types import Column
-from endorder.runtime.files.naming import require_column
 from endorder.runtime.files.parts import unnamed
 
 # School years and survey cycles, such as 2011-12 and 2013-14, look like months.
@@ -52,7 +50,7 @@ class TimeColumn:
 
 
 class _Tally(NamedTuple):
-    """One batch's cells: all, those with a digit, and those that each spelling reads."""
+    """One batch's counts: of all cells, those with a digit, and those that each spelling reads."""
 
     present: int
     numbered: int
@@ -60,27 +58,6 @@ class _Tally(NamedTuple):
     only_spans: bool
     read: dict[Spelling, int]
     years: dict[Spelling, set[int]]
-
-
-def date_formats(plan: FilePlan, columns: Sequence[str]) -> dict[str, Spelling]:
-    """The spelling that `date_format` gives each column that it covers."""
-    given, span = plan.settings["date_format"] or {}, plan.settings.span_of("date_format")
-    formats = (
-        dict.fromkeys(columns, given)
-        if isinstance(given, str)
-        else {
-            require_column(Name(key.text, span=key.span), columns, plan.path): format
-            for key, format in given.items()
-        }
-    )
-    spellings = {}
-    for format in set(formats.values()):
-        try:
-            spellings[format] = spelling_of(format)
-        except ValueError as error:
-            cause = f'the date format "{format}" cannot be used: {error}'
-            raise fault(cause, span, 'write it as strftime does, such as "%d/%m/%Y"') from None
-    return {column: spellings[format] for column, format in formats.items()}
 
 
 def settle_times(
@@ -104,7 +81,7 @@ def settle_times(
         return None
     years = set().union(*(tally.years.get(best[0], ()) for tally in tallies))
     if len(years) > 1:
-        # Weeks that run into another year pass week 12, so 201912 and 202001 are months.
+        # Weekly data over several years would have weeks above 12. These have none, so are months.
         best = [spelling for spelling in best if not spelling.has("week")] or best
     caution = None
     if best[0].has("short_year") and max(years) - min(years) > _WIDE_YEARS:

@@ -1,31 +1,36 @@
-"""The labels that a table's files give its codes."""
+"""The labels that a table's files give its columns and their codes.
 
-from collections.abc import Mapping, Sequence
+Codes can change their meaning between waves, so a glob's value labels are used only if they agree.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 
 import polars as pl
 
 from endorder.dsl.expressions import read_number
 from endorder.runtime.files.columns.types import Column
 from endorder.runtime.files.naming import folded
-from endorder.runtime.files.scanning import Member
+from endorder.runtime.files.scanning import AlignedPart
 from endorder.runtime.results import Key
 
 
 def value_labels(
-    members: Sequence[Member], columns: Mapping[str, Column]
+    files: Sequence[AlignedPart], columns: Mapping[str, Column]
 ) -> tuple[dict[str, dict[Key, str]], list[str]]:
     """Each column's labels, and a warning for each that has none because its files disagree."""
     labels, warnings = {}, []
     for name, column in columns.items():
         first: dict[Key, tuple[str, str]] = {}
         disputes = []
-        for part, positions in members:
+        for part, positions in files:
             for code, label in part.value_labels(positions[name]).items():
                 if (key := _as_key(code, column)) is None:
                     continue
-                earlier, file = first.setdefault(key, (label, part.name))
+                earlier, source = first.setdefault(key, (label, part.name))
                 if folded(earlier) != folded(label):
-                    disputes.append(f'{key} is "{earlier}" in {file} but "{label}" in {part.name}')
+                    disputes.append(
+                        f'{key} is "{earlier}" in {source} but "{label}" in {part.name}'
+                    )
         if disputes:
             warnings.append(
                 f"the files give {name} different labels, so its codes are shown: {disputes[0]}; "
@@ -44,3 +49,13 @@ def _as_key(code: Key, column: Column) -> Key | None:
     if number is None or column.dtype == pl.Float64:
         return None if number is None else float(number)
     return int(number) if number == int(number) else None
+
+
+def column_labels(files: Sequence[AlignedPart], columns: Iterable[str]) -> dict[str, str]:
+    """Each column's description, from the first file that gives it one."""
+    labels: dict[str, str] = {}
+    for name in columns:
+        for part, positions in files:
+            if label := part.column_label(positions[name]).strip():
+                labels.setdefault(name, label)
+    return labels

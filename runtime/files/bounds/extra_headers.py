@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 
 from endorder.dsl.markers import is_marker
-from endorder.runtime.files.bounds.records import Ordinary, Record, is_value
+from endorder.runtime.files.bounds.records import Record, TypicalRows, is_value
 from endorder.runtime.files.columns.spelling import MISSING
 
 MOST_EXTRA_ROWS = 3
@@ -29,7 +29,7 @@ _FLAG = r"(?!(?:[kcm]?[gml]|[sh]|ha|lb|ft|in|yr)$)[A-Za-z]{1,2}|[0-9*]+|(?i:note
 _QUESTION_NUMBER = re.compile(r"Q[0-9][\w.]*")
 
 
-def count_extra_rows(header: Record, below: Sequence[Record], ordinary: Ordinary) -> int:
+def count_extra_rows(header: Record, below: Sequence[Record], typical: TypicalRows) -> int:
     """How many of the records under the header belong to it."""
     nearest = below[:MOST_EXTRA_ROWS]
     for index, each in enumerate(nearest):
@@ -40,36 +40,36 @@ def count_extra_rows(header: Record, below: Sequence[Record], ordinary: Ordinary
     count = 0
     for each in nearest[: len(below) - 1]:
         names, cells = header.cells, each.cells
-        if not (heads_again(names, cells, ordinary) or _describes(cells, ordinary)):
+        if not (is_second_header(names, cells, typical) or _describes(cells, typical)):
             break
         count += 1
     return count
 
 
-def heads_again(names: Sequence[str], cells: Sequence[str], ordinary: Ordinary) -> bool:
+def is_second_header(names: Sequence[str], cells: Sequence[str], typical: TypicalRows) -> bool:
     """Whether a record is so surely a second header that the one above it must be the first."""
-    if is_surveymonkey(names, cells, ordinary) or any("ImportId" in cell for cell in cells):
+    if is_surveymonkey(names, cells, typical) or any("ImportId" in cell for cell in cells):
         return True
-    found = ordinary.measurements(cells)
-    if not ordinary.measured:
-        return _labels_columns_of_words(names, cells, ordinary)
-    if not found or ordinary.resembles(cells):
+    found = typical.measurements(cells)
+    if not typical.measured:
+        return _labels_columns_of_words(names, cells, typical)
+    if not found or typical.resembles(cells):
         return False
-    named = _has_a_name(cells, ordinary)
+    named = _has_a_name(cells, typical)
     units = all(_is_unit(cell, named) or cell == "-" for cell in found)
     return units or _asks_questions(names, cells)
 
 
-def is_surveymonkey(names: Sequence[str], cells: Sequence[str], ordinary: Ordinary) -> bool:
+def is_surveymonkey(names: Sequence[str], cells: Sequence[str], typical: TypicalRows) -> bool:
     """Blank under the id, with Response or an option's name under the questions."""
-    if cells[0] or not all(ordinary.columns[0]):
+    if cells[0] or not all(typical.columns[0]):
         return False
-    pairs = zip(cells, ordinary.columns, strict=False)
+    pairs = zip(cells, typical.columns, strict=False)
     if any(cell in _SURVEYMONKEY and cell not in column for cell, column in pairs):
         return True
     if not re.search(r"(?i)respondent|(?:\b|_)id$", names[0]):
         return False
-    if any(map(is_value, ordinary.measurements(cells))):
+    if any(map(is_value, typical.measurements(cells))):
         return False
     # Only the first option of a question has the question above it.
     return any(cell and not name for name, cell in zip(names, cells, strict=False)) or (
@@ -77,24 +77,24 @@ def is_surveymonkey(names: Sequence[str], cells: Sequence[str], ordinary: Ordina
     )
 
 
-def is_doubtful(cells: Sequence[str], ordinary: Ordinary) -> bool:
+def is_doubtful(cells: Sequence[str], typical: TypicalRows) -> bool:
     """A first row with other words in all of several columns of numbers."""
-    found = ordinary.measurements(cells)
-    return len(set(found)) == len(ordinary.measured) > 1 and not ordinary.resembles(cells)
+    found = typical.measurements(cells)
+    return len(set(found)) == len(typical.measured) > 1 and not typical.resembles(cells)
 
 
-def _describes(cells: Sequence[str], ordinary: Ordinary) -> bool:
+def _describes(cells: Sequence[str], typical: TypicalRows) -> bool:
     """Some units, or words under the numbers and nothing that names a respondent."""
-    found = ordinary.measurements(cells)
-    if not found or ordinary.resembles(cells):
+    found = typical.measurements(cells)
+    if not found or typical.resembles(cells):
         return False
-    unnamed = cells[0] in MISSING and all(ordinary.columns[0])
-    return unnamed or any(_is_unit(cell, _has_a_name(cells, ordinary)) for cell in found)
+    unnamed = cells[0] in MISSING and all(typical.columns[0])
+    return unnamed or any(_is_unit(cell, _has_a_name(cells, typical)) for cell in found)
 
 
-def _has_a_name(cells: Sequence[str], ordinary: Ordinary) -> bool:
+def _has_a_name(cells: Sequence[str], typical: TypicalRows) -> bool:
     """Whether a record has plain words, such as Alabama, in a column of words."""
-    words = (cell for at, cell in enumerate(cells) if at not in ordinary.measured)
+    words = (cell for at, cell in enumerate(cells) if at not in typical.measured)
     return any(cell[:1].isalpha() and not _is_unit(cell, False) for cell in words)
 
 
@@ -113,13 +113,13 @@ def _asks_questions(names: Sequence[str], cells: Sequence[str]) -> bool:
 
 
 def _labels_columns_of_words(
-    names: Sequence[str], cells: Sequence[str], ordinary: Ordinary
+    names: Sequence[str], cells: Sequence[str], typical: TypicalRows
 ) -> bool:
     """With no numbers to go by, most cells must be labels, in columns that have no others."""
-    if not all(cells) or len(cells) != ordinary.width or not all(ordinary.columns):
+    if not all(cells) or len(cells) != typical.width or not all(typical.columns):
         return False
     labels = 0
-    for name, cell, column in zip(names, cells, ordinary.columns, strict=False):
+    for name, cell, column in zip(names, cells, typical.columns, strict=False):
         asked = _QUESTION_NUMBER.fullmatch(name) and len(cell) > 2 * max(map(len, column)) + 10
         alone = cell not in column and not any(_is_label(name, each) for each in column)
         labels += bool(alone and (asked or _is_label(name, cell)))

@@ -1,6 +1,6 @@
-"""A table's records as text, and what its ordinary rows are like.
+"""A table's records as text, and what its typical rows are like.
 
-Headers, units and notes are all known by how they differ from the ordinary rows.
+Headers, units, notes and totals are all known by how they differ from the typical rows.
 """
 
 import re
@@ -36,33 +36,33 @@ class Record(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ordinary:
-    """The ordinary rows' cells, by column. `measured` are the columns of numbers or times."""
+class TypicalRows:
+    """Some rows that are surely data, by column. `measured` are the columns of numbers or times."""
 
     columns: Sequence[Sequence[str]]
     measured: Sequence[int]
 
     @staticmethod
-    def below_headers(records: Sequence[Record], width: int) -> "Ordinary":
+    def below_headers(records: Sequence[Record], width: int) -> "TypicalRows":
         """From the later of a table's first records."""
         rows = _full_rows(records, width)
-        return Ordinary._of(rows[len(rows) // 2 :][-_TYPICAL_ROWS:], width)
+        return TypicalRows._of(rows[len(rows) // 2 :][-_TYPICAL_ROWS:], width)
 
     @staticmethod
-    def above_notes(records: Sequence[Record], width: int) -> "Ordinary":
+    def above_notes(records: Sequence[Record], width: int) -> "TypicalRows":
         """From the earlier of a table's first rows."""
         rows = _full_rows(records, width)
-        return Ordinary._of(rows[: (len(rows) + 1) // 2][:_TYPICAL_ROWS], width)
+        return TypicalRows._of(rows[: (len(rows) + 1) // 2][:_TYPICAL_ROWS], width)
 
     @staticmethod
-    def _of(rows: Sequence[Sequence[str]], width: int) -> "Ordinary":
+    def _of(rows: Sequence[Sequence[str]], width: int) -> "TypicalRows":
         columns: list[Sequence[str]] = list(zip(*rows, strict=True)) or [()] * width
         measured = [
             position
             for position, cells in enumerate(columns)
             if 2 * sum(map(is_value, cells)) > sum(cell not in MISSING for cell in cells)
         ]
-        return Ordinary(columns, measured)
+        return TypicalRows(columns, measured)
 
     @property
     def width(self) -> int:
@@ -100,7 +100,7 @@ def usual_width(records: Sequence[Record]) -> int:
 
 
 def spelled_lines(records: Sequence[Record], noun: str) -> str:
-    """ "line 2", "lines 2 and 3" or "lines 2 to 5", counted from 1."""
+    """For a message: "line 2", "lines 2 and 3" or "lines 2 to 5", counted from 1."""
     first, last = records[0].line + 1, records[-1].end
     if first == last:
         return f"{noun} {first}"
@@ -108,7 +108,7 @@ def spelled_lines(records: Sequence[Record], noun: str) -> str:
 
 
 def _full_rows(records: Sequence[Record], width: int) -> list[list[str]]:
-    """A record with only one cell filled may be a note."""
+    """Those as wide as the table. One with a single cell filled may be a note, so is left out."""
     rows = [each.cells for each in records if len(each.cells) == width]
     return [cells for cells in rows if sum(map(bool, cells)) > 1] or rows
 

@@ -1,4 +1,7 @@
-"""Bring cells of any type to Int64, Float64, Boolean or String, with missing values as null."""
+"""Bring cells of any type to Int64, Float64, Boolean or String, with missing values as null.
+
+Every format's cells pass through here, so that nothing later meets NaN, padding or an odd type.
+"""
 
 import math
 import re
@@ -8,7 +11,8 @@ import polars as pl
 
 from endorder.runtime.files.columns.codes import Codes, blanked, without_codes
 from endorder.runtime.files.columns.spelling import MISSING, PADDING, QUOTED_NA
-from endorder.runtime.files.columns.times import DAY, SECOND, clock_text
+from endorder.runtime.files.columns.time_parts import DAY, SECOND
+from endorder.runtime.files.columns.times import clock_text
 from endorder.runtime.files.parts import Flaw
 
 MIDNIGHT = r"T00:00:00([-+][0-9:]+)?$"

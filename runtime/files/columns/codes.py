@@ -1,4 +1,7 @@
-"""Which cells mean that there is no value: the usual ones, and the codes that a spec declares."""
+"""Which cells mean that there is no value: the usual ones, and the codes that a spec declares.
+
+A code is kept both as text and as a number, since it is declared before the column's type is known.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,9 +12,9 @@ import polars as pl
 
 from endorder.dsl.expressions import Label
 from endorder.dsl.markers import is_marker
-from endorder.dsl.plan import FilePlan
 from endorder.runtime.files.columns.spelling import PADDING, TRUTHS
 from endorder.runtime.files.naming import find_column
+from endorder.runtime.files.settings import FileSettings
 
 _INFINITIES = {"inf": math.inf, "infinity": math.inf, "-inf": -math.inf, "-infinity": -math.inf}
 
@@ -37,17 +40,17 @@ class Codes:
         return Codes(texts, numbers, tuple(not_missing))
 
 
-def codes_by_position(plan: FilePlan, names: Sequence[str]) -> list[Codes]:
+def codes_by_position(settings: FileSettings, names: Sequence[str]) -> list[Codes]:
     """For a reader that must apply codes before it converts cells, as to dates."""
-    labels = {name: list(plan.missing) for name in names}
-    for name, own in plan.missing_by_column:
+    labels = {name: list(settings.missing) for name in names}
+    for name, own in settings.missing_by_column:
         if (column := find_column(name, names)) is not None:
             labels[column] += own
     return [Codes.of(labels[name]) for name in names]
 
 
 def without_codes(cells: pl.Series, codes: Codes) -> pl.Series:
-    """For numbers and truths."""
+    """Make the codes null in a column of numbers, or of true and false."""
     if not codes.texts:
         return cells
     values: Sequence[int | float]
@@ -63,7 +66,7 @@ def without_codes(cells: pl.Series, codes: Codes) -> pl.Series:
 
 
 def without_coded_values(text: pl.Series, values: pl.Series, codes: Codes) -> pl.Series:
-    """Numbers that are kept as text lose the same cells as their `values` would: 09 to a 9."""
+    """Make the codes null in text that stands for `values`, so that the code 9 matches 09."""
     coded = values.is_not_null() & without_codes(values, codes).is_null()
     # Floats cannot tell longer ids apart, so those match only as they are spelled.
     return blanked(text, coded & (values.abs() < 2**53))

@@ -11,7 +11,8 @@ import numpy as np
 import polars as pl
 
 from endorder.runtime.arrays import Ints
-from endorder.runtime.files.columns.times import CLOCK, DAY, ISO, QUARTERS, SECOND
+from endorder.runtime.files.columns.time_parts import DAY, SECOND
+from endorder.runtime.files.columns.times import CLOCK, ISO, QUARTERS
 
 # Each leap second was added just before the first day of one of these months.
 _LEAP_MONTHS = (

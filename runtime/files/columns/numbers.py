@@ -1,4 +1,7 @@
-"""Use a column of text as numbers, or say which cell stands in the way."""
+"""Use a column of text as numbers, or say which cell stands in the way.
+
+Text is no fault until a spec wants numbers of it, so the error and its cure are made only here.
+"""
 
 import re
 from collections.abc import Callable
@@ -24,8 +27,8 @@ def text_as_numbers(
     column: Column, text: pl.Series, rows: Ints, locate: Callable[[int], str], span: Span
 ) -> pl.Series:
     """`rows` are where in the table the cells came from."""
-    if column.doubt and column.witness and not column.counted:
-        row, value, _ = column.witness
+    if column.doubt and column.telling_cell and not column.counted:
+        row, value, _ = column.telling_cell
         words = not (column.has_numbers or text.str.contains(r"\d").any()) and text.count() > 0
         raise _not_numbers(column, "words" if words else column.doubt, value, locate(row), span)
     if column.counted:

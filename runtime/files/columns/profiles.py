@@ -1,45 +1,41 @@
-"""What kinds of cell a column holds, and where each is first seen.
+"""What kinds of cell a column holds, how many of each, and where each is first seen.
 
 Profiles of pieces merge, so a type comes from all the rows with no more than one piece in memory.
-Besides the kinds of number in `spelling`, a cell may be a "word", a "truth", or a "real" that was
-parsed without a look at its spelling. The other kinds are remarks on cells already counted:
+Each cell is of one main kind: a kind of number from `spelling`, a "real" that was parsed without a
+look at its spelling, a "truth" or a "word". These further kinds describe cells already counted:
 
-- ornate: it has grouping or a decimal comma; long: too many digits for Int64
-- grouped_point, grouped_comma: it has two marks, as 1,234,567 and 1.234,5 do
-- padded: it has leading zeros; fraction: it is not whole
-- lettered: 1E2, which is likelier a code than a number, since programs write 1E+02
-- vast: too large for a float to hold exactly; rounded: and it has been through one
-- shortened: an id such as 2.01501E+12, whose last digits a spreadsheet left out
-- stored date, stored zoned, stored clock, stored duration: the file has it as a time
-- stamp: a date with a time; timed: and that is not midnight
-- dated: a word that is spelled as a time; amount: one such as 12% or (350); bracketed: the latter
-- not amount: any other word, which among amounts is the stray one
-- code: a word of a few capitals; prose: a word that is no such code or capital letter
-- own name: the column's name, as when a header is repeated
+| Kind          | The cell is                                                          |
+| respelled     | a number with thousands marks or a decimal comma                     |
+| grouped_point | a number with two marks, as 1,234,567; grouped_comma is as 1.234,5   |
+| long          | a whole number with too many digits for Int64                        |
+| padded        | an id with leading zeros                                             |
+| fraction      | an id that is not whole                                              |
+| lettered      | an id such as 1E2, likely a code, since programs would write 1E+02   |
+| inexact       | an id too large for a float to hold exactly                          |
+| rounded       | such an id that has already been through a float                     |
+| shortened     | an id such as 2.01501E+12, whose last digits a spreadsheet left out  |
+| stored date   | a time in the file itself; so are stored zoned, clock and duration   |
+| stamp         | a stored date with a time of day; timed if that is not midnight      |
+| dated         | a word that is spelled as a time                                     |
+| amount        | a word such as 12% or (350); bracketed if it is like the latter      |
+| not amount    | any other word                                                       |
+| code          | a word of two to five capitals and digits, such as a country's       |
+| prose         | a word that is neither such a code nor one capital                   |
+| own name      | the column's name, as when a header is repeated                      |
 
-Two more are not counted as words: "bare NA" was made missing, and "kept" is an NA or a point that
-is a value if the column holds words.
+Two more are not counted as words: "bare NA" was made missing, and "kept" is an NA or a lone point
+that is a value if the column turns out to hold words.
 """
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import polars as pl
 
-from endorder.runtime.files.columns.amounts import ACCOUNTING_ZERO, AMOUNT, bare_numbers
-from endorder.runtime.files.columns.cleaning import MIDNIGHT, clean, without_usual_missing
-from endorder.runtime.files.columns.codes import Codes, without_codes
+from endorder.runtime.files.columns.codes import Codes
 from endorder.runtime.files.columns.spelling import (
-    MISSING,
     NUMBER_KINDS,
-    PADDING,
-    TRUTHS,
-    ZERO_PADDED,
-    plainly_spelled,
 )
-from endorder.runtime.files.columns.times import ANY_TIME
 
 NUMBERS = (*NUMBER_KINDS, "real")
 STORED_TIMES = ("date", "zoned", "clock", "duration")
@@ -47,28 +43,36 @@ STORED_TIMES = ("date", "zoned", "clock", "duration")
 
 @dataclass(frozen=True)
 class ColumnRequest:
-    """A column to load. If `hasty`, what looks like a plain number is parsed as one at once."""
+    """A column to load. An `identity` names things, such as strata, so 007 must stay apart from 7.
+
+    With `parse_at_once`, plain numbers are parsed as they are read, which is faster but loses their
+    spelling.
+    """
 
     name: str
     identity: bool
     codes: Codes
-    hasty: bool
+    parse_at_once: bool
 
 
-class Sighting(NamedTuple):
+class FirstCell(NamedTuple):
+    """The first cell of some kind, and how many `cells` are of that kind."""
+
     row: int
     value: str
-    times: int
+    cells: int
 
 
 @dataclass(eq=False)
 class Profile:
-    """`spellings` are an identity's numbers that could be spelled otherwise, such as 1.10, and
-    `blanked` are its cells that were made missing, as they were spelled. `amounts` is the profile
-    of the numbers inside its amounts.
+    """The `kinds` of cell in a column, or in a piece of one.
+
+    For an identity, `spellings` are its numbers that could be spelled otherwise, such as 1.10, and
+    `blanked` are its cells that were made missing. `amounts` is the profile of the numbers inside
+    cells such as $12.
     """
 
-    kinds: dict[str, Sighting] = field(default_factory=dict)
+    kinds: dict[str, FirstCell] = field(default_factory=dict)
     spellings: set[str] = field(default_factory=set)
     blanked: set[str] = field(default_factory=set)
     amounts: "Profile | None" = None
@@ -77,24 +81,24 @@ class Profile:
         return any(kind in self.kinds for kind in kinds)
 
     def count(self, *kinds: str) -> int:
-        return sum(self.kinds[kind].times for kind in kinds if kind in self.kinds)
+        return sum(self.kinds[kind].cells for kind in kinds if kind in self.kinds)
 
-    def first(self, *kinds: str) -> Sighting | None:
+    def first(self, *kinds: str) -> FirstCell | None:
         return min((self.kinds[kind] for kind in kinds if kind in self.kinds), default=None)
 
     def note(self, kind: str, cells: pl.Series, found: pl.Series | None = None) -> None:
         """Record the cells that are `found`, or else all that are not missing."""
-        times = len(cells) - cells.null_count() if found is None else int(found.sum())
-        if times:
+        count = len(cells) - cells.null_count() if found is None else int(found.sum())
+        if count:
             row = 0
             if found is not None or cells.has_nulls():
                 row = (cells.is_not_null() if found is None else found).arg_max() or 0
-            self.kinds[kind] = Sighting(row, str(cells[row]), times)
+            self.kinds[kind] = FirstCell(row, str(cells[row]), count)
 
     def extend(self, later: "Profile", offset: int) -> None:
-        for kind, (row, value, times) in later.kinds.items():
-            first = self.kinds.get(kind, Sighting(row + offset, value, 0))
-            self.kinds[kind] = first._replace(times=first.times + times)
+        for kind, (row, value, count) in later.kinds.items():
+            first = self.kinds.get(kind, FirstCell(row + offset, value, 0))
+            self.kinds[kind] = first._replace(cells=first.cells + count)
         self.spellings |= later.spellings
         self.blanked |= later.blanked
         if later.amounts:
@@ -108,168 +112,3 @@ class Examined(NamedTuple):
     profile: Profile
     cells: pl.Series
     numbers: pl.Series | None = None
-
-
-def examine(raw: pl.Series, request: ColumnRequest) -> Examined:
-    examined = _examine(raw, request)
-    cells = examined.cells if examined.numbers is None else examined.numbers
-    if request.identity and request.codes.numbers and cells.null_count() > raw.null_count():
-        blanked = raw.filter(cells.is_null()).unique().drop_nulls()
-        examined.profile.blanked = {str(cell).strip() for cell in blanked}
-    return examined
-
-
-def _examine(raw: pl.Series, request: ColumnRequest) -> Examined:
-    profile = Profile()
-    if raw.dtype == pl.String and (whole := _plain_whole_numbers(raw, request)) is not None:
-        profile.note("whole", whole)
-        return Examined(profile, raw, whole)
-    cells = clean(raw, request.codes, request.name)
-    if cells.dtype == pl.String:
-        if raw.dtype.is_temporal():
-            _note_stored_times(raw.dtype, cells, profile)
-            return Examined(profile, cells)
-        if raw.dtype == pl.String and cells.null_count() > raw.null_count():
-            bare = cells.is_null() & (raw.str.strip_chars(PADDING) == "NA")
-            profile.note("bare NA", raw, bare)
-        profile.note("kept", cells, cells.is_in(MISSING))
-        text = without_usual_missing(cells) if profile.has("kept") else cells
-        return Examined(profile, cells, _examine_text(text, request, profile))
-    kind = "truth" if cells.dtype == pl.Boolean else "real" if cells.dtype.is_float() else "whole"
-    profile.note(kind, cells)
-    if kind == "real" and request.identity:
-        profile.note("fraction", cells, cells != cells.floor())
-        profile.note("rounded", cells, cells.abs() >= 2 ** (24 if raw.dtype == pl.Float32 else 53))
-        profile.note("vast", cells, cells.abs() >= 2**53)
-    return Examined(profile, cells)
-
-
-def _note_stored_times(dtype: pl.DataType, cells: pl.Series, profile: Profile) -> None:
-    kind = "duration" if dtype == pl.Duration else "clock" if dtype == pl.Time else "date"
-    if isinstance(dtype, pl.Datetime):
-        kind = "zoned" if dtype.time_zone else kind
-        profile.note("stamp", cells)
-        profile.note("timed", cells, ~cells.str.contains(MIDNIGHT))
-    for each in ("word", "dated", f"stored {kind}"):
-        profile.note(each, cells)
-
-
-def _plain_whole_numbers(text: pl.Series, request: ColumnRequest) -> pl.Series | None:
-    """The usual case for an identity, which needs no cleaning."""
-    whole = text.cast(pl.Int64, strict=False)
-    if whole.null_count() != text.null_count():
-        return None
-    # Signs and zeros sort before "1", so few cells are left for the pattern.
-    if request.identity and text.filter(text < "1").str.contains(ZERO_PADDED).any():
-        return None
-    return without_codes(whole, request.codes)
-
-
-def _examine_text(text: pl.Series, request: ColumnRequest, profile: Profile) -> pl.Series | None:
-    if (whole := _plain_whole_numbers(text, request)) is not None:
-        profile.note("whole", whole)
-        return whole
-    if request.hasty and not request.identity:
-        reals = text.cast(pl.Float64, strict=False)
-        parsed = reals.null_count() == text.null_count() and math.isfinite(reals.sum())
-        if parsed and text.str.contains(".", literal=True).any():
-            profile.note("real", text)
-            return without_codes(reals, request.codes)
-    _classify(text, request, profile)
-    return None
-
-
-def _classify(text: pl.Series, request: ColumnRequest, profile: Profile) -> None:
-    """Look at each distinct spelling once."""
-    rows = text.alias("cell").to_frame().lazy().with_row_index("row").drop_nulls()
-    distinct = rows.group_by("cell").agg(pl.col("row").min(), times=pl.len())
-    table = distinct.with_columns(kind=_kind(pl.col("cell"))).collect()
-    cells, kinds = table["cell"], table["kind"]
-    found = _number_kinds(cells, kinds)
-    if request.identity and kinds.is_in(NUMBERS).any():
-        found |= _id_kinds(cells, kinds)
-        profile.spellings = set(cells.filter(found.pop("loose")))
-    _record(table, found, profile)
-    if "word" in found:
-        words = table.filter(found["word"])
-        _record(words, kinds_of_word := _word_kinds(words["cell"], request.name), profile)
-        if profile.has("amount"):
-            amounts = words.filter(kinds_of_word["amount"])
-            bare = bare_numbers(amounts["cell"]).alias("cell").to_frame()
-            inner = bare.select(_kind(pl.col("cell"))).to_series()
-            profile.amounts = Profile()
-            _record(amounts, _number_kinds(bare["cell"], inner), profile.amounts)
-
-
-def _record(table: pl.DataFrame, found: Mapping[str, pl.Series], profile: Profile) -> None:
-    for kind, mask in found.items():
-        if mask.any():
-            chosen = table.filter(mask)
-            cell, row, _, _ = chosen.row(chosen["row"].arg_min() or 0)
-            profile.kinds[kind] = Sighting(row, cell, int(chosen["times"].sum()))
-
-
-def _number_kinds(cells: pl.Series, kinds: pl.Series) -> dict[str, pl.Series]:
-    found = {kind: kinds == kind for kind in kinds.unique()}
-    found["ornate"] = kinds.is_in(NUMBERS) & cells.cast(pl.Float64, strict=False).is_null()
-    if found.keys() & {"point", "comma"}:
-        twice = cells.str.contains("[.,].*[.,]")
-        found |= {f"grouped_{kind}": twice & (kinds == kind) for kind in ("point", "comma")}
-    if found.keys() & {"whole", "spaced"}:
-        whole = plainly_spelled(cells, ".").cast(pl.Int64, strict=False)
-        found["long"] = kinds.is_in(["whole", "spaced"]) & whole.is_null()
-    return found
-
-
-def _id_kinds(cells: pl.Series, kinds: pl.Series) -> dict[str, pl.Series]:
-    numeric, values = kinds.is_in(NUMBERS), _values(cells, kinds)
-    vast = numeric & (values.abs() >= 2**53)
-    loose = numeric & ~cells.str.contains(r"^[-+]?[0-9]+([.,]0*)?$")
-    return {
-        "padded": numeric & cells.str.contains(ZERO_PADDED),
-        "lettered": numeric & cells.str.contains("^[0-9]+[eE][0-9]+$"),
-        "fraction": numeric & (values != values.floor()),
-        "vast": vast,
-        "rounded": vast & loose,
-        "shortened": _shortened(cells),
-        "loose": loose,
-    }
-
-
-def _shortened(cells: pl.Series) -> pl.Series:
-    """R writes 1e+05 and 1.2e+07 only for numbers that are exactly so, and those pass."""
-    pattern = r"^[1-9](?:[.,](?<decimals>[0-9]+))?(?<letter>[eE])[+](?<power>[0-9]{2})$"
-    parts = cells.str.extract_groups(pattern).struct.unnest()
-    decimals, power = parts["decimals"].str.len_chars().fill_null(0), parts["power"].cast(pl.Int64)
-    by_spreadsheet = (parts["letter"] == "E") & (power >= 11)
-    return ((decimals < power) & (by_spreadsheet | (decimals >= 4))).fill_null(False)
-
-
-def _word_kinds(words: pl.Series, name: str) -> dict[str, pl.Series]:
-    found = {
-        "code": words.str.contains("^[A-Z][A-Z0-9]{1,4}$") & ~words.is_in(["YES", "NO", "DK"]),
-        "prose": ~words.str.contains("^[A-Z][A-Z0-9]{0,4}$"),
-        "own name": words == name,
-    }
-    # The longer patterns take a while to compile, and need a digit.
-    if words.str.contains(f"[0-9]|{ACCOUNTING_ZERO}").any():
-        found["dated"], found["amount"] = words.str.contains(ANY_TIME), words.str.contains(AMOUNT)
-        found["bracketed"] = found["amount"] & words.str.contains("(", literal=True)
-    found["not amount"] = ~found.get("amount", words.is_null())
-    return found
-
-
-def _kind(cell: pl.Expr) -> pl.Expr:
-    overflows = cell.str.replace(",", ".").cast(pl.Float64, strict=False).is_infinite()
-    choice = pl.when(overflows).then(pl.lit("word"))
-    chain = choice.when(cell.str.to_lowercase().is_in(TRUTHS)).then(pl.lit("truth"))
-    for kind, pattern in NUMBER_KINDS.items():
-        chain = chain.when(cell.str.contains(f"^{pattern}$")).then(pl.lit(kind))
-    return chain.otherwise(pl.lit("word"))
-
-
-def _values(cells: pl.Series, kinds: pl.Series) -> pl.Series:
-    """Each cell's value. An unsure mark is taken as decimal, so no fraction is overlooked."""
-    with_comma = kinds.is_in(["comma", "unsure_comma"])
-    spelled = plainly_spelled(cells, ",").zip_with(with_comma, plainly_spelled(cells, "."))
-    return spelled.cast(pl.Float64, strict=False)

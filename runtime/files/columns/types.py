@@ -1,80 +1,58 @@
-"""Decide a column's type from its profile, and convert cells to it.
+"""A column's type, and the conversion of its cells to that type.
 
-A column that cannot be numbers is text, which is no fault until the spec uses it as numbers. The
-reason is kept for that moment.
+The type is decided once, in `deciding`, and travels with the table. Every piece is then converted
+alike, on whichever thread or machine it is read.
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import polars as pl
 
-from endorder.runtime.files.columns.amounts import Amounts, bare_numbers, unit_of
+from endorder.runtime.files.columns.amounts import Amounts, bare_numbers
 from endorder.runtime.files.columns.cleaning import MIDNIGHT, clean, without_usual_missing
 from endorder.runtime.files.columns.codes import Codes, without_coded_values, without_codes
 from endorder.runtime.files.columns.counted_times import CountedTimes
 from endorder.runtime.files.columns.profiles import (
-    NUMBERS,
-    STORED_TIMES,
-    ColumnRequest,
     Examined,
-    Profile,
-    Sighting,
+    FirstCell,
 )
 from endorder.runtime.files.columns.spelling import plainly_spelled
 from endorder.runtime.files.parts import Form
 
-_SURE = {".": "point", ",": "comma"}
-_UNSURE = {".": "unsure_point", ",": "unsure_comma"}
-_OTHER = {".": ",", ",": "."}
-
-
-class Marks(NamedTuple):
-    """What is known of a table's decimal mark: from the spec, or from its columns' first rows."""
-
-    given: str | None
-    shown: str | None
-    continental: bool
-
-    def reading(self, unsure: str) -> str | None:
-        """The decimal mark of a column that has only the likes of 1,234, or only of 1.234."""
-        if self.given or self.shown == unsure:
-            return self.given or unsure
-        if self.shown:
-            return self.shown if self.continental == (self.shown == ",") else None
-        return "." if unsure == "." and not self.continental else None
-
 
 @dataclass(frozen=True)
 class Column:
-    """A column's type, and what else its cells showed.
-
-    Numbers: `mark` is set when they must be respelled.
-    Text that gives numbers: `digits` are ids such as 007, `amounts` are such as 12%, and
-    `counted` are times that the file counts. `padded_codes` are matched by value in the first two.
-    Other text: `doubt` is why it is not numbers, "stray" or "ambiguous", at the cell `witness`.
-    If it `has_numbers`, it is `nearly_numbers` when they are most of it. It may be `maybe_times`,
-    or be `stored_as` one of the `STORED_TIMES`. Unless `blanks_na`, NA can be a value.
-    `remarks` are the warnings about it, each with the cell that shows its cause.
-    """
+    """A column's type, and what else its cells showed."""
 
     name: str
     codes: Codes
     dtype: pl.DataType
+    # The decimal mark, if the numbers must be respelled before they can be parsed.
     mark: str | None = None
+
+    # Text that gives numbers: ids such as 007, amounts such as 12%, and a package's times.
     digits: bool = False
     amounts: Amounts | None = None
     package_times: CountedTimes | None = None
+    # Missing codes that match such ids or amounts by their value, as 9 matches 09.
     padded_codes: Codes | None = None
+
+    # Other text. Why it is not numbers, "stray" or "ambiguous", and the cell that shows it.
     doubt: str | None = None
-    witness: Sighting | None = None
+    telling_cell: FirstCell | None = None
+    # Whether some of its cells are numbers, and whether most are.
     has_numbers: bool = False
     nearly_numbers: bool = False
+    # Whether some cell is spelled as a time, and which of `STORED_TIMES` the file has it as.
     maybe_times: bool = False
     stored_as: str | None = None
+    # Stored times that are all at midnight, which are shown as days.
     dates_only: bool = False
+    # False in a column of words, where NA can be a value.
     blanks_na: bool = True
-    remarks: tuple[tuple[str, Sighting], ...] = ()
+
+    # Each warning's name in `remarks`, with the cell that is its cause.
+    remarks: tuple[tuple[str, FirstCell], ...] = ()
 
     @property
     def counted(self) -> CountedTimes | None:
@@ -87,7 +65,7 @@ class Column:
         """Whether it is text that stands for quantities, and so is no factor in a model."""
         return bool(self.amounts or self.counted)
 
-    def remarking(self, remark: str, cell: Sighting | None) -> "Column":
+    def remarking(self, remark: str, cell: FirstCell | None) -> "Column":
         return replace(self, remarks=(*self.remarks, (remark, cell))) if cell else self
 
     def plainly_spelled(self, text: pl.Series) -> pl.Series:
@@ -137,123 +115,3 @@ class Column:
             return numbers
         # Whole numbers spelled 1.0 or 1e+05, which the profile found small enough to be exact.
         return text.cast(pl.Float64).cast(self.dtype)
-
-
-def decide(request: ColumnRequest, profile: Profile, marks: Marks) -> Column:
-    text = Column(request.name, request.codes, pl.String())
-    if not profile.has("rounded"):
-        text = text.remarking("shortened", profile.first("shortened"))
-    if profile.has("truth") and not profile.has("word", *NUMBERS):
-        return replace(text, dtype=pl.Boolean())
-    amounts, plain = profile.count("amount"), profile.count(*NUMBERS)
-    usual = amounts >= plain or amounts == profile.count("bracketed")
-    if profile.amounts and usual and amounts == profile.count("word", "truth"):
-        return _amount_column(text, profile, profile.amounts, marks)
-    mark = marks.given or _own_mark(profile, marks)
-    odd_word = profile.first("not amount") if amounts > plain else None
-    stray = odd_word or profile.first(
-        "word", "truth", _SURE[_OTHER[mark or _likelier_mark(profile)]]
-    )
-    if stray := stray or (None if profile.has(*NUMBERS) else profile.first("kept")):
-        return _text_column(replace(text, doubt="stray", witness=stray), profile, request.identity)
-    if mark is None:
-        unsure = _UNSURE[_OTHER[_likelier_mark(profile)]]
-        witness = profile.first(unsure) or profile.first(*_UNSURE.values())
-        return replace(text, doubt="ambiguous", witness=witness)
-    column = _number_column(replace(text, mark=mark), profile, request.identity)
-    # The code 9 means 09 where nothing is spelled 9. Beside a 7, the id 007 is another thing.
-    unseen = tuple(code for code in request.codes.numbers if str(code) not in profile.blanked)
-    if column.digits and unseen:
-        column = replace(column, padded_codes=replace(request.codes, numbers=unseen))
-    if mark == "," and not marks.given and profile.has("unsure_point") and not profile.has("comma"):
-        return column.remarking("thousands", profile.first("unsure_point"))
-    return column
-
-
-def _text_column(column: Column, profile: Profile, identity: bool) -> Column:
-    words, numbers = profile.count("word", "truth"), profile.count(*NUMBERS)
-    valued = numbers + profile.count("dated", "amount")
-    column = replace(
-        column,
-        has_numbers=numbers > 0,
-        nearly_numbers=numbers > words,
-        maybe_times=profile.has("dated"),
-        stored_as=next((kind for kind in STORED_TIMES if profile.has(f"stored {kind}")), None),
-        dates_only=profile.has("stamp") and not profile.has("timed"),
-        blanks_na=2 * valued > words + numbers,
-    )
-    if identity and 0 < words <= max(1, numbers // 20) < numbers:
-        column = column.remarking("stray", column.witness)
-    column = column.remarking("own name", profile.first("own name"))
-    if profile.has("code") and not profile.has("prose") and not column.blanks_na:
-        undeclared = "NA" not in column.codes.texts
-        column = column.remarking("NA", profile.first("bare NA") if undeclared else None)
-    return column
-
-
-def _amount_column(column: Column, profile: Profile, inside: Profile, marks: Marks) -> Column:
-    witness = profile.first("amount")
-    assert witness is not None
-    amounts = Amounts(unit_of(witness.value), profile.has("bracketed"))
-    numbers = Profile()
-    for part in (inside, profile):
-        numbers.extend(Profile(part.kinds), 0)
-    mark = marks.given or _own_mark(numbers, marks)
-    if not (marks.given or marks.shown or numbers.has("point", "comma")) and amounts.unit != "%":
-        # Money seldom has three decimals: $1,200 is thousands, and 1.200 is anyone's guess.
-        sure = not numbers.has("unsure_point") and not marks.continental
-        mark = "." if sure or not numbers.has(*_UNSURE.values()) else None
-    column = replace(column, amounts=amounts, mark=mark)
-    if mark is None:
-        return replace(column, doubt="ambiguous", witness=numbers.first(*_UNSURE.values()))
-    if stray := numbers.first(_SURE[_OTHER[mark]]):
-        return replace(column, doubt="stray", witness=stray)
-    return replace(column, padded_codes=column.codes if column.codes.numbers else None)
-
-
-def _likelier_mark(profile: Profile) -> str:
-    return "," if profile.count("comma") > profile.count("point") else "."
-
-
-def _own_mark(profile: Profile, marks: Marks) -> str | None:
-    if profile.has("point", "comma"):
-        mark = _likelier_mark(profile)
-        if profile.has(f"grouped_{_SURE[mark]}") and marks.shown != _OTHER[mark]:
-            return mark
-        # One slip such as 1,5 must not turn a column of 1.234 into thousands.
-        outnumbered = profile.count(_UNSURE[_OTHER[mark]]) > profile.count(_SURE[mark])
-        return None if outnumbered and marks.reading(_OTHER[mark]) != mark else mark
-    readings = {marks.reading(mark) for mark in ".," if profile.has(_UNSURE[mark])} or {"."}
-    return readings.pop() if len(readings) == 1 else None
-
-
-def _number_column(column: Column, profile: Profile, identity: bool) -> Column:
-    mark = column.mark or "."
-    decimals = profile.has("real", "exponent", "point", "comma", _UNSURE[mark])
-    if identity and profile.has("rounded"):
-        column = column.remarking("rounded", profile.first("rounded"))
-    if identity and (twin := _twin_spelling(profile, mark)):
-        return replace(column, digits=True).remarking("twins", twin)
-    if lettered := profile.first("lettered"):
-        return replace(column, digits=True).remarking("stray", lettered)
-    exact = not profile.has("vast") or not decimals
-    if profile.has("padded") or (profile.has("long") and (identity or not decimals)):
-        return replace(column, digits=True)
-    if not exact and not profile.has("real"):
-        return replace(column, digits=True)
-    whole = not decimals or (identity and exact and not profile.has("fraction"))
-    respelled = mark == "," or profile.has("ornate")
-    return replace(
-        column, dtype=pl.Int64() if whole else pl.Float64(), mark=mark if respelled else None
-    )
-
-
-def _twin_spelling(profile: Profile, mark: str) -> Sighting | None:
-    """Two ids, such as 1.1 and 1.10, that would be one as numbers."""
-    if len(profile.spellings) < 2:
-        return None
-    spellings = pl.Series(sorted(profile.spellings))
-    values = plainly_spelled(spellings, mark).cast(pl.Float64)
-    for value in values.filter(values.is_duplicated()).head(1):
-        return Sighting(0, " and ".join(spellings.filter(values == value).head(2)), 2)
-    return None

@@ -1,8 +1,11 @@
-"""Parts that are read whole: frames given from Python, and formats that cannot be streamed."""
+"""Parts that are read whole: frames given from Python, and formats that cannot be streamed.
+
+Columns are fetched only when wanted, so an unused column of an odd type never matters.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 import polars as pl
@@ -10,11 +13,14 @@ import polars as pl
 from endorder.dsl.errors import Span, fault
 from endorder.runtime.files.parts import Cells, Form, Part, Piece, reading, unnamed
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Fetch = Callable[[list[int]], list[pl.Series]]
 
 
 @dataclass(frozen=True)
-class Whole(Piece):
+class WholeFile(Piece):
     """All of a file's rows. `fetch` gives the columns at some positions."""
 
     name: str
@@ -41,14 +47,19 @@ class WholePart(Part):
         return [self.piece]
 
 
-def frame_part(frame: Any, name: str, span: Span) -> Part:
+def frame_part(frame: object, name: str, span: Span) -> Part:
     with reading(name, "a table", span):
         if isinstance(frame, pl.DataFrame | pl.LazyFrame):
             return polars_part(frame.lazy(), name, "polars", span)
-        if hasattr(frame, "iloc") and hasattr(frame, "columns"):
+        if _is_pandas(frame):
             return _pandas_part(frame, name, span)
     cause = f"{name} is a {type(frame).__name__}, not a table"
     raise fault(cause, span, "give a polars or pandas DataFrame")
+
+
+def _is_pandas(frame: object) -> TypeGuard["pd.DataFrame"]:
+    """Told without importing pandas, which need not be installed."""
+    return hasattr(frame, "iloc") and hasattr(frame, "columns")
 
 
 def polars_part(frame: pl.LazyFrame, name: str, kind: str, span: Span) -> Part:
@@ -57,11 +68,11 @@ def polars_part(frame: pl.LazyFrame, name: str, kind: str, span: Span) -> Part:
 
     names = frame.collect_schema().names()
     return WholePart(
-        name=name, format=kind, names=names, typed=True, piece=Whole(name, kind, span, fetch)
+        name=name, format=kind, names=names, typed=True, piece=WholeFile(name, kind, span, fetch)
     )
 
 
-def _pandas_part(frame: Any, name: str, span: Span) -> Part:
+def _pandas_part(frame: "pd.DataFrame", name: str, span: Span) -> Part:
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
 
@@ -69,11 +80,11 @@ def _pandas_part(frame: Any, name: str, span: Span) -> Part:
         return [_from_pandas(frame.iloc[:, position]) for position in positions]
 
     names = [str(column) for column in frame.columns]
-    piece = Whole(name, "a table", span, fetch)
+    piece = WholeFile(name, "a table", span, fetch)
     return WholePart(name=name, format="pandas", names=names, typed=True, piece=piece)
 
 
-def _from_pandas(column: Any) -> pl.Series:
+def _from_pandas(column: "pd.Series") -> pl.Series:
     """polars' own conversion needs pyarrow for all but the plainest columns."""
     if column.dtype.kind == "M":
         return _pandas_times(column)
@@ -89,7 +100,7 @@ def _from_pandas(column: Any) -> pl.Series:
     return pl.Series([None if cell is None else str(cell) for cell in cells], dtype=pl.String)
 
 
-def _pandas_times(column: Any) -> pl.Series:
+def _pandas_times(column: "pd.Series") -> pl.Series:
     local = pl.Series(column.dt.tz_localize(None).to_numpy("datetime64[us]"))
     # A zone that has only an offset has no name, and its clocks never change.
     if (zone := getattr(column.dt.tz, "key", None) or getattr(column.dt.tz, "zone", None)) is None:

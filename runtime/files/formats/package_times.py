@@ -12,7 +12,7 @@ import polars as pl
 from endorder.runtime.files.columns.cleaning import FIRST_DAY, LAST_DAY, MIDNIGHT, clean
 from endorder.runtime.files.columns.codes import Codes
 from endorder.runtime.files.columns.counted_times import CountedTimes, Shown
-from endorder.runtime.files.columns.times import DAY, SECOND
+from endorder.runtime.files.columns.time_parts import DAY, SECOND
 
 _1960, _1582 = -3653 * DAY, -141_428 * DAY
 _STATA_CLOCK, _DAYS = CountedTimes(_1960, SECOND // 1000), CountedTimes(_1960, DAY)

@@ -1,4 +1,8 @@
-"""Parquet, read a few row groups at a time and never held whole."""
+"""Parquet, read a few row groups at a time and never held whole.
+
+The file states its types and its row counts, so a column of numbers needs no scan before it is
+used.
+"""
 
 import json
 import os
@@ -36,7 +40,7 @@ class RowGroups(Piece):
             frame = query.slice(chosen.start, len(chosen)).collect(engine="in-memory")
         return Cells(list(map(unnamed, frame)), frame.height)
 
-    def through(self, last: Piece) -> Piece | None:
+    def joined_to(self, last: Piece) -> Piece | None:
         if isinstance(last, RowGroups) and last.content is self.content:
             return RowGroups(self.content, self.start, last.stop)
         return None

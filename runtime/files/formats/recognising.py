@@ -9,10 +9,10 @@ from collections.abc import Collection
 from pathlib import Path
 
 from endorder.dsl.errors import Span, fault
-from endorder.dsl.plan import FilePlan
 from endorder.runtime.files.archives import open_content
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.parts import DAMAGED, Part, reading
+from endorder.runtime.files.settings import FileSettings
 
 _SIGNATURES = {
     "parquet": rb"PAR1[\x00-\x1f]",
@@ -22,7 +22,7 @@ _SIGNATURES = {
     "sas": rb"\x00{12}\xc2\xea\x81\x60",
     "xport": rb"HEADER RECORD\*{7}LIB",
 }
-_STRANGERS = {
+_UNREADABLE = {
     "a web page or XML": rb"(?i)\s*<(!doctype|html|\?xml|table)",
     "JSON": rb'\s*(\[\s*)?\{\s*"',
     "a PDF document": rb"%PDF-",
@@ -47,38 +47,40 @@ _FORMATS_OF_SETTINGS = {
 }
 
 
-def open_part(path: Path, name: str, plan: FilePlan, mentioned: Collection[str]) -> Part:
-    content = open_content(path, name, plan)
+def open_part(path: Path, name: str, settings: FileSettings, mentioned: Collection[str]) -> Part:
+    content = open_content(path, name, settings)
     start, _ = content.head(512)
     if not start:
-        raise fault(f"{name} is empty", plan.span, DAMAGED)
-    kind = plan.settings["format"] or _recognised(start, name, plan)
+        raise fault(f"{name} is empty", settings.span, DAMAGED)
+    kind = settings.format or _recognised(start, name, settings)
     for setting, formats in _FORMATS_OF_SETTINGS.items():
-        if plan.settings[setting] is not None and kind not in formats:
+        if getattr(settings, setting) is not None and kind not in formats:
             cause = f"{setting} does not apply to {name}, which is read as {_TITLES[kind]}"
-            raise fault(cause, plan.settings.span_of(setting), f"remove {setting}")
-    with reading(name, _TITLES[kind], plan.span):
-        part = _open_as(kind, content, plan, mentioned)
+            raise fault(cause, settings.span_of(setting), f"remove {setting}")
+    with reading(name, _TITLES[kind], settings.span):
+        part = _open_as(kind, content, settings, mentioned)
     part.details[:0] = content.details
     return part
 
 
-def _recognised(start: bytes, name: str, plan: FilePlan) -> str:
+def _recognised(start: bytes, name: str, settings: FileSettings) -> str:
     for kind, signature in _SIGNATURES.items():
         if re.match(signature, start, re.DOTALL):
             return kind
-    _refuse_strangers(start.removeprefix(b"\xef\xbb\xbf"), name, plan.span)
-    return "fixed" if plan.settings["widths"] or plan.settings["positions"] else "csv"
+    _refuse_unreadable(start.removeprefix(b"\xef\xbb\xbf"), name, settings.span)
+    return "fixed" if settings.widths or settings.positions else "csv"
 
 
-def _refuse_strangers(start: bytes, name: str, span: Span) -> None:
-    for description, signature in _STRANGERS.items():
+def _refuse_unreadable(start: bytes, name: str, span: Span) -> None:
+    for description, signature in _UNREADABLE.items():
         if re.match(signature, start):
             cure = "give the table as delimited text, Parquet, Excel, Stata, SPSS or SAS"
             raise fault(f"{name} is {description}", span, cure)
 
 
-def _open_as(kind: str, content: Content, plan: FilePlan, mentioned: Collection[str]) -> Part:
+def _open_as(
+    kind: str, content: Content, settings: FileSettings, mentioned: Collection[str]
+) -> Part:
     if kind == "parquet":
         from endorder.runtime.files.formats.parquet import open_parquet
 
@@ -86,11 +88,11 @@ def _open_as(kind: str, content: Content, plan: FilePlan, mentioned: Collection[
     if kind == "excel":
         from endorder.runtime.files.workbooks.opening import open_workbook
 
-        return open_workbook(content, plan, mentioned)
+        return open_workbook(content, settings, mentioned)
     if kind in ("csv", "fixed"):
         from endorder.runtime.files.text.recognising import open_text
 
-        return open_text(content, kind, plan, mentioned)
+        return open_text(content, kind, settings, mentioned)
     from endorder.runtime.files.formats.statistical import open_statistical
 
-    return open_statistical(content, kind, _TITLES[kind], plan)
+    return open_statistical(content, kind, _TITLES[kind], settings)

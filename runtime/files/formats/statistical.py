@@ -9,18 +9,18 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
 
 import polars as pl
 import pyreadstat
+from pyreadstat import metadata_container as Metadata
 
 from endorder.dsl.errors import fault
-from endorder.dsl.plan import FilePlan
 from endorder.runtime.files.columns.codes import codes_by_position, without_codes
 from endorder.runtime.files.content import Content
-from endorder.runtime.files.formats.frames import Whole, WholePart
+from endorder.runtime.files.formats.frames import WholeFile, WholePart
 from endorder.runtime.files.formats.package_times import as_shown, times_of_format
 from endorder.runtime.files.parts import DAMAGED, Part, unnamed
+from endorder.runtime.files.settings import FileSettings
 from endorder.runtime.files.text.decoding import Encoding, find_narrow_encoding, named_encoding
 from endorder.runtime.results import Key
 
@@ -33,8 +33,10 @@ _MOST_ROWS_IN_A_BYTE = 1000
 
 @dataclass(eq=False)
 class _Reader:
-    """Where the file states no encoding, or the spec overrides it, text is read `bytewise`: each
-    byte as one character. Python then decodes it, since ReadStat names codecs otherwise.
+    """Calls one of pyreadstat's functions, and decodes the text that it gives.
+
+    Where the file states no encoding, or the spec overrides it, text is read `bytewise`: each byte
+    as one character. Python then decodes it, since ReadStat knows codecs by other names.
     """
 
     content: Content
@@ -46,7 +48,7 @@ class _Reader:
     # Names and labels, which add to the few words that an encoding must be guessed from.
     other_words: Sequence[str] = ()
 
-    def read(self, **options: Any) -> tuple[pl.DataFrame, Any]:
+    def read(self, **options: object) -> tuple[pl.DataFrame, Metadata]:
         try:
             return self._call(options)
         except (UnicodeError, pyreadstat.ReadstatError) as error:
@@ -68,7 +70,7 @@ class _Reader:
             cause = f"the text in {self.content.name} cannot be read as {self.encoding.name}"
             raise fault(cause, self.content.span, "set encoding to the right one") from error
 
-    def _call(self, options: dict[str, Any]) -> tuple[pl.DataFrame, Any]:
+    def _call(self, options: dict[str, object]) -> tuple[pl.DataFrame, Metadata]:
         file = self.content.path if self.unpacked is None else io.BytesIO(self.unpacked)
         if self.bytewise and self.function != "read_por":
             options = {**options, "encoding": "ISO-8859-1"}
@@ -85,6 +87,15 @@ class _LabelledPart(WholePart):
     reader: _Reader
     labels: Sequence[Mapping[Key, str]]
     labels_bytewise: bool
+    descriptions: Sequence[str | None]
+
+    def column_label(self, position: int) -> str:
+        label = self.descriptions[position] or ""
+        if not self.labels_bytewise:
+            return label
+        # A description changes no figure, so a doubt about its encoding is not worth a warning.
+        data = label.encode("latin-1", "replace")
+        return data.decode((self.reader.encoding or find_narrow_encoding(data)).name, "replace")
 
     def value_labels(self, position: int) -> Mapping[Key, str]:
         labels = self.labels[position]
@@ -94,15 +105,17 @@ class _LabelledPart(WholePart):
         return dict(zip(codes, self.reader.decoded(list(labels.values())), strict=True))
 
 
-def open_statistical(content: Content, kind: str, title: str, plan: FilePlan) -> Part:
-    reader = _reader_for(content, kind, plan)
+def open_statistical(content: Content, kind: str, title: str, settings: FileSettings) -> Part:
+    reader = _reader_for(content, kind, settings)
     _, metadata = reader.read(metadataonly=True)
     _check_whole(reader, kind, metadata)
     stored: list[str] = metadata.column_names
-    labels = [metadata.variable_value_labels.get(name, {}) for name in stored]
+    labels: list[dict[Key, str]] = [
+        dict(metadata.variable_value_labels.get(name, {}).items()) for name in stored
+    ]
     reader.other_words = [*stored, *(word for own in labels for word in own.values())]
     names = reader.decoded(stored)
-    codes = codes_by_position(plan, names)
+    codes = codes_by_position(settings, names)
     formats = [times_of_format(kind, metadata.original_variable_types.get(name)) for name in stored]
 
     def finished(position: int, cells: pl.Series) -> pl.Series:
@@ -131,16 +144,17 @@ def open_statistical(content: Content, kind: str, title: str, plan: FilePlan) ->
         warnings=reader.warnings,
         counted_times={at: times for at, times in enumerate(formats) if times},
         typed=True,
-        piece=Whole(content.name, title, content.span, fetch),
+        piece=WholeFile(content.name, title, content.span, fetch),
         reader=reader,
         labels=labels,
         labels_bytewise=reader.bytewise,
+        descriptions=[metadata.column_names_to_labels.get(name) for name in stored],
     )
 
 
-def _reader_for(content: Content, kind: str, plan: FilePlan) -> _Reader:
-    start, given = content.head(64)[0], plan.settings["encoding"]
-    encoding = None if given is None else named_encoding(given, plan.settings.span_of("encoding"))
+def _reader_for(content: Content, kind: str, settings: FileSettings) -> _Reader:
+    start, given = content.head(64)[0], settings.encoding
+    encoding = None if given is None else named_encoding(given, settings.span_of("encoding"))
     unpacked = None if content.plain else content.whole()
     if kind == "spss" and not start.startswith(b"$FL"):
         return _Reader(content, "read_por", unpacked, False, None)
@@ -148,8 +162,8 @@ def _reader_for(content: Content, kind: str, plan: FilePlan) -> _Reader:
     return _Reader(content, _READERS[kind], unpacked, bytewise, encoding)
 
 
-def _check_whole(reader: _Reader, kind: str, metadata: Any) -> None:
-    """The reader sets memory aside for the rows claimed, and reads a cut transport file quietly."""
+def _check_whole(reader: _Reader, kind: str, metadata: Metadata) -> None:
+    """Refuse a damaged file: ReadStat trusts its row count, and reads a cut one in part."""
     content = reader.content
     size = content.likely_size if reader.unpacked is None else len(reader.unpacked)
     cut = (metadata.number_rows or 0) > size * _MOST_ROWS_IN_A_BYTE

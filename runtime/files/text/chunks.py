@@ -17,8 +17,8 @@ from endorder.runtime.files.columns.spelling import MISSING, PADDING, QUOTED_NA,
 from endorder.runtime.files.content import Content
 from endorder.runtime.files.parts import Cells, Flaw, Form, Piece
 from endorder.runtime.files.text.decoding import Encoding, count_lines
+from endorder.runtime.files.text.fast_parsing import parse_regular
 from endorder.runtime.files.text.fixed_width import FixedWidth
-from endorder.runtime.files.text.regularity import count_regular_rows, may_have_padding
 from endorder.runtime.files.text.splitting import (
     BLANKS,
     QUOTE_CURE,
@@ -27,8 +27,6 @@ from endorder.runtime.files.text.splitting import (
     Unclosed,
     split_lines,
 )
-
-_TYPES = {"whole": pl.Int64(), "real": pl.Float64(), "text": pl.String()}
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,8 @@ class Chunk(Piece):
     def read(self, wanted: Mapping[int, Form], rows: slice = slice(None)) -> Cells:
         raw = self._bytes(self.start, self.stop)
         data = _with_quoted_na_marked(self._text(raw), self.layout.splitting)
-        cells = self._read_regular(data, wanted) or self._read_carefully(data, raw, wanted)
+        regular = parse_regular(data, self.layout.splitting, self.layout.forms, wanted)
+        cells = regular or self._read_carefully(data, raw, wanted)
         if rows != slice(None):
             cells.columns = [column[rows] for column in cells.columns]
         return cells
@@ -85,7 +84,7 @@ class Chunk(Piece):
         stop = None if self.stop is None else self.stop + after
         return replace(self, start=self.start - before, stop=stop)
 
-    def released(self) -> "Chunk":
+    def without_text(self) -> "Chunk":
         return replace(self, held=None)
 
     def explain(self, flaw: Flaw) -> EndorderError:
@@ -111,27 +110,6 @@ class Chunk(Piece):
             line += count_lines(block) - (previous + block[:1] == b"\r\n")
             previous = block[-1:]
         return line
-
-    def _read_regular(self, data: bytes, wanted: Mapping[int, Form]) -> Cells | None:
-        splitting, forms = self.layout.splitting, self.layout.forms
-        if isinstance(splitting, FixedWidth) or not splitting.delimiter.isascii():
-            return None
-        delimiter = splitting.delimiter
-        height, empty_rows = None, 0
-        if delimiter != BLANKS and data.endswith(b"\n"):
-            height = count_regular_rows(data, delimiter.encode(), len(forms), splitting.quoted)
-        if height is None and not any(byte in data for byte in b'"\v\f'):
-            data, empty_rows = _tidied(data, delimiter)
-            height = count_regular_rows(data, delimiter.encode(), len(forms))
-        if height is None:
-            return None
-        asked = _resolved(wanted, forms, data, delimiter)
-        attempts: list[Mapping[int, Form]] = [asked, dict.fromkeys(asked, "text")]
-        for attempt in attempts:
-            columns = _parse(data, splitting, len(forms), attempt)
-            if columns is not None and all(len(column) == height for column in columns):
-                return Cells(columns, height, empty_rows)
-        return None
 
     def _read_carefully(self, data: bytes, raw: bytes, wanted: Mapping[int, Form]) -> Cells:
         rows, cells = [], Cells([], 0)
@@ -183,53 +161,6 @@ def _without_blank_end(data: bytes) -> bytes:
     # Blanks on the last row's own line may be delimiters.
     rest = re.match(rb"[ \t]*", data[filled:])
     return data[: filled + (rest.end() if rest else 0)] + b"\n" if filled else b""
-
-
-def _tidied(data: bytes, delimiter: str) -> tuple[bytes, int]:
-    """Text without quotes, rid of odd line ends and runs of blanks; and its empty rows' count."""
-    lines, filler = data.splitlines(), b" \t" + delimiter.encode()
-    rows = [line for line in lines if line.strip(filler)]
-    if delimiter == BLANKS:
-        rows = [b" ".join(row.split()) for row in rows]
-    return b"\n".join(rows) + b"\n", len(lines) - len(rows)
-
-
-def _resolved(
-    wanted: Mapping[int, Form], likely: Sequence[Form], data: bytes, delimiter: str
-) -> dict[int, Form]:
-    forms = {at: likely[at] if form == "any" else form for at, form in wanted.items()}
-    ids = [at for at, form in wanted.items() if form == "id"]
-    whole = [at for at in ids if likely[at] == "whole"]
-    forms |= dict.fromkeys(ids, "text")
-    if whole and delimiter < "." and not may_have_padding(data):
-        forms |= dict.fromkeys(whole, "whole")
-    return forms
-
-
-def _parse(
-    data: bytes, splitting: Delimited, width: int, forms: Mapping[int, Form]
-) -> list[pl.Series] | None:
-    """The columns in their forms, or None if some cell does not fit."""
-    if not forms:
-        return []
-    numbers_na = {str(at): "NA" for at, form in forms.items() if form != "text"}
-    try:
-        frame = pl.read_csv(
-            data,
-            has_header=False,
-            separator=splitting.delimiter,
-            quote_char='"' if splitting.quoted else None,
-            schema={str(at): _TYPES[forms.get(at, "text")] for at in range(width)},
-            columns=sorted(forms),
-            # Looking for NA slows every cell, and finding no N is quick.
-            null_values=numbers_na if numbers_na and b"N" in data else None,
-        )
-    except (pl.exceptions.PolarsError, OSError):
-        return None
-    columns = [frame.get_column(str(at)) for at in forms]
-    # polars takes "inf" and "nan" for numbers, and so a sum is not finite.
-    sums = (column.sum() for column in columns if column.dtype == pl.Float64)
-    return columns if all(total - total == 0 for total in map(float, sums)) else None
 
 
 def _with_quoted_na_marked(data: bytes, splitting: Splitting) -> bytes:

@@ -55,7 +55,7 @@ def find_delimiter(lines: Sequence[str], width: int | None, quoted: bool) -> str
     best = next(iter(splits), None)
     if len(splits) > 1:
         numbers = min(map(_first_line_with_numbers, splits.values()))
-        best = max(splits, key=lambda mark: _merit(splits[mark], width, numbers))
+        best = max(splits, key=lambda mark: _score(splits[mark], width, numbers))
     if " " in text and _blanks_fit(first_records(lines, Delimited(BLANKS, quoted)), best, text):
         return BLANKS
     # With one column, a comma in a few rows is a fault to report.
@@ -67,9 +67,10 @@ def _first_line_with_numbers(records: Sequence[Record]) -> int:
     return next(lines, records[-1].end)
 
 
-def _merit(
+def _score(
     records: Sequence[Record], expected_width: int | None, first_numbers: int
 ) -> tuple[bool, bool, bool, int, int]:
+    """How well a delimiter split the records, weightiest sign first."""
     width = usual_width(records)
     rows = [record.cells for record in records if len(record.cells) == width]
     digits = sum(len(cell) for cells in rows for cell in cells if is_number(cell))
@@ -91,6 +92,7 @@ def _is_one_number_column(lines: Sequence[str]) -> bool:
 
 
 def _blanks_fit(records: Sequence[Record], rival: str | None, text: str) -> bool:
+    """Whether runs of blanks split the lines better than the `rival` delimiter, if there is one."""
     width = usual_width(records)
     if width < 2:
         return False

@@ -1,27 +1,27 @@
-"""Recognise a text file from its first lines: encoding, delimiter, header and likely types."""
+"""Recognise a text file from its first lines: encoding, delimiter, header and likely types.
+
+Each is found in that order, since each needs the one before, and a setting overrides any of them.
+"""
 
 import codecs
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
 
 from endorder.dsl.errors import fault
-from endorder.dsl.plan import Bound, FilePlan
 from endorder.runtime.files import limits
-from endorder.runtime.files.bounds.headers import Clues, body_columns, find_header
-from endorder.runtime.files.bounds.notes import notes_warnings
-from endorder.runtime.files.bounds.records import Ordinary, Record
+from endorder.runtime.files.bounds.header_choice import Clues
+from endorder.runtime.files.bounds.headers import body_columns, find_header
+from endorder.runtime.files.bounds.records import Record, TypicalRows
 from endorder.runtime.files.columns.spelling import marks_shown
 from endorder.runtime.files.content import Content
-from endorder.runtime.files.parts import DAMAGED, Edges, Flaw, Form, Part, Piece
+from endorder.runtime.files.parts import DAMAGED, EndRows, Flaw, Form
+from endorder.runtime.files.settings import FileSettings
 from endorder.runtime.files.text.chunks import Chunk, Layout
 from endorder.runtime.files.text.decoding import (
     Encoding,
-    Undecodable,
     count_lines,
     find_encoding,
-    guess_code_page,
     named_encoding,
 )
 from endorder.runtime.files.text.delimiters import (
@@ -32,80 +32,16 @@ from endorder.runtime.files.text.delimiters import (
 )
 from endorder.runtime.files.text.fixed_width import FixedWidth, fixed_width_of
 from endorder.runtime.files.text.splitting import BLANKS, Delimited, Splitting
-from endorder.runtime.files.text.stretches import (
-    Read,
-    Stretch,
-    between,
-    chunk_cuts,
-    find_ending,
-    find_lines,
-)
+from endorder.runtime.files.text.text_part import TextPart
 
 _CONTROLS = bytes([*range(9), *range(14, 26), 28, 29, 30])
 _FEWEST_HEAD_LINES = 20
 _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
-@dataclass(eq=False)
-class TextPart(Part):
-    """`body` is the byte at which the rows begin. Where they end is found with the first read."""
-
-    _: KW_ONLY
-    layout: Layout
-    body: int
-    ordinary: Ordinary
-    settings: Bound
-    stretches: list[Stretch] | None = None
-
-    def pieces(self, streamed: bool) -> Sequence[Piece]:
-        content = self.layout.content
-        if self.stretches is not None and streamed and not content.plain:
-            return self._chunks(None, None)
-        held = None if content.plain else content.whole()
-        read: Read = content.read if held is None else lambda start, stop: held[start:stop]
-        if self.stretches is None:
-            self._find_stretches(read, content.likely_size if held is None else len(held))
-        # A packed file is unpacked whole for each read, so to stream it is one chunk.
-        return self._chunks(None, None) if streamed and held else self._chunks(read, held)
-
-    def mended(self, flaw: Flaw) -> Part | None:
-        if not isinstance(flaw, Undecodable) or self.layout.encoding.basis != "assumed":
-            return None
-        encoding = guess_code_page(flaw.words)
-        splitting = self.layout.splitting
-        if isinstance(splitting, FixedWidth):
-            splitting = replace(splitting, encoding=encoding.name)
-        return replace(
-            self,
-            layout=replace(self.layout, encoding=encoding, splitting=splitting),
-            details=[encoding.name.upper() if word == "UTF-8" else word for word in self.details],
-            warnings=[*encoding.warnings(self.name), *self.warnings],
-        )
-
-    def _find_stretches(self, read: Read, size: int) -> None:
-        numbers = self.settings["skip"] or ()
-        skipped = find_lines(read, size, numbers)
-        for absent in sorted(set(numbers) - skipped.keys()):
-            cause, cure = f"{self.name} has no line {absent} to skip", "count lines from 1"
-            raise fault(cause, self.settings.span_of("skip"), cure)
-        ending = find_ending(read, (self.body, size), skipped.values(), self.layout, self.ordinary)
-        self.warnings += notes_warnings(self.name, ending.notes, ending.doubtful, "line")
-        self.edges = replace(self.edges, last=[each.cells for each in ending.rows])
-        self.stretches = between((self.body, ending.stop), skipped.values())
-
-    def _chunks(self, read: Read | None, held: bytes | None) -> list[Chunk]:
-        chunks = []
-        for start, stop in self.stretches or ():
-            cuts = [start, *(chunk_cuts(read, start, stop) if read else ()), stop]
-            chunks += [
-                Chunk(self.layout, first, end, held, end == stop, False)
-                for first, end in pairwise(cuts)
-            ]
-        return [*chunks[:-1], *(replace(chunk, last=True) for chunk in chunks[-1:])]
-
-
-def open_text(content: Content, kind: str, plan: FilePlan, mentioned: Collection[str]) -> TextPart:
-    settings = plan.settings
+def open_text(
+    content: Content, kind: str, settings: FileSettings, mentioned: Collection[str]
+) -> TextPart:
     found = _encoding(content, settings)
     encoding = Encoding("utf-8") if found.wide else found
     content = replace(content, wide_encoding=found.name if found.wide else None)
@@ -113,14 +49,16 @@ def open_text(content: Content, kind: str, plan: FilePlan, mentioned: Collection
     try:
         head = encoding.to_utf8(b"".join(raw_lines).removeprefix(codecs.BOM_UTF8))
         lines = [line.decode() for line in head.splitlines(keepends=True)]
-        splitting = _splitting(lines, kind, plan, encoding)
+        splitting = _splitting(lines, kind, settings, encoding)
         records = _table_records(lines, splitting, content, settings)
     except Flaw as flaw:
         raise Chunk(Layout(content, encoding, Delimited(","), ()), 0, None).explain(flaw) from flaw
     delimiter = splitting.delimiter if isinstance(splitting, Delimited) else None
     row_names = _may_have_row_names(lines[records[-1].line], delimiter)
     prose = {line for line, _, _ in records if delimiter == "," and _is_prose(lines[line])}
-    header = find_header(records, content.name, plan, Clues(mentioned, "line", row_names, prose))
+    header = find_header(
+        records, content.name, settings, Clues(mentioned, "line", row_names, prose)
+    )
     body = [each for each in records if each.line >= header.body]
     columns = body_columns(records, header)
     mark = len(codecs.BOM_UTF8) if raw_lines[0].startswith(codecs.BOM_UTF8) else 0
@@ -131,22 +69,22 @@ def open_text(content: Content, kind: str, plan: FilePlan, mentioned: Collection
         names=header.names,
         details=[found.name.upper(), *split, *header.details],
         warnings=[*encoding.warnings(content.name), *header.warnings],
-        edges=Edges(first=[each.cells for each in body]),
+        end_rows=EndRows(first=[each.cells for each in body]),
         marks=marks_shown(columns),
-        continental=delimiter == ";",
+        has_semicolons=delimiter == ";",
         text_bytes=content.likely_size,
         streams=content.plain or content.likely_size <= limits.STREAMED_PACKED_BYTES,
         layout=Layout(content, encoding, splitting, tuple(map(_likely_form, columns))),
         body=sum(map(len, raw_lines[: header.body])) or mark,
-        ordinary=Ordinary.above_notes(body, len(header.names)),
+        typical=TypicalRows.above_notes(body, len(header.names)),
         settings=settings,
     )
 
 
-def _encoding(content: Content, settings: Bound) -> Encoding:
+def _encoding(content: Content, settings: FileSettings) -> Encoding:
     head, _ = content.head(limits.HEAD_BYTES)
-    if settings["encoding"] is not None:
-        named = named_encoding(settings["encoding"], settings.span_of("encoding"))
+    if settings.encoding is not None:
+        named = named_encoding(settings.encoding, settings.span_of("encoding"))
         # Plain "utf-16" leaves the byte order to be found.
         found = find_encoding(head) if named.wide else named
         return found if found.name.startswith(named.name) else named
@@ -174,35 +112,34 @@ def _head_lines(content: Content) -> list[bytes]:
     raise fault(f"{content.name} has no line break in {size:,} bytes", content.span, DAMAGED)
 
 
-def _splitting(lines: list[str], kind: str, plan: FilePlan, encoding: Encoding) -> Splitting:
+def _splitting(
+    lines: list[str], kind: str, settings: FileSettings, encoding: Encoding
+) -> Splitting:
     """Also blanks the lines that the spec or Excel's `sep=` line rule out."""
-    settings = plan.settings
     declared = re.fullmatch(r'"?sep=([^"\r\n])"?[,;\t]*\s*', "".join(lines[:1]), re.IGNORECASE)
-    above = settings["header"] - 1 if isinstance(settings["header"], int) else bool(declared)
-    skipped = set(settings["skip"] or ())
+    above = settings.header - 1 if isinstance(settings.header, int) else bool(declared)
+    skipped = set(settings.skip or ())
     lines[:] = ["\n" if n <= above or n in skipped else line for n, line in enumerate(lines, 1)]
     if kind == "fixed":
-        if not (settings["widths"] or settings["positions"]):
+        if not (settings.widths or settings.positions):
             cure = "give each field's width, as in widths = [2, 5, 8], or give positions"
             raise fault("fixed-width text needs widths", settings.span_of("format"), cure)
-        return fixed_width_of(plan, lines[: 2 * limits.HEAD_RECORDS], encoding.name)
-    quoted = settings["quote"] != "none"
-    if settings["delimiter"] is not None:
-        return Delimited(
-            named_delimiter(settings["delimiter"], settings.span_of("delimiter")), quoted
-        )
-    width = len(settings["columns"] or ()) or None
+        return fixed_width_of(settings, lines[: 2 * limits.HEAD_RECORDS], encoding.name)
+    quoted = settings.quote != "none"
+    if settings.delimiter is not None:
+        return Delimited(named_delimiter(settings.delimiter, settings.span_of("delimiter")), quoted)
+    width = len(settings.columns or ()) or None
     return Delimited(declared[1] if declared else find_delimiter(lines, width, quoted), quoted)
 
 
 def _table_records(
-    lines: list[str], splitting: Splitting, content: Content, settings: Bound
+    lines: list[str], splitting: Splitting, content: Content, settings: FileSettings
 ) -> list[Record]:
     records = first_records(lines, splitting)
     if not records:
         # Raises the flaw that hid them, if there is one.
         list(splitting.records(lines))
-    line = settings["header"]
+    line = settings.header
     if isinstance(line, int) and (not records or records[0].line != line - 1):
         cause = f"{content.name} has no header on line {line}"
         raise fault(cause, settings.span_of("header"), "count lines from 1, blank ones included")

@@ -52,7 +52,7 @@ def count_regular_rows(
 
 
 def may_have_padding(data: bytes) -> bool:
-    """Whether some number may begin 0 and go on, in text whose delimiter sorts before "."."""
+    """Whether some number may have a leading zero. The delimiter must sort before "."."""
     text = np.frombuffer(data, np.uint8)
     for start in range(0, len(text), _BLOCK):
         block = text[start : start + _BLOCK + 2]
@@ -86,7 +86,7 @@ def _positions(bits: Bits) -> Ints:
 
 
 def _later(bits: Bits) -> Bits:
-    """Each bit moved on to the next byte."""
+    """Each bit moved to the place of the next byte."""
     moved = bits << _ONE
     moved[1:] |= bits[:-1] >> _TOP
     return moved

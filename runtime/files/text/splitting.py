@@ -37,7 +37,7 @@ class Delimited:
     def records(self, lines: Sequence[str]) -> Iterator[Record]:
         if self.delimiter == BLANKS:
             lines = [line.replace("\t", " ").strip(" \r\n") + "\n" for line in lines]
-        # The reader forgives an open quote at the end; it shows by swallowing one more line.
+        # csv accepts a quote left open at the end. An added line shows it, by being swallowed.
         reader = csv.reader(
             chain(lines, ["\n"]),
             delimiter=self.delimiter,

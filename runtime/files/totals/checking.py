@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from endorder.dsl.errors import Span, fault, listing
 from endorder.dsl.phrases import name_phrase
-from endorder.runtime.files.bounds.records import Ordinary, Record
+from endorder.runtime.files.bounds.records import Record, TypicalRows
 from endorder.runtime.files.columns.numbers import quoted
-from endorder.runtime.files.parts import Edges
-from endorder.runtime.files.scanning import Member
-from endorder.runtime.files.table import Table
+from endorder.runtime.files.loaded_table import LoadedTable
+from endorder.runtime.files.parts import EndRows
+from endorder.runtime.files.scanning import AlignedPart
 from endorder.runtime.files.totals import several_rows
 from endorder.runtime.files.totals.single_rows import suspects
 from endorder.runtime.files.totals.sums import SplitColumn, split_column
@@ -25,31 +25,31 @@ class TotalsCheck:
     `texts` are those that the spec has in quotes.
     """
 
-    member: Member
-    load: Callable[[Sequence[str]], Table]
+    file: AlignedPart
+    load: Callable[[Sequence[str]], LoadedTable]
     codes: Mapping[str, Sequence[float]]
     texts: Collection[str]
     span: Span
 
     def warnings(self) -> list[str]:
         """A warning for a row that may be a total. One that surely is raises an error."""
-        part = self.member.part
+        part = self.file.part
         width = len(part.names)
-        ends = (part.edges.first, part.edges.last)
-        edges = Edges(*([cells for cells in rows if len(cells) == width] for rows in ends))
-        rows = [Record(0, 0, list(cells)) for cells in edges.first[1:]]
-        ordinary = Ordinary.above_notes(rows, width)
-        if not self._names(ordinary.measured):
+        ends = (part.end_rows.first, part.end_rows.last)
+        end_rows = EndRows(*([cells for cells in rows if len(cells) == width] for rows in ends))
+        rows = [Record(0, 0, list(cells)) for cells in end_rows.first[1:]]
+        typical = TypicalRows.above_notes(rows, width)
+        if not self._names(typical.measured):
             return []
         closing: list[str] = []
-        for name, position in self.member.positions.items():
+        for name, position in self.file.positions.items():
             # Totals are often labelled in a first column of numeric ids.
-            if position == 0 or position not in ordinary.measured:
-                figures = self._names([at for at in ordinary.measured if at != position])
-                if figures and several_rows.may_have_subtotals(edges, position, self.texts):
+            if position == 0 or position not in typical.measured:
+                figures = self._names([at for at in typical.measured if at != position])
+                if figures and several_rows.may_have_subtotals(end_rows, position, self.texts):
                     self._refuse_subtotals(name, figures)
-                closing += self._check_statistics(edges, position, figures)
-        single = list(self._check_single_rows(edges, ordinary))
+                closing += self._check_statistics(end_rows, position, figures)
+        single = list(self._check_single_rows(end_rows, typical))
         return closing or single
 
     def _refuse_subtotals(self, name: str, figures: Sequence[str]) -> None:
@@ -66,8 +66,10 @@ class TotalsCheck:
         cure = f"leave them out of every estimate, with where {name_phrase(name)} not in [{listed}]"
         raise fault(cause, self.span, cure)
 
-    def _check_statistics(self, edges: Edges, position: int, figures: Sequence[str]) -> list[str]:
-        if not (figures and (kinds := several_rows.closing_statistics(edges, position))):
+    def _check_statistics(
+        self, end_rows: EndRows, position: int, figures: Sequence[str]
+    ) -> list[str]:
+        if not (figures and (kinds := several_rows.closing_statistics(end_rows, position))):
             return []
         table = self.load(figures)
         rows = range(table.height - len(kinds), table.height)
@@ -75,16 +77,16 @@ class TotalsCheck:
             self._refuse(table, rows, "summary figures")
         if len(rows) == 1:
             return []
-        labels = listing(quoted(cells[position]) for cells in edges.last[-len(rows) :])
+        labels = listing(quoted(cells[position]) for cells in end_rows.last[-len(rows) :])
         return [
-            f"{self.member.part.name} ends in rows called {labels}, which are read as "
+            f"{self.file.part.name} ends in rows called {labels}, which are read as "
             f"observations; if they are summaries, {_skip_cure(table, rows)}"
         ]
 
-    def _check_single_rows(self, edges: Edges, ordinary: Ordinary) -> Iterator[str]:
-        by_position = {at: self.codes[name] for name, at in self.member.positions.items()}
-        codes = [by_position.get(at, ()) for at in range(ordinary.width)]
-        for suspect in suspects(edges, ordinary, codes):
+    def _check_single_rows(self, end_rows: EndRows, typical: TypicalRows) -> Iterator[str]:
+        by_position = {at: self.codes[name] for name, at in self.file.positions.items()}
+        codes = [by_position.get(at, ()) for at in range(typical.width)]
+        for suspect in suspects(end_rows, typical, codes):
             table = self.load(figures := self._names(suspect.positions))
             rows = [suspect.row % table.height]
             verdict = suspect.verdict(self._split(table, figures, rows))
@@ -101,18 +103,20 @@ class TotalsCheck:
 
     def _names(self, positions: Sequence[int]) -> list[str]:
         chosen = set(positions)
-        return [name for name, at in self.member.positions.items() if at in chosen][:_MOST_COLUMNS]
+        return [name for name, at in self.file.positions.items() if at in chosen][:_MOST_COLUMNS]
 
-    def _split(self, table: Table, names: Sequence[str], rows: Sequence[int]) -> list[SplitColumn]:
+    def _split(
+        self, table: LoadedTable, names: Sequence[str], rows: Sequence[int]
+    ) -> list[SplitColumn]:
         return [split_column(table, name, rows, self.codes[name]) for name in names]
 
-    def _refuse(self, table: Table, rows: Sequence[int], holding: str = "totals") -> None:
+    def _refuse(self, table: LoadedTable, rows: Sequence[int], holding: str = "totals") -> None:
         cause = f"{table.locate(rows[0])} is a row of {holding}, not an observation"
         if len(rows) > 1:
             cause = f"{table.locate(rows[0])} is the first of {len(rows)} rows of {holding}"
         raise fault(cause, self.span, _skip_cure(table, rows))
 
 
-def _skip_cure(table: Table, rows: Sequence[int]) -> str:
+def _skip_cure(table: LoadedTable, rows: Sequence[int]) -> str:
     lines = ", ".join(table.locate(row).rpartition(" ")[2] for row in rows)
     return f"leave {'it' if len(rows) == 1 else 'them'} out with skip = [{lines}]"

@@ -10,8 +10,8 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from endorder.runtime.files.parts import Edges, unnamed
-from endorder.runtime.files.table import Table
+from endorder.runtime.files.loaded_table import LoadedTable
+from endorder.runtime.files.parts import EndRows, unnamed
 from endorder.runtime.files.totals.labels import LabelKind, label_kind
 from endorder.runtime.files.totals.sums import ROUNDED, SplitColumn
 
@@ -19,9 +19,9 @@ _SURE = ("total", "subtotal")
 _TOTALS = (*_SURE, "named total")
 
 
-def closing_statistics(edges: Edges, position: int) -> list[LabelKind]:
+def closing_statistics(end_rows: EndRows, position: int) -> list[LabelKind]:
     """The kinds of the last rows' labels in one column, if they are more than a lone total."""
-    labels = [cells[position] for cells in edges.last]
+    labels = [cells[position] for cells in end_rows.last]
     kinds: list[LabelKind] = []
     while labels and (kind := label_kind(labels[-1])) and labels[-1] not in labels[:-1]:
         kinds.insert(0, kind)
@@ -41,9 +41,9 @@ def statistics_hold(kinds: Sequence[LabelKind], columns: Sequence[SplitColumn]) 
     return False
 
 
-def may_have_subtotals(edges: Edges, position: int, quoted: Collection[str]) -> bool:
+def may_have_subtotals(end_rows: EndRows, position: int, quoted: Collection[str]) -> bool:
     """`quoted` are the texts in the spec. One that selects by this column knows what it holds."""
-    first, last = ([cells[position] for cells in rows] for rows in (edges.first, edges.last))
+    first, last = ([cells[position] for cells in rows] for rows in (end_rows.first, end_rows.last))
     kinds = {label: label_kind(label) for label in {*first, *last}}
     if not set(kinds.values()).intersection(_TOTALS) or not kinds.keys().isdisjoint(quoted):
         return False
@@ -66,7 +66,7 @@ def _is_category(labels: Sequence[str], totals: Collection[str]) -> bool:
     return any(2 * len(a & b) > len(b) for a, b in pairwise(blocks))
 
 
-def rows_called_totals(table: Table, name: str) -> Iterator[tuple[int, str]]:
+def rows_called_totals(table: LoadedTable, name: str) -> Iterator[tuple[int, str]]:
     for start, stop in pairwise(table.cuts):
         cells = unnamed(table.read(start, stop, [name]).to_series()).cast(pl.String)
         labels = [label for label in cells.unique().drop_nulls() if label_kind(label) in _TOTALS]

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from endorder.runtime.files.bounds.records import Ordinary
+from endorder.runtime.files.bounds.records import TypicalRows
 from endorder.runtime.files.columns.spelling import MISSING
-from endorder.runtime.files.parts import Edges
+from endorder.runtime.files.parts import EndRows
 from endorder.runtime.files.totals.labels import label_kind
 from endorder.runtime.files.totals.sums import EXACT, ROUNDED, SplitColumn
 
@@ -71,17 +71,17 @@ class Suspect:
 
 
 def suspects(
-    edges: Edges, ordinary: Ordinary, codes: Sequence[Sequence[float]]
+    end_rows: EndRows, typical: TypicalRows, codes: Sequence[Sequence[float]]
 ) -> Iterator[Suspect]:
     """`codes` are each column's missing codes."""
-    first, last = edges.first, edges.last
+    first, last = end_rows.first, end_rows.last
     if len(last) < _FEW_ROWS or not first:
         return
     candidates = {0: (first[0], first[1 : len(last)])}
     candidates |= {-n: (last[-n], last[:-n]) for n in range(1, min(_LAST_ROWS, len(last) - 2) + 1)}
     for row, (cells, others) in candidates.items():
-        name, label = _name_of(cells, others, ordinary)
-        filled = [at for at in ordinary.measured if cells[at] not in MISSING]
+        name, label = _name_of(cells, others, typical)
+        filled = [at for at in typical.measured if cells[at] not in MISSING]
         if name in ("total", "all"):
             yield Suspect(row, name, label, filled)
         elif row >= -1:
@@ -94,17 +94,17 @@ def suspects(
                 yield Suspect(row, name, label, sums, not rest, all(rest))
 
 
-def _name_of(cells: Sequence[str], others: Rows, ordinary: Ordinary) -> tuple[RowName, str]:
+def _name_of(cells: Sequence[str], others: Rows, typical: TypicalRows) -> tuple[RowName, str]:
     for at, cell in enumerate(cells):
         kind = label_kind(cell)
         # A table may have a row for Total in each of its years, and then it is a category.
         if kind in ("total", "all") and all(each[at] != cell for each in others):
             return kind, cell
-    always = [at for at in range(ordinary.width) if all(each[at] not in MISSING for each in others)]
-    naming = [at for at in always if at == 0 or at not in ordinary.measured]
+    always = [at for at in range(typical.width) if all(each[at] not in MISSING for each in others)]
+    naming = [at for at in always if at == 0 or at not in typical.measured]
     if naming and all(cells[at] in (*MISSING, "-") for at in naming):
         return "blank", ""
-    worded = any(cells[at] for at in range(ordinary.width) if at not in ordinary.measured)
+    worded = any(cells[at] for at in range(typical.width) if at not in typical.measured)
     return "own" if worded else "none", cells[0]
 
 

@@ -11,8 +11,8 @@ import polars as pl
 from endorder.runtime.arrays import Floats
 from endorder.runtime.files.columns.amounts import bare_numbers
 from endorder.runtime.files.columns.spelling import plainly_spelled
+from endorder.runtime.files.loaded_table import LoadedTable
 from endorder.runtime.files.parts import unnamed
-from endorder.runtime.files.table import Table
 
 EXACT = 1e-9
 # Published figures are rounded, so their total may be off by this share.
@@ -50,7 +50,7 @@ class SplitColumn:
 
 
 def split_column(
-    table: Table, name: str, chosen: Sequence[int], codes: Sequence[float]
+    table: LoadedTable, name: str, chosen: Sequence[int], codes: Sequence[float]
 ) -> SplitColumn:
     """`chosen` are rising. `codes` are the missing codes, which the table has not applied."""
     values, tallies = np.zeros(len(chosen)), np.zeros((7, len(chosen) + 1))
@@ -67,7 +67,7 @@ def split_column(
     return SplitColumn(values.tolist(), found)
 
 
-def _numbers(table: Table, name: str, start: int, stop: int) -> Floats:
+def _numbers(table: LoadedTable, name: str, start: int, stop: int) -> Floats:
     """NaN for a cell that is no number, which a spreadsheet's sum passes over."""
     cells = unnamed(table.read(start, stop, [name]).to_series())
     if cells.dtype == pl.String:

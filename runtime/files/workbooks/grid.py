@@ -26,8 +26,10 @@ Cell = tuple[int, int, str]
 
 @dataclass(frozen=True)
 class Amendments:
-    """`lost` are the cells that calamine leaves empty. If the sheet was closed up, `rows` has each
-    row's number before that, from 0.
+    """What to correct in a sheet once calamine has read it.
+
+    `lost` are the cells that it leaves empty. If empty rows were closed up, `rows` has each row's
+    original number, from 0.
     """
 
     lost: Sequence[Cell] = ()

@@ -15,11 +15,11 @@ import fastexcel
 import polars as pl
 
 from endorder.dsl.errors import did_you_mean, fault, listing
-from endorder.dsl.plan import Bound
 from endorder.runtime.files import limits
 from endorder.runtime.files.bounds.records import Record
 from endorder.runtime.files.columns.spelling import PADDING, is_number
 from endorder.runtime.files.content import Content, too_large
+from endorder.runtime.files.settings import FileSettings
 from endorder.runtime.files.workbooks.grid import Amendments, Prepared
 from endorder.runtime.files.workbooks.ods import prepare_ods
 from endorder.runtime.files.workbooks.xls import prepare_xls
@@ -60,7 +60,7 @@ class Sheet:
         return [Record(self.lines[r], self.lines[r] + 1, list(self.text.row(r))) for r in rows]
 
     @property
-    def likeness(self) -> int:
+    def table_score(self) -> int:
         """How like a table it is: 2 with numbers, 1 with words in columns, 0 for mere notes."""
         rows = [each.cells for each in self.records(self.filled_rows().head(limits.HEAD_RECORDS))]
         if sum(any(map(is_number, cells)) for cells in rows) > 1:
@@ -68,17 +68,17 @@ class Sheet:
         return int(sum(sum(map(bool, cells)) > 1 for cells in rows) > 1) if rows else -1
 
 
-def choose_sheet(content: Content, settings: Bound) -> tuple[Sheet, list[str]]:
+def choose_sheet(content: Content, settings: FileSettings) -> tuple[Sheet, list[str]]:
     """The sheet, and a warning if another could have been meant."""
     prepared = _prepare(content)
     book = fastexcel.read_excel(prepared.data)
-    names, given = book.sheet_names, settings["sheet"]
+    names, given = book.sheet_names, settings.sheet
     amendments = defaultdict(Amendments, zip(names, prepared.sheets, strict=False))
     if given is not None or len(names) == 1:
         name = names[0] if given is None else _named_sheet(names, given, content, settings)
         return _read_sheet(book, name, amendments[name]), []
-    likeness = {name: _likeness(book, name) for name in names}
-    first, *others = [name for name in names if likeness[name] == max(likeness.values())]
+    table_score = {name: _table_score(book, name) for name in names}
+    first, *others = [name for name in names if table_score[name] == max(table_score.values())]
     warning = (
         f"{content.name} has several sheets that could be the table, and {first} was read, not "
         f'{listing(others)}; set sheet = "{first}" to confirm that, or name another'
@@ -120,16 +120,18 @@ def _read_sheet(book: fastexcel.ExcelReader, name: str, amendments: Amendments) 
     return Sheet(book, name, text[:, :width], lines, first)
 
 
-def _likeness(book: fastexcel.ExcelReader, name: str) -> int:
+def _table_score(book: fastexcel.ExcelReader, name: str) -> int:
     try:
         hidden = book.load_sheet(name, n_rows=0).visible != "visible"
-        return -1 if hidden else _read_sheet(book, name, Amendments()).likeness
+        return -1 if hidden else _read_sheet(book, name, Amendments()).table_score
     except fastexcel.FastExcelError:
         # A chart on a sheet of its own.
         return -2
 
 
-def _named_sheet(names: Sequence[str], given: str | int, content: Content, settings: Bound) -> str:
+def _named_sheet(
+    names: Sequence[str], given: str | int, content: Content, settings: FileSettings
+) -> str:
     if isinstance(given, int) and 1 <= given <= len(names):
         return names[given - 1]
     for name in names:

@@ -10,9 +10,8 @@ import numpy as np
 import polars as pl
 
 from endorder.runtime.arrays import Floats, Ints
+from endorder.runtime.files.columns.time_parts import DAY, SECOND
 from endorder.runtime.files.columns.times import (
-    DAY,
-    SECOND,
     SPELLINGS,
     Spelling,
     Times,

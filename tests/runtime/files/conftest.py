@@ -1,9 +1,11 @@
+import gzip
 from collections.abc import Callable
 from pathlib import Path
 
 import pytest
 
 from endorder.runtime.files import limits
+from tests.runtime.files.support import as_csv, workbook
 
 
 @pytest.fixture
@@ -25,3 +27,13 @@ def mode(request: pytest.FixtureRequest, monkeypatch: pytest.MonkeyPatch) -> str
     if request.param == "streamed":
         monkeypatch.setattr(limits, "IN_MEMORY_BYTES", 0)
     return str(request.param)
+
+
+@pytest.fixture(params=["csv", "gzip", "xlsx"])
+def save(request, write):
+    writers = {
+        "csv": as_csv,
+        "gzip": lambda rows: gzip.compress(as_csv(rows)),
+        "xlsx": lambda rows: workbook(S=rows),
+    }
+    return lambda rows: write(writers[request.param](rows))

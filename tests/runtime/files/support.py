@@ -23,6 +23,8 @@ from endorder.runtime.files.source import Files, Source
 from endorder.runtime.results import Outcome
 from tests.helpers import run
 
+NAMES = ["region", "y", "z"]
+ROWS = [["north", 10, 1.5], ["south", 20, 2.5], ["east", 35, 4], ["west", 7, 1]]
 SPAN = Span(SpecText("spec.eo", "data homes"), 0, 4)
 
 
@@ -151,3 +153,9 @@ def as_csv(rows: Sequence[Sequence[Any]]) -> bytes:
     buffer, width = io.StringIO(), max(map(len, rows))
     csv.writer(buffer).writerows([*row, *[None] * (width - len(row))] for row in rows)
     return buffer.getvalue().encode()
+
+
+def counted_with_warning(path, settings=""):
+    outcome = analyse(path, "r = count()", settings)
+    (warning,) = outcome.warnings
+    return outcome.results["r"].fields["estimate"][0], warning

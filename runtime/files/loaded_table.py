@@ -1,4 +1,7 @@
-"""A loaded table: its typed columns, and either its cells or the pieces that hold them."""
+"""A loaded table: its typed columns, and either its cells or the pieces that hold them.
+
+This is the one `Source`. It always keeps the pieces, since only they know a row's line in its file.
+"""
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
@@ -25,16 +28,18 @@ _NAMES_COMPARED = 3
 
 
 class Segment(NamedTuple):
+    """A piece, with the name of its file and the position of each column in that file."""
+
     file: str
     piece: Piece
     positions: Mapping[str, int]
 
 
 @dataclass(eq=False)
-class Table:
+class LoadedTable:
     """Segment `i` holds the rows from `offsets[i]`. `frame` holds all the rows, unless streamed.
 
-    `gapped` has each piece that skips empty rows, with the row at which it starts.
+    `pieces_with_gaps` are those that skip empty rows, each with the row at which it starts.
     """
 
     columns: Mapping[str, Column]
@@ -43,7 +48,8 @@ class Table:
     span: Span
     frame: pl.DataFrame | None
     value_labels: Mapping[str, Mapping[Key, str]]
-    gapped: Sequence[tuple[int, Piece]]
+    column_labels: Mapping[str, str]
+    pieces_with_gaps: Sequence[tuple[int, Piece]]
     date_formats: Mapping[str, Spelling]
     readings: Sequence[Reading]
     warnings: list[str] = field(default_factory=list)
@@ -68,7 +74,7 @@ class Table:
         if self.frame is not None:
             return pl.DataFrame([self.frame.get_column(name) for name in names])[start:stop]
         first, last = self._index_of(start), self._index_of(stop - 1)
-        if piece := self.segments[first].piece.through(self.segments[last].piece):
+        if piece := self.segments[first].piece.joined_to(self.segments[last].piece):
             return self._read_piece(first, piece, start, stop, names)
         cuts = pairwise([start, *self.offsets[first + 1 : last + 1], stop])
         frame, *others = [
@@ -99,7 +105,11 @@ class Table:
         return len(names) > 1 and all(self.as_written(name, row) == name for name in names)
 
     def empty_rows(self) -> list[tuple[int, str]]:
-        return [(s + row, place) for s, piece in self.gapped for row, place in piece.empty_rows()]
+        return [
+            (s + row, place)
+            for s, piece in self.pieces_with_gaps
+            for row, place in piece.empty_rows()
+        ]
 
     def locate(self, row: int) -> str:
         index = self._index_of(row)

@@ -1,5 +1,6 @@
-"""The stretches of a text file that hold rows: after the header, between skipped lines, and
-before any notes. They are ranges of bytes, so that chunks can be cut from them unread.
+"""The ranges of a text file that hold rows: after the header, around skipped lines, before notes.
+
+They are ranges of bytes, so that chunks can be cut from them without reading the whole file.
 """
 
 import re
@@ -10,14 +11,14 @@ from typing import NamedTuple
 
 from endorder.runtime.files import limits
 from endorder.runtime.files.bounds.notes import find_notes
-from endorder.runtime.files.bounds.records import Ordinary, Record
+from endorder.runtime.files.bounds.records import Record, TypicalRows
 from endorder.runtime.files.parts import Flaw
 from endorder.runtime.files.text.chunks import Layout
 from endorder.runtime.files.text.decoding import count_lines
 from endorder.runtime.files.text.splitting import Delimited
 
 Read = Callable[[int, int], bytes]
-Stretch = tuple[int, int]
+ByteRange = tuple[int, int]
 
 _BLOCK = 2**22
 
@@ -34,9 +35,9 @@ class Ending(NamedTuple):
     doubtful: Record | None = None
 
 
-def find_lines(read: Read, size: int, numbers: Collection[int]) -> dict[int, Stretch]:
+def find_lines(read: Read, size: int, numbers: Collection[int]) -> dict[int, ByteRange]:
     """Where each of these lines is, counted from 1. One past the end is left out."""
-    found: dict[int, Stretch] = {}
+    found: dict[int, ByteRange] = {}
     first = 1
     for start, block in _blocks(read, size):
         if first > max(numbers, default=0):
@@ -50,7 +51,11 @@ def find_lines(read: Read, size: int, numbers: Collection[int]) -> dict[int, Str
 
 
 def find_ending(
-    read: Read, rows: Stretch, skipped: Collection[Stretch], layout: Layout, ordinary: Ordinary
+    read: Read,
+    rows: ByteRange,
+    skipped: Collection[ByteRange],
+    layout: Layout,
+    typical: TypicalRows,
 ) -> Ending:
     start, lines = _last_lines(read, rows, layout)
     edges = list(accumulate(map(len, lines), initial=start))
@@ -63,7 +68,7 @@ def find_ending(
         records = [each.trimmed() for each in layout.splitting.records(text) if not each.empty]
     if not records:
         return Ending((), (), rows[1])
-    count, doubtful = find_notes(records, ordinary)
+    count, doubtful = find_notes(records, typical)
     if not (count or doubtful):
         return Ending(records, (), rows[1])
     above = sum(count_lines(block) for _, block in _blocks(read, start))
@@ -73,7 +78,7 @@ def find_ending(
     return Ending(records[:last], notes, stop, doubtful.moved_down(above) if doubtful else None)
 
 
-def between(rows: Stretch, skipped: Collection[Stretch]) -> list[Stretch]:
+def between(rows: ByteRange, skipped: Collection[ByteRange]) -> list[ByteRange]:
     start, stop = rows
     inner = sorted(each for each in skipped if start <= each[0] < stop)
     edges = [start, *(edge for each in inner for edge in each), stop]
@@ -105,8 +110,8 @@ def _blocks(read: Read, stop: int) -> Iterator[tuple[int, bytes]]:
         start, size = start + len(block), _BLOCK if block else 2 * size
 
 
-def _last_lines(read: Read, rows: Stretch, layout: Layout) -> tuple[int, list[bytes]]:
-    """They start at a record, and come with the byte at which they do."""
+def _last_lines(read: Read, rows: ByteRange, layout: Layout) -> tuple[int, list[bytes]]:
+    """The file's last lines, from the start of some record, and the byte at which they begin."""
     first, stop = rows
     size = limits.TAIL_BYTES
     while True:
