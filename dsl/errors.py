@@ -117,13 +117,13 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 
 def printable(text: str) -> str:
-    """Text that cannot steer a terminal: control and direction characters are spelled out."""
+    """Text that is safe to show on a terminal: control and direction characters are spelled out."""
     if text.isprintable():
         return text
-    return "".join(ascii(letter)[1:-1] if _steers(letter) else letter for letter in text)
+    return "".join(ascii(letter)[1:-1] if _controls_terminal(letter) else letter for letter in text)
 
 
-def _steers(letter: str) -> bool:
+def _controls_terminal(letter: str) -> bool:
     reorders = "\u202a" <= letter <= "\u202e" or "\u2066" <= letter <= "\u2069"
     return reorders or unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp")
 

@@ -1,4 +1,8 @@
-"""Print expressions in their one canonical spelling, with no more brackets than they need."""
+"""Print expressions in their one canonical spelling, with no more brackets than they need.
+
+A "phrase" is any piece of the text form smaller than a statement. Messages, the titles of results
+and `fmt` all spell them here, so they agree.
+"""
 
 import re
 from collections.abc import Callable
@@ -12,8 +16,9 @@ _RESERVED = re.compile(
 )
 _NAME_START = re.compile(r"[^\W\d]")
 
+# The grammar's levels of precedence, from the loosest to the tightest.
 _FORMULA, _IF, _OR, _AND, _NOT, _TEST, _SUM, _PRODUCT, _CROSS, _SIGN, _POWER, _ATOM = range(12)
-_BINDING = {
+_PRECEDENCE = {
     "~": _FORMULA,
     "or": _OR,
     "and": _AND,
@@ -32,26 +37,26 @@ def phrase(node: e.Expression) -> str:
     return _spell(node, _FORMULA, bracket_phrase)
 
 
-def outline(node: e.Expression, tightness: int = _FORMULA) -> list[str | Bracketed]:
+def outline(node: e.Expression, loosest: int = _FORMULA) -> list[str | Bracketed]:
     """The phrase in pieces, with its outermost brackets left for a layout to fill or break."""
     found: list[Bracketed] = []
 
     def set_aside(bracketed: Bracketed) -> str:
         found.append(bracketed)
-        return "\n"
+        return "\n"  # Marks the place, since no phrase holds a line break.
 
-    first, *rest = _spell(node, tightness, set_aside).split("\n")
+    first, *rest = _spell(node, loosest, set_aside).split("\n")
     return [first, *(piece for pair in zip(found, rest, strict=True) for piece in pair)]
 
 
 def links(chain: e.Binary) -> list[tuple[e.Expression, list[str | Bracketed]]]:
     """The operands of a chain such as `a + b - c`, each outlined after its operator."""
-    binding, found = _binding(chain), []
+    precedence, found = _precedence(chain), []
     node: e.Expression = chain
-    while isinstance(node, e.Binary) and _binding(node) == binding:
-        found.append((node.right, [f"{node.operator} ", *outline(node.right, binding + 1)]))
+    while isinstance(node, e.Binary) and _precedence(node) == precedence:
+        found.append((node.right, [f"{node.operator} ", *outline(node.right, precedence + 1)]))
         node = node.left
-    return [(node, outline(node, binding)), *reversed(found)]
+    return [(node, outline(node, precedence)), *reversed(found)]
 
 
 def bracket_phrase(node: Bracketed) -> str:
@@ -104,14 +109,14 @@ def _is_word(text: str) -> bool:
     return bool(_NAME_START.match(text)) and stray_in_name(text) is None
 
 
-def _binding(node: e.Expression) -> int:
+def _precedence(node: e.Expression) -> int:
     match node:
         case e.Number(text=text) if text.startswith("-"):
             return _SIGN
         case e.Unary(operator=operator):
             return {"-": _SIGN, "not": _NOT}.get(operator, _TEST)
         case e.Binary(operator=operator):
-            return _BINDING[operator]
+            return _PRECEDENCE[operator]
         case e.Comparison():
             return _TEST
         case e.Conditional():
@@ -119,24 +124,26 @@ def _binding(node: e.Expression) -> int:
     return _ATOM
 
 
-def _spell(node: e.Expression, tightness: int, fill: Callable[[Bracketed], str]) -> str:
-    """The node as text, in parentheses if it binds more loosely than `tightness`."""
-    binding = _binding(node)
+def _spell(node: e.Expression, loosest: int, fill: Callable[[Bracketed], str]) -> str:
+    """The node as text, in parentheses if it binds more loosely than `loosest`."""
+    precedence = _precedence(node)
     match node:
         case e.ListOf() | e.MapOf():
             text = fill(node)
         case e.Call():
             text = name_phrase(node.function.text) + fill(node)
         case e.Unary(operator="-" | "not"):
-            text = ("-" if node.operator == "-" else "not ") + _spell(node.operand, binding, fill)
+            text = ("-" if node.operator == "-" else "not ") + _spell(
+                node.operand, precedence, fill
+            )
         case e.Unary():
             text = f"{_spell(node.operand, _SUM, fill)} {node.operator}"
         case e.Binary(operator="^"):
             text = f"{_spell(node.left, _ATOM, fill)}^{_spell(node.right, _SIGN, fill)}"
         case e.Binary():
             sign = ":" if node.operator == ":" else f" {node.operator} "
-            left = _spell(node.left, binding + (binding == _TEST), fill)
-            text = left + sign + _spell(node.right, binding + 1, fill)
+            left = _spell(node.left, precedence + (precedence == _TEST), fill)
+            text = left + sign + _spell(node.right, precedence + 1, fill)
         case e.Comparison(operands=(first, *rest)):
             text = _spell(first, _SUM, fill)
             for sign, operand in zip(node.operators, rest, strict=True):
@@ -146,7 +153,7 @@ def _spell(node: e.Expression, tightness: int, fill: Callable[[Bracketed], str])
             text = "if {} then {} else {}".format(*parts)
         case _:
             text = _literal(node)
-    return f"({text})" if binding < tightness else text
+    return f"({text})" if precedence < loosest else text
 
 
 def _literal(node: e.Expression) -> str:

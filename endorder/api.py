@@ -1,4 +1,4 @@
-"""The three stages as Python calls. Each also takes what an earlier stage takes.
+"""The three stages as Python calls. Each runs any earlier stage that it needs.
 
 `parse` and `compile` read no data and load no numerical library, so an editor or a CI check can
 call them freely.

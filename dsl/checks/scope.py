@@ -1,4 +1,7 @@
-"""What a spec has named so far."""
+"""What a spec has named so far, and the faults found so far.
+
+Statements are checked in order and may use only earlier names, so one pass is enough.
+"""
 
 from endorder.dsl import limits
 from endorder.dsl.checks.binding import Faults

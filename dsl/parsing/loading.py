@@ -1,4 +1,8 @@
-"""Read spec files, in either form and however an editor saved them."""
+"""Read spec files, in either form and however an editor saved them.
+
+Specs get pasted from e-mail and saved from word processors, so the usual accidents are recognised
+here and named, before the parser can give a baffling error about their first character.
+"""
 
 import codecs
 import re

@@ -1,4 +1,9 @@
-"""Say what a syntax error means, in the language's words and not the parser's."""
+"""Say what a syntax error means, in the language's words and not the parser's.
+
+lark reports the token that it found and the names of the terminals that it could have taken
+(`expected`). Any value may start with TRUE and be followed by PLUS, so those two tell whether a
+value or an operator was due.
+"""
 
 import re
 from collections.abc import Callable, Collection
@@ -28,7 +33,7 @@ _SIGNS = {
 }
 _NOT_KEYWORDS = {"QUOTED_NAME", "LSQB", "COMPARE", "PLUS", "MINUS", "STAR", "SLASH", "CARET"}
 _NOT_KEYWORDS |= {"TILDE", "DECLARATION", "$END", "<END-OF-FILE>", *_SIGNS}
-_HABITS = {
+_CURES_BY_CHARACTER = {
     "&": "write and",
     "|": "write or",
     "!": "write not, or != to compare",
@@ -83,7 +88,7 @@ def _stray_character(character: str, span: Span) -> EndorderError:
         return fault(cause, span, 'replace it with a straight quote: "')
     if character in "\"'`":
         return fault(f"this {character} is not closed on its line", span, f"add a {character}")
-    cure = _HABITS.get(character, "put a name with unusual characters in `backticks`")
+    cure = _CURES_BY_CHARACTER.get(character, "put a name with unusual characters in `backticks`")
     return fault(f"{character} (U+{ord(character):04X}) has no meaning here", span, cure)
 
 

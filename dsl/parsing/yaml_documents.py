@@ -1,11 +1,10 @@
-"""Compose YAML into located nodes, with its own typing off and its size bounded.
+"""Read YAML into nodes that know their place. Every value stays text, and the size is bounded.
 
 Nodes and depth are counted as if aliases were expanded, without expanding them, so a file that
 multiplies itself is refused as fast as it is read.
 """
 
 import re
-from typing import Any
 
 import yaml
 from yaml import Node
@@ -20,7 +19,7 @@ _PLAIN_TAGS = tuple(f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "floa
 
 
 class Composer(yaml.BaseLoader):
-    """`anchor_names` keeps what composing forgets, so that a layout can write anchors back."""
+    """PyYAML's nodes forget their anchors, so `anchor_names` keeps them for `fmt`."""
 
     def __init__(self, source: SpecText) -> None:
         _check_characters(source)
@@ -29,16 +28,16 @@ class Composer(yaml.BaseLoader):
         super().__init__(source.text.replace("\t", " ").replace("\xa0", " "))
         self.source = source
         self.anchor_names: dict[Node, str] = {}
-        self._extents: dict[str, tuple[int, int]] = {}
-        self._heights = [0]
+        self._anchored_sizes: dict[str, tuple[int, int]] = {}  # Node count and depth.
+        self._heights = [0]  # For each open node, the depth of its deepest child so far.
         self._count = 0
 
     def prefix(self, length: int = 1) -> str:
-        """The characters that a value keeps, tabs included."""
+        """PyYAML takes a value's characters from here, so values keep their real tabs."""
         return self.source.text[self.index : self.index + length]
 
     def documents(self) -> list[Node]:
-        found: list[Any] = []
+        found: list[Node | None] = []
         try:
             while self.check_node():
                 found.append(self.get_node())
@@ -48,33 +47,33 @@ class Composer(yaml.BaseLoader):
             span = Span(self.source, self.index, self.index + 1)
             cause = "this is not YAML: an escape names no character"
             raise fault(cause, span, "write paths in single quotes") from None
-        return found
+        return [node for node in found if node]
 
-    def compose_node(self, parent: Any, index: Any) -> Any:
+    def compose_node(self, parent: Node | None, index: int) -> Node | None:
         event = self.peek_event()  # type: ignore[no-untyped-call]
         span = Span(self.source, event.start_mark.index, event.end_mark.index)
         if isinstance(event, yaml.AliasEvent):
             node = super().compose_node(parent, index)
-            if event.anchor not in self._extents:
+            if event.anchor not in self._anchored_sizes:
                 raise fault("this alias stands inside its own anchor", span, "write it out")
-            self._grow(*self._extents[event.anchor], span)
+            self._count_in(*self._anchored_sizes[event.anchor], span)
             return node
         if event.tag not in (None, *_PLAIN_TAGS):
             cause = "YAML reads ! as a tag, and a spec has no tags"
             raise fault(cause, span, "remove it; in a condition write not")
         before = self._count
-        self._extents.pop(event.anchor, None)
+        self._anchored_sizes.pop(event.anchor, None)
         self._heights.append(0)
-        self._grow(1 + len(getattr(event, "value", "")) // _CHARACTERS_PER_NODE, 0, span)
+        self._count_in(1 + len(getattr(event, "value", "")) // _CHARACTERS_PER_NODE, 0, span)
         node = super().compose_node(parent, index)
         height = self._heights.pop() + 1
-        self._grow(0, height, span)
+        self._count_in(0, height, span)
         if node and event.anchor:
-            self._extents[event.anchor] = (self._count - before, height)
+            self._anchored_sizes[event.anchor] = (self._count - before, height)
             self.anchor_names[node] = event.anchor
         return node
 
-    def _grow(self, size: int, height: int, span: Span) -> None:
+    def _count_in(self, size: int, height: int, span: Span) -> None:
         self._count += size
         self._heights[-1] = max(self._heights[-1], height)
         if len(self._heights) + height > limits.NESTING:

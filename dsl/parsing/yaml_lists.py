@@ -1,4 +1,8 @@
-"""Read a node as a list of plain data, whose brackets may be left out."""
+"""Read a node as a list of plain data, whose brackets may be left out.
+
+YAML reads `missing: -9, -8` as one piece of text. Whether the comma separates items depends on what
+the list holds, so each kind of list has its own method here.
+"""
 
 import re
 from dataclasses import replace
@@ -23,29 +27,29 @@ class ListReader(YamlReader):
 
     def listed(self, node: Node) -> list[Node]:
         """Items, where a comma outside quotes always separates them."""
-        return self._taken(node, self._pieces(node))
+        return self._pieces_or_items(node, self._pieces(node))
 
     def paths(self, node: Node) -> list[Node]:
         """A file's name may hold a comma, so only the names of specs are split."""
         pieces = self._pieces(node)
         specs = all(re.search(r"(?i)\.(eo|ya?ml)$", each.value) for each in pieces)
-        return self._taken(node, pieces if specs else [])
+        return self._pieces_or_items(node, pieces if specs else [])
 
     def counts_or_names(self, node: Node) -> list[Node]:
         """Only counts are split here, as the grammar reads a list of names."""
         pieces = self._pieces(node)
         counts = all(e.read_number(each.value) is not None for each in pieces)
-        return self._taken(node, pieces if counts else [])
+        return self._pieces_or_items(node, pieces if counts else [])
 
     def case_labels(self, node: Node) -> tuple[e.Label, ...]:
         """Words with a comma stay one label, which a run refuses if the data has only its parts."""
         pieces = self._pieces(node)
         if _cannot_be_one_code(pieces):
-            return tuple(map(self.label, self._taken(node, pieces)))
+            return tuple(map(self.label, self._pieces_or_items(node, pieces)))
         return (replace(self.label(node), parts=tuple(each.value for each in pieces)),)
 
     def missing_codes(self, node: Node) -> list[Node]:
-        """Words that may be one code are refused, since a code that matches no cell is unseen."""
+        """Refuse what may be one code or several: a code that matches no cell gives no warning."""
         for each in (node, *self.items(node)):
             self.slips.check_error_cell(each)
         if is_bare(node) and names_a_column(node.value):
@@ -59,9 +63,9 @@ class ListReader(YamlReader):
             self.slips.check_dash(node)
             cause = "this may be one code that holds a comma, or a list of codes"
             raise fault(cause, self.span(node), "put one code in quotes, or a list in [ ]")
-        return self._taken(node, pieces)
+        return self._pieces_or_items(node, pieces)
 
-    def _taken(self, node: Node, pieces: list[Node]) -> list[Node]:
+    def _pieces_or_items(self, node: Node, pieces: list[Node]) -> list[Node]:
         if not pieces:
             return self.items(node)
         self.slips.check_thousands(pieces)

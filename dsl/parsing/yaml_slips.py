@@ -60,7 +60,7 @@ class Slips:
         self._source = source
 
     def check_code(self, node: Node) -> None:
-        """One code or count, which as text would match no number."""
+        """Refuse a code or a count that looks like a number but would be read as text."""
         if not is_bare(node):
             return
         text, span = node.value.strip(), self._span(node, node)
@@ -153,7 +153,7 @@ class Slips:
             raise fault(cause, self._span(node, node), cure)
 
     def _comment_after(self, node: Node) -> str:
-        """A comment one space from a bare value. One that is set farther off is surely meant."""
+        """A comment one space from a bare value. One that is farther off is surely a comment."""
         found = re.compile(" (#.*)").match(self._source.text, node.end_mark.index)
         return found[1] if found and is_bare(node) else ""
 

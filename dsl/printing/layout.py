@@ -17,7 +17,7 @@ _TOO_SHORT_TO_BREAK = 30
 
 def lay_out(parts: Sequence[Part], indent: int, comments: Comments) -> list[Line]:
     too_wide = indent + len(" ".join(each.flat for each in parts)) > WIDTH
-    if too_wide or _commented(parts, comments):
+    if too_wide or _has_comment_between(parts, comments):
         return [
             line
             for index, each in enumerate(parts)
@@ -40,11 +40,12 @@ def fill(words: Iterable[tuple[int, str]], indent: int, comments: Comments) -> I
     yield Line(indent, text, first)
 
 
-def _commented(parts: Sequence[Part], comments: Comments) -> bool:
+def _has_comment_between(parts: Sequence[Part], comments: Comments) -> bool:
     return any(comments.between(left.end, right.start) for left, right in pairwise(parts))
 
 
 def _break(whole: Part, indent: int, comments: Comments) -> list[Line]:
+    """Open out each bracket or chain that is too wide or holds a comment, from left to right."""
     lines: list[Line] = []
     text, pending = "", list(reversed(whole.pieces))
     start: int | None = whole.start
@@ -54,10 +55,10 @@ def _break(whole: Part, indent: int, comments: Comments) -> list[Line]:
         if isinstance(piece, str) or len(words) <= 2:
             text += words
             continue
-        width = indent + len(text + words) + _tail(pending)
+        width = indent + len(text + words) + _width_until_break(pending)
         too_wide = width > WIDTH and len(words) > _TOO_SHORT_TO_BREAK
         if isinstance(piece, Chain):
-            if not (too_wide or _commented(chain_parts(piece), comments)):
+            if not (too_wide or _has_comment_between(chain_parts(piece), comments)):
                 pending += reversed(outline(piece))
                 continue
             words = f"({words})"
@@ -65,19 +66,19 @@ def _break(whole: Part, indent: int, comments: Comments) -> list[Line]:
             text += words
             continue
         lines.append(Line(indent, text + words[0], start, closes=bool(lines)))
-        lines += _inside(piece, indent + INDENT, comments)
+        lines += _lines_inside(piece, indent + INDENT, comments)
         # A chain's closing parenthesis has no place in the source.
         text, start = words[-1], None if isinstance(piece, Chain) else piece.span.end - 1
     return [*lines, Line(indent, text, start, whole.end, closes=bool(lines))]
 
 
-def _tail(pending: list[Piece]) -> int:
+def _width_until_break(pending: list[Piece]) -> int:
     """How much text comes before the next place to break."""
     words = takewhile(lambda piece: isinstance(piece, str), reversed(pending))
     return sum(len(flat(word)) for word in words)
 
 
-def _inside(node: Bracketed | Chain, indent: int, comments: Comments) -> list[Line]:
+def _lines_inside(node: Bracketed | Chain, indent: int, comments: Comments) -> list[Line]:
     if isinstance(node, Chain):
         items = chain_parts(node)
     elif isinstance(node, e.ListOf):

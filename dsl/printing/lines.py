@@ -39,9 +39,12 @@ class Comments:
         self._starts = list(self.texts)
 
     def between(self, start: int, end: int) -> bool:
+        """Whether any comment starts in this stretch of the source."""
         return bisect_left(self._starts, start) < bisect_left(self._starts, end)
 
-    def weave(self, lines: Sequence[Line]) -> str:
+    def merge_into(self, lines: Sequence[Line]) -> str:
+        """The finished text: the lines, with every comment put back among them."""
+        # An empty last line takes the comments at the end of the file.
         lines = [*lines, Line(0, "", len(self._source) + 1, statement=True)]
         above, after = self._assign(lines)
         written: list[tuple[int, str]] = []
@@ -66,27 +69,28 @@ class Comments:
         yield apart or kept, line.indent, line.text + trailing
 
     def _assign(self, lines: list[Line]) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
-        anchors = sorted(
+        """For each line's index, the comments that go above it and those that go after it."""
+        placed = sorted(
             (line.start, index) for index, line in enumerate(lines) if line.start is not None
         )
         above: dict[int, list[int]] = defaultdict(list)
         after: dict[int, list[int]] = defaultdict(list)
         for start in self._starts:
-            rank = bisect_right(anchors, (start, len(lines)))
+            rank = bisect_right(placed, (start, len(lines)))
             if rank == 0:
                 above[0].append(start)
-            elif self._lead(start).strip():
-                after[anchors[rank - 1][1]].append(start)
+            elif self._text_before(start).strip():
+                after[placed[rank - 1][1]].append(start)
             else:
-                inside = start < lines[anchors[rank - 1][1]].end
-                above[anchors[rank - inside][1]].append(start)
+                inside = start < lines[placed[rank - 1][1]].end
+                above[placed[rank - inside][1]].append(start)
         return above, after
 
-    def _lead(self, start: int) -> str:
+    def _text_before(self, start: int) -> str:
         return self._source[self._source.rfind("\n", 0, start) + 1 : start]
 
     def _follows_blank(self, start: int) -> bool:
-        lead = self._lead(start)
-        line_start = start - len(lead)
-        is_first = not lead.replace("-", "").strip()
-        return is_first and line_start > 0 and not self._lead(line_start - 1).strip()
+        before = self._text_before(start)
+        line_start = start - len(before)
+        is_first = not before.replace("-", "").strip()
+        return is_first and line_start > 0 and not self._text_before(line_start - 1).strip()

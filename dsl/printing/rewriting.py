@@ -16,7 +16,7 @@ from endorder.dsl.printing.yaml_source import YamlSource
 from endorder.dsl.printing.yaml_tree import document_lines
 from endorder.dsl.syntax import Spec
 
-# A comment that moves can change where lines break, so the layout is repeated until it rests.
+# A comment that moves can change where lines break, so the layout is repeated until it is stable.
 _MOST_PASSES = 5
 
 
@@ -25,7 +25,7 @@ def format_spec(spec: Spec) -> str:
     comments, text = _lay_out(spec.source)[1:]
     if text == spec.source.text:
         return text
-    again = _settle(spec, text, spec.form, comments)
+    again = _stable_layout(spec, text, spec.form, comments)
     if again.statements != spec.statements:
         raise _cannot_rewrite(spec)
     return again.source.text
@@ -38,13 +38,13 @@ def convert_spec(spec: Spec, form: str) -> str:
         return format_spec(spec)
     if form == "text":
         comments = YamlSource(spec.source).comments
-        text = comments.weave(text_lines(spec, comments))
+        text = comments.merge_into(text_lines(spec, comments))
     else:
         comments = text_comments(spec.source.text)
         comments.texts = {start: _for_yaml(words) for start, words in comments.texts.items()}
         lines = document_lines(yaml_documents(spec), comments)
-        text = comments.weave([replace(line, apart=not line.indent) for line in lines])
-    again = _settle(spec, text, form, comments)
+        text = comments.merge_into([replace(line, apart=not line.indent) for line in lines])
+    again = _stable_layout(spec, text, form, comments)
     if compile_spec(again) != plan:
         raise _cannot_rewrite(spec)
     return again.source.text
@@ -54,12 +54,12 @@ def _lay_out(source: SpecText) -> tuple[Spec, Comments, str]:
     if source.form == "yaml":
         written = YamlSource(source)
         lines = document_lines(written.documents(), written.comments)
-        return written.spec, written.comments, written.comments.weave(lines)
+        return written.spec, written.comments, written.comments.merge_into(lines)
     spec, comments = parse_text(source), text_comments(source.text)
-    return spec, comments, comments.weave(text_lines(spec, comments))
+    return spec, comments, comments.merge_into(text_lines(spec, comments))
 
 
-def _settle(original: Spec, text: str, form: str, comments: Comments) -> Spec:
+def _stable_layout(original: Spec, text: str, form: str, comments: Comments) -> Spec:
     for _ in range(_MOST_PASSES):
         try:
             spec, kept, again = _lay_out(SpecText(original.source.name, text, form))

@@ -1,6 +1,6 @@
 """A small YAML tree and its one layout: block style, with short lists of plain data in [ ].
 
-PyYAML's emitter cannot say which line a node lands on, which putting comments back needs.
+PyYAML's emitter cannot say which line a node lands on, and putting comments back needs that.
 """
 
 import re
@@ -16,6 +16,7 @@ _NEEDS_QUOTES = re.compile(
     r"""^(?:[][{}?:,#&*!|>'"%@`\s\u2018\u201c\u201e]|-(?:\s|--|$)|\.\.\.|<<$|$)|:\s|\s#|[:\s]$"""
 )
 _BREAKS_A_LIST = re.compile(r"[][{}(),:?]")
+# Other YAML readers, such as an editor's, would take these for numbers, truth values or null.
 _TYPED_BY_EDITORS = re.compile(r"(?i)[-+]?\.?(\d.*|inf|nan)|true|false|yes|no|on|off|null|~|=")
 
 
@@ -68,18 +69,18 @@ def _block(value: Entries | Items, indent: int, comments: Comments) -> list[Line
     if isinstance(value, Entries):
         for key, each in value.entries:
             head = Line(indent, (_scalar(key) or "''") + ":", key.start, statement=True)
-            lines += _under(head, each, comments)
+            lines += _value_lines(head, each, comments)
         return lines
     for item in value.items:
         if isinstance(item, Entries) and item.entries and not item.anchor:
             first, *rest = _block(item, indent + INDENT, comments)
             lines += [replace(first, indent=indent, text=f"- {first.text}"), *rest]
         else:
-            lines += _under(Line(indent, "-", statement=True), item, comments)
+            lines += _value_lines(Line(indent, "-", statement=True), item, comments)
     return lines
 
 
-def _under(head: Line, value: Value, comments: Comments) -> list[Line]:
+def _value_lines(head: Line, value: Value, comments: Comments) -> list[Line]:
     """A value after its key or dash."""
     if value.anchor:
         head = _extended(head, f"&{value.anchor}")

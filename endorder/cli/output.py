@@ -1,4 +1,4 @@
-"""Where a command's words go: standard output, standard error, or a file.
+"""Where a command's output goes: standard output, standard error, or a file.
 
 A file is written beside its destination and renamed over it, so a fault, a full disk or a signal
 leaves the old content in place and never half of the new.
@@ -125,5 +125,5 @@ def line_chunks(lines: Iterable[str]) -> Iterator[bytes]:
 
 
 def encoded(text: str) -> bytes:
-    # A file's name may hold bytes that are no character at all.
+    # A file's name may hold bytes that are not valid UTF-8.
     return text.encode(errors="backslashreplace")

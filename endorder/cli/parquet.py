@@ -1,15 +1,18 @@
-"""Write batches of rows as one Parquet file, with flat memory and the system's own errors."""
+"""Write batches of rows as one Parquet file, without holding them all in memory."""
 
 import io
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 import polars as pl
 
 from endorder.cli.drafts import draft_in
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
 
 
 def write_parquet(batches: Iterable[pl.DataFrame], file: BinaryIO, folder: Path) -> None:
@@ -28,18 +31,18 @@ def write_parquet(batches: Iterable[pl.DataFrame], file: BinaryIO, folder: Path)
             thread.submit(_fill, file, pl.scan_parquet(parts, glob=False).sink_parquet).result()
 
 
-def _fill(file: BinaryIO, write: Callable[[Any], object]) -> None:
+def _fill(file: BinaryIO, write: Callable[[BinaryIO], object]) -> None:
     """polars turns a failed write into an error of its own, so the original is raised instead."""
     watched = _WatchedFile(file)
     try:
-        write(watched)
+        write(cast(BinaryIO, watched))
     finally:
         if watched.failure:
             raise watched.failure
 
 
 class _WatchedFile(io.RawIOBase):
-    """It has no descriptor, so polars must send every byte through `write`."""
+    """Remembers the first failed write. Without a descriptor, polars cannot write around it."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
@@ -48,7 +51,7 @@ class _WatchedFile(io.RawIOBase):
     def writable(self) -> bool:
         return True
 
-    def write(self, content: Any) -> int:
+    def write(self, content: "ReadableBuffer") -> int:
         try:
             return self._file.write(content)
         except OSError as error:

@@ -29,6 +29,8 @@ def progress_display() -> Iterator[Progress | None]:
 
 
 class _Bar(threading.Thread):
+    """Redraws itself from the latest report, so the work never waits for the terminal."""
+
     def __init__(self) -> None:
         super().__init__(daemon=True)
         self.finished = threading.Event()

@@ -1,4 +1,8 @@
-"""Read a data file, choose between a survey and a series, and write the draft out."""
+"""Read a data file, choose between a survey and a series, and write the draft out.
+
+The draft is built as text and then goes through the parser and the printer, so it always compiles,
+has the canonical layout, and can be given in either form.
+"""
 
 import os
 import textwrap
@@ -57,7 +61,7 @@ def _read(data: Path) -> tuple[Sequence[str], pl.DataFrame]:
     try:
         files = open_files(compile_spec(parse_source(_data_line(data))).tables["sample"].file)
         usable = [name for name in files.columns if name and name.isprintable() and "`" not in name]
-        # polars would take such a name for a pattern.
+        # polars would read * or ^...$ as a pattern of columns.
         usable = [name for name in usable if name != "*" and not name.startswith("^")]
         hinted = [name for role in ROLES for name in candidates(role, usable)[:5]]
         chosen = list(dict.fromkeys(usable[:_COLUMNS_READ] + hinted))
@@ -81,7 +85,7 @@ def _is_readable(files: Files, column: str) -> bool:
 
 
 def _without_spec(problem: Problem) -> Problem:
-    """The reader's place, and any setting that it suggests, are in a spec that is not there yet."""
+    """Reword a fault from reading the file, which points into a spec that the user never saw."""
     cure = problem.cure
     if cure and " = " in cure:
         cure = f"init takes no settings, so write the data block by hand and in it {cure}"
@@ -89,7 +93,7 @@ def _without_spec(problem: Problem) -> Problem:
 
 
 def _wrapped(line: str) -> Iterator[str]:
-    """A comment may hold any name from the file, and be of any length."""
+    """Wrap a comment, and escape any control characters that it took from the file's names."""
     if line.startswith("# "):
         yield from (f"# {part}" for part in textwrap.wrap(printable(line[2:]), _COMMENT_WIDTH))
     else:

@@ -7,8 +7,8 @@ import polars as pl
 
 from endorder.starter.roles import candidates, is_identifier
 
-# How far the weights may be from the population's size, for the rows to be its units.
-_SLACK = 0.1
+# Rows count as the sampled units if their weights add up to the population, to within this share.
+_WEIGHT_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Guess:
     sizes: tuple[str, ...] = ()
 
     def stages(self) -> Iterator[tuple[list[str], str | None, str]]:
-        """For each of `sizes`: its parent's keys, its units' key (None for rows), and itself."""
+        """Each stage's parent keys, its own key (None if rows are its units), and its size."""
         above = [self.strata] if self.strata else []
         for key, size in zip((self.units, None), self.sizes, strict=False):
             yield above, key, size
@@ -49,21 +49,26 @@ def is_fraction(sizes: pl.Series) -> bool:
     return bool((sizes <= 1).all() and (sizes < 1).any())
 
 
-def parents(frame: pl.DataFrame, above: Sequence[str], key: str | None, size: str) -> pl.DataFrame:
+def parent_summary(
+    frame: pl.DataFrame, above: Sequence[str], key: str | None, size: str
+) -> pl.DataFrame:
     """A row for each parent: how many units it has, its `size`, and whether that is constant."""
     units = pl.col(key).n_unique() if key else pl.len()
     figures = pl.struct(units=units, size=pl.col(size).max(), constant=pl.col(size).n_unique() == 1)
-    # Under a name that no key has, as those that hold a backtick are not read.
+    # No key can have this name, since the draft leaves out columns with a backtick in theirs.
     figures = figures.alias("`")
     found = frame.group_by(above).agg(figures) if above else frame.select(figures)
     return found["`"].struct.unnest()
 
 
 def _with_sizes(
-    frame: pl.DataFrame, plain: Guess, sizes: tuple[str, ...], repeating: Sequence[str]
+    frame: pl.DataFrame, unsized: Guess, sizes: tuple[str, ...], repeating: Sequence[str]
 ) -> Guess:
-    """Population sizes also point to the strata and clusters within which they are constant."""
-    guess = replace(plain, sizes=sizes)
+    """Add the population sizes to a guess, or give it back as it was if they fit no stage.
+
+    A size is constant within its stratum or cluster, which can reveal those too.
+    """
+    guess = replace(unsized, sizes=sizes)
     if not guess.strata and (count := frame[sizes[0]].n_unique()) > 1:
         alike = [name for name in repeating if frame[name].n_unique() == count]
         alike = [name for name in alike if frame.select(name, sizes[0]).n_unique() == count]
@@ -71,21 +76,21 @@ def _with_sizes(
     clusters = [name for name in repeating if name != guess.strata and is_identifier(frame[name])]
     choices = [guess.units] if guess.units else [None, *clusters]
     trials = (replace(guess, units=units) for units in choices)
-    return next((trial for trial in trials if _fits(frame, trial)), plain)
+    return next((trial for trial in trials if _fits(frame, trial)), unsized)
 
 
 def _fits(frame: pl.DataFrame, guess: Guess) -> bool:
     if len(guess.sizes) > 1 and not guess.units:
         return False
     for above, key, size in guess.stages():
-        found = parents(frame, above, key, size)
+        found = parent_summary(frame, above, key, size)
         sizes = found["size"].cast(pl.Float64)
         population = found["units"] / sizes if is_fraction(sizes) else sizes
         if not (found["constant"] & (found["units"] <= population)).all():
             return False
         if guess.weight and not guess.units:
             total = float(frame[guess.weight].cast(pl.Float64).sum())
-            return abs(total / float(population.sum()) - 1) <= _SLACK
+            return abs(total / float(population.sum()) - 1) <= _WEIGHT_TOLERANCE
     return True
 
 

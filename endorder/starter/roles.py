@@ -1,4 +1,8 @@
-"""What a column's name suggests that it is for."""
+"""What a column's name suggests that it is for.
+
+The patterns follow the habits of public survey files. A match is only a hint
+that `guessing` tests against the values.
+"""
 
 import re
 from collections import Counter
@@ -33,7 +37,7 @@ def candidates(role: str, columns: Sequence[str]) -> list[str]:
 
 
 def is_identifier(cells: pl.Series) -> bool:
-    """By its name, or because it numbers the rows."""
+    """Whether a column is named like an id, or simply numbers the rows."""
     if _IDENTIFIER.match(cells.name):
         return True
     if not cells.dtype.is_integer() or cells.null_count() or len(cells) < _FEWEST_SERIAL_NUMBERS:
@@ -46,7 +50,7 @@ def stem_of(name: str) -> str:
 
 
 def replicate_stems(columns: Sequence[str]) -> dict[str, int]:
-    """How many columns each numbered run of weights has."""
+    """Runs of columns such as repwt1, repwt2 and so on: how many share each stem."""
     stems = Counter(stem_of(name) for name in columns if name[-1:].isdigit())
     return {
         stem: count

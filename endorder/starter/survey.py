@@ -10,7 +10,7 @@ import polars as pl
 
 from endorder.dsl.errors import counted, listing
 from endorder.dsl.phrases import name_phrase
-from endorder.starter.guessing import Guess, is_fraction, parents
+from endorder.starter.guessing import Guess, is_fraction, parent_summary
 from endorder.starter.roles import candidates, is_identifier, replicate_stems, stem_of
 
 _FEW_VALUES = 12
@@ -38,7 +38,7 @@ def _design(frame: pl.DataFrame, guess: Guess, columns: Sequence[str]) -> Iterat
         yield f"weight {name_phrase(guess.weight)}  # GUESS: it adds up to {total:,.0f}"
     elif not guess.sizes:
         yield "weight 1  # GUESS: no column looks like a weight, so totals describe the sample"
-    if lonely := _lonely(frame, guess):
+    if lonely := _lonely_count(frame, guess):
         nouns = ("node", "nodes") if len(guess.sizes) > 1 else ("stratum", "strata")
         yield f"lonely = adjust  # GUESS: one unit alone in {counted(lonely, *nouns)}"
     for stem, count in replicate_stems(columns).items():
@@ -65,10 +65,10 @@ def _stages(frame: pl.DataFrame, guess: Guess) -> Iterator[str]:
     yield from (f"stage rows: {method}  # GUESS: second-stage units" for method in lower)
 
 
-def _lonely(frame: pl.DataFrame, guess: Guess) -> int:
+def _lonely_count(frame: pl.DataFrame, guess: Guess) -> int:
     if guess.sizes:
-        # A size of 1 is one unit out of one, or a fraction that takes all: neither is lonely.
-        stages = (parents(frame, *stage) for stage in guess.stages())
+        # A size of 1 means one unit out of one, or a fraction of 100%. Neither needs a variance.
+        stages = (parent_summary(frame, *stage) for stage in guess.stages())
         return sum(int(((each["units"] == 1) & (each["size"] != 1)).sum()) for each in stages)
     if not guess.strata:
         return 0
