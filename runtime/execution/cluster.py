@@ -7,7 +7,7 @@ import logging
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import Any, Generic
 
 from endorder.dsl.errors import EndorderError, fault
 from endorder.runtime.execution.workers import Answer, Item, Workers
@@ -20,6 +20,7 @@ _IN_FLIGHT_PER_THREAD = 3
 class Cluster:
     remote = True
 
+    # Dask's client and futures have no type annotations.
     def __init__(self, client: Any) -> None:
         self.client = client
 
@@ -65,14 +66,14 @@ class Cluster:
         return self.client.status == "running" and bool(self.client.nthreads())
 
 
-class _Boxed:
+class _Boxed(Generic[Item]):
     """Dask would look inside a bare tuple or dataclass for tasks."""
 
-    def __init__(self, item: object) -> None:
+    def __init__(self, item: Item) -> None:
         self.item = item
 
 
-def _attempt(work: Callable[[Any], Any], boxed: _Boxed) -> bytes:
+def _attempt(work: Callable[[Item], object], boxed: _Boxed[Item]) -> bytes:
     """A fault in the data is an answer, so that workers do not log it as a crash."""
     import cloudpickle
 

@@ -98,7 +98,7 @@ def _heading(origin: Origin) -> str:
 def _repeats(site: Site) -> Repeats:
     stored = sorted(origin for origin in site.rows.columns if origin.step == STORED)
     frame = pl.DataFrame({_heading(origin): site.rows.columns[origin] for origin in stored})
-    # No column can be named with a line break, so the extra ones are.
+    # No column's name has a line break, so these cannot clash with one.
     unit, copies = "\nunit", "\ncopies"
     rows = frame.with_columns(pl.Series(unit, site.context.shape.nodes_of_rows(site.depth + 1)))
     rows = rows if site.members is None else rows.filter(pl.Series(site.members))

@@ -1,4 +1,7 @@
-"""Collapsed strata: Cochran (1977), 5A.56 and 5A.57."""
+"""Collapsed strata, for designs with one unit in each: Cochran (1977), 5A.56 and 5A.57.
+
+Such a stratum cannot show its own variance, so the spread of a group of strata stands in for it.
+"""
 
 import numpy as np
 

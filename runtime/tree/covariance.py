@@ -1,4 +1,7 @@
-"""Add up quadratic forms of cells into a covariance."""
+"""Add each node's variance term, a quadratic form of its units' totals, into one covariance.
+
+The totals come as sparse `Cells`, so the cost follows the rows and not nodes x domains.
+"""
 
 from itertools import combinations_with_replacement
 
@@ -32,7 +35,7 @@ class Covariance:
         self._add_cross(differences, pairs.coefficient, differences)
 
     def add_spread(self, cells: Cells, spread: Spread) -> Cells:
-        """Gives the pools' centres."""
+        """Add the units' spread about their pools' centres, and give back those centres."""
         if len(spread.units) < cells.node_count:
             cells = cells.taken(spread.units)
         pools = int(spread.pools.max(initial=-1)) + 1

@@ -1,4 +1,7 @@
-"""The evaluation tree over one batch: each level's method applied, and each row's weight."""
+"""The evaluation tree over one batch: each level's method applied, and each row's weight.
+
+It knows no variable, so it is built once for a batch and serves every estimate.
+"""
 
 from dataclasses import dataclass
 

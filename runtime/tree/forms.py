@@ -1,6 +1,8 @@
-"""The quadratic forms g, as data. Every method's g is a sum of these two kinds of term.
+"""Variance estimators as data, so that the walk needs to know no method.
 
-Both square differences rather than subtract squares, so large totals cost no precision.
+A method's variance estimator, g, is a quadratic form of its units' weighted totals, z. Every g is a
+sum of the two kinds of term here. Both square differences rather than subtract squares, so large
+totals cost no precision.
 """
 
 from dataclasses import dataclass, replace
@@ -14,8 +16,8 @@ from endorder.runtime.arrays import Bools, Floats, Ints, sum_by
 class Spread:
     """The sum over units of coefficient * (z - target * centre)^2.
 
-    Each pool of units has its own centre: its sum of share * z. `target` is 1 if None. Where
-    a batch has open nodes, pools are the units' parents or, `by_family`, the parents of those.
+    Each pool of units has its own centre: its sum of share * z. `target` is 1 if None. A pool
+    is the units' parent or, `by_family`, that parent together with its sibling strata.
     """
 
     units: Ints

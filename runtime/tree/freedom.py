@@ -1,4 +1,8 @@
-"""Degrees of freedom by group: first-stage units with rows used, less the pools they came from."""
+"""Degrees of freedom by domain: its primary units, less the strata that they came from.
+
+A *pool* is a stratum, or a group of collapsed strata. A unit or pool may lie in several batches, so
+each batch says which domains its first and last ones hold, and merging counts those once.
+"""
 
 from dataclasses import dataclass
 
@@ -11,7 +15,10 @@ from endorder.runtime.tree.scaling import Scaling
 
 @dataclass(frozen=True)
 class Tally:
-    """Nodes counted for each group, and the groups seen in the first and the last node."""
+    """Nodes counted for each group, and the groups seen in the first and the last node.
+
+    The first node `continues` one of the batch before. With `single`, it is also the last.
+    """
 
     counts: Ints
     first: Bools

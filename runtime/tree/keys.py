@@ -1,4 +1,7 @@
-"""Each row's path down the tree: the levels that it passes through, and its key at each."""
+"""Each row's path down the tree: the levels that it passes through, and its key at each.
+
+With `case`, a design has several levels at one depth. A `Place` tells them apart by what is above.
+"""
 
 from dataclasses import dataclass
 
@@ -32,7 +35,7 @@ class Place:
     def names(self) -> list[Name]:
         if self.level.counts is None:
             return list(self.level.keys)
-        # A file may have a column level1 of its own, which no name with a space can be taken for.
+        # The leading space keeps the name apart from a file's own column level1.
         return [Name(f" {name}", span=self.level.span) for name in self.level.key_names]
 
     @property

@@ -1,4 +1,7 @@
-"""What to do at a node with one sampled unit, which cannot show how its units vary."""
+"""What to do at a *lonely* node: one with one sampled unit, which cannot show how its units vary.
+
+`adjust` and `average` borrow from the node's *family*, which is the strata with the same parent.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""The variance under a ratio estimator, which is that of the residuals y - R x."""
+"""The variance under a ratio estimator, which is that of the residuals y - R x.
+
+A domain's residuals reach every leaf of the node, so with many domains the quadratic form is
+expanded instead, and the residuals are never formed.
+"""
 
 import numpy as np
 
@@ -8,7 +12,6 @@ from endorder.runtime.tree.covariance import Covariance
 from endorder.runtime.tree.forms import Spread
 from endorder.runtime.tree.scaling import Scaling
 
-# Each group's residuals reach every leaf of the node. Past this many they are not written out.
 MOST_RESIDUALS = 1 << 21
 
 

@@ -1,8 +1,9 @@
 """Bellhouse's recursion, unrolled: the root's covariance is the sum of each node's g, scaled.
 
-A node gives C = g + sum v c, so its g reaches the root multiplied by every v above it. Totals are
-kept fully weighted, which multiplies g by the square of every w above it. Each node's scale is
-therefore the product of v / w^2 along its path, and no node needs a matrix of its own.
+A node's covariance is its own term g, plus each child's covariance times a factor v. So its g
+reaches the root multiplied by every v above it. Totals are kept fully weighted, which multiplies g
+by the square of every weight w above it. Each node's scale is therefore the product of v / w^2
+along its path, and no node needs a matrix of its own.
 """
 
 from dataclasses import dataclass, field

@@ -6,12 +6,11 @@ under one node at every depth and the walk needs no special case for an unbalanc
 
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import polars as pl
 
-from endorder.runtime.arrays import Bools, Ints, owners
+from endorder.runtime.arrays import Bools, Floats, Ints, owners
 from endorder.runtime.tree.keys import RowKeys
 
 
@@ -25,7 +24,7 @@ class Shape:
     def __init__(self, keys: RowKeys) -> None:
         self.height, self.depth = keys.rows.height, keys.depth
         self.breaks: list[Bools] = [np.zeros(self.height - 1, bool)]
-        self._columns: list[tuple[Any, Bools]] = []
+        self._columns: list[tuple[pl.Series | Floats | Ints, Bools]] = []
         self.first_path: list[tuple[object, ...]] = []
         self.last_path: list[tuple[object, ...]] = []
         for depth in range(self.depth):

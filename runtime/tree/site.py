@@ -1,4 +1,8 @@
-"""What a sampling method sees: the parents that one level samples from, and their units."""
+"""What a sampling method sees: the parents that one level samples from, and their units.
+
+A `Site` is one level in one batch. It reads the method's arguments for all its parents at once, and
+gives errors that name the node, so that a method is only its formulas.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

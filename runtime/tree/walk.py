@@ -79,7 +79,7 @@ def walk(scaling: Scaling, leaves: Cells, linked: Ints | None, copies: Ints) -> 
     """`leaves` has the weighted totals of the distinct variables, which `copies` indexes."""
     shape, size = scaling.tree.shape, len(leaves.values)
     summary = Summary(leaves.totals(), Covariance(leaves.group_count, size, linked))
-    # Beneath a ratio estimator the variable is its residual, so the walk goes in stretches.
+    # Beneath a ratio estimator the variable is its residual, so walk again from each such depth.
     tops = sorted({0, *scaling.ratio_nodes})
     for top, bottom in zip(tops, [*tops[1:], shape.depth], strict=True):
         if top in scaling.ratio_nodes:

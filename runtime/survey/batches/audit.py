@@ -1,4 +1,7 @@
-"""Checks and warnings that need a view across all the batches of a pass."""
+"""Checks and warnings that need all the batches of a pass.
+
+Each batch hands back a few findings with its summary, so these cost no pass of their own.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

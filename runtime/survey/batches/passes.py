@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from endorder.runtime.survey.batches.batch import Batch, Survey
 
 Answer = TypeVar("Answer")
+Other = TypeVar("Other")
 
 
 def added(earlier: Any, later: Any) -> Any:
@@ -37,6 +38,7 @@ class Pass:
     only: frozenset[Origin] | None = None
 
 
+# Each pass has a summary of its own type, which one generator cannot declare.
 Job = Generator[Pass, Any, Answer]
 
 
@@ -59,6 +61,13 @@ def together(jobs: Sequence[Job[Answer]]) -> Job[list[Answer]]:
         summaries = (yield _as_one(list(requests.values()))) if requests else []
         replies = dict(zip(requests, summaries, strict=True))
     return [answers[index] for index in range(len(jobs))]
+
+
+def alongside(first: Job[Answer], second: Job[Other]) -> Job[tuple[Answer, Other]]:
+    """`together`, for two jobs whose answers are of different kinds."""
+    jobs: list[Job[Any]] = [first, second]
+    one, other = yield from together(jobs)
+    return one, other
 
 
 def under(survey: "Survey", job: Job[Answer]) -> Job[Answer]:

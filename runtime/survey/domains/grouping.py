@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import reduce
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -16,7 +15,7 @@ from endorder.dsl.plan import EstimatePlan, Estimator
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges
 from endorder.runtime.inference.groups import Groups
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Job, Pass, together
+from endorder.runtime.survey.batches.passes import Job, Pass, alongside
 from endorder.runtime.survey.domains.classes import Classes, find_classes
 from endorder.runtime.tables.matching import plain_keys
 from endorder.runtime.tables.schema import Needs
@@ -125,11 +124,10 @@ def find_grouping(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None
     if not plan.classes:
         return (yield from _find_groups(survey, plan, warn))
     conditions = plan.value.conditions if isinstance(plan.value, Estimator) else plan.conditions
-    jobs: list[Job[Any]] = [
+    outer, classes = yield from alongside(
         _find_groups(survey, plan, warn),
         _find_classes(survey, plan.classes, conditions, limits.CATEGORIES, warn),
-    ]
-    outer, classes = yield from together(jobs)
+    )
     if (size := outer.count * len(classes)) > limits.COVARIANCE_ROWS:
         cause = f"this compares {size:,} estimates, past the limit of {limits.COVARIANCE_ROWS:,}"
         raise fault(cause, plan.span, "ask for fewer groups at a time, with where")
@@ -219,7 +217,7 @@ def _sites(batch: Batch, places: Iterable[int]) -> list[Site]:
 
 
 def _paths(site: Site) -> pl.DataFrame:
-    """No column can be named with a line break, so the extra column is."""
+    """Each unit's keys and first row. No key's name has a line break, so none can clash."""
     names = [name for place in (*site.place.above, site.place) for name in place.level.key_names]
     keys = dict(zip(names, site.parent_keys(site.unit_rows) + site.unit_keys(), strict=False))
     return pl.DataFrame(keys | {"\nstart": site.unit_rows + site.context.boundary.start})

@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from endorder.dsl import expressions as e
 from endorder.dsl import limits
@@ -19,7 +18,7 @@ from endorder.runtime.survey.variance.statistic import Domain, Statistic
 
 SMALL_RESULT = 200
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {
+_OPERATIONS: dict[str, Callable[..., Dual]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,

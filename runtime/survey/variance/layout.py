@@ -1,4 +1,4 @@
-"""Put several statistics' variables to a design as one question, and read the answer back."""
+"""Lay several statistics' variables side by side, so that one walk gives their joint covariance."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ class Layout:
     """Where each statistic's variables stand among the totals. The first sets the groups.
 
     A statistic that is not grouped, beside others that are, has one further group to itself.
-    A categorical one is walked with each class as a group, when that leaves few enough.
+    A categorical one is walked with each class as a group, unless that makes too many groups.
     """
 
     def __init__(
@@ -84,7 +84,7 @@ class Layout:
             at_rows = slopes.T if own.groups is None else slopes.T[:, own.groups]
             linear = (at_rows * np.stack(own.values)).sum(0)
             found = [Entries([linear], own.groups)]
-            # What is shared reaches every row from every group.
+            # A statistic without groups puts every row into each group's linearized variable.
             for group, slope in enumerate(slopes if shared else ()):
                 values = slope @ np.stack(shared[0].values)
                 found.append(Entries([values], np.full(batch.height, group)))

@@ -17,7 +17,7 @@ from endorder.runtime.survey.variance.layout import Layout
 from endorder.runtime.survey.variance.statistic import Domain, Scatter, Statistic
 from endorder.runtime.survey.variance.usage import Usage
 
-# A result this much smaller than the terms that it came from has lost five of its digits.
+# A variance this much smaller than the terms that it is a sum of has lost five of its digits.
 _CANCELLED = 1e-5
 
 

@@ -7,7 +7,6 @@ applied to those variables, are its linearized variable.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.inference.scales import PLAIN, Scale
 from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.survey.batches.passes import Answer, Job, Pass
 from endorder.runtime.survey.domains.classes import Classes, find_classes
 from endorder.runtime.survey.domains.grouping import Grouping, passing
 from endorder.runtime.survey.variance.duals import Dual
@@ -78,9 +77,12 @@ class Domain:
         present = (each.is_not_null().to_numpy() for each in values if each.has_nulls())
         return Sample(batch, groups, inside, both(inside, *present))
 
-    def gather(self, work: Callable[[Sample, Floats], Any]) -> Job[Any]:
+    def gather(self, work: Callable[[Sample, Floats], Answer]) -> Job[Answer]:
         """The sum over batches of something worked out from a sample and its weights."""
-        return (yield Pass(lambda batch: work(self.sample(batch), self.grouping.weights(batch))))
+        found: Answer = yield Pass(
+            lambda batch: work(self.sample(batch), self.grouping.weights(batch))
+        )
+        return found
 
     def gather_replicates(
         self, work: Callable[[Sample], Callable[[int, Floats], Floats]]
