@@ -8,6 +8,7 @@ from endorder.dsl.checks.designs import check_design
 from endorder.dsl.checks.estimates import check_estimates
 from endorder.dsl.checks.scope import Scope
 from endorder.dsl.checks.series import check_series
+from endorder.dsl.checks.sources import with_sources
 from endorder.dsl.checks.tables import check_table
 from endorder.dsl.errors import EndorderError, Problem, SpecText, fault, first_faults
 from endorder.dsl.parsing.loading import parse_file
@@ -23,7 +24,7 @@ def compile_spec(spec: syntax.Spec) -> Plan:
     scope, sources = compiler.scope, list(compiler.sources.values())
     if scope.problems:
         raise EndorderError(_in_order(scope.problems, sources))
-    return Plan(scope.tables, scope.designs, tuple(scope.analyses), tuple(sources))
+    return Plan(scope.tables, scope.designs, tuple(with_sources(scope.analyses)), tuple(sources))
 
 
 def _in_order(problems: list[Problem], sources: list[SpecText]) -> list[Problem]:

@@ -201,11 +201,31 @@ class Estimator(Expression):
 
 
 @dataclass(frozen=True)
+class Publishing:
+    """How a result is shown, and the rules that say which of its rows may be.
+
+    `percent` is where the spec asks for it. `rules` has a condition for "suppress", for
+    "caution", or for each. `sources` names the results with rules whose figures this one is worked
+    out from, and so could give away.
+    """
+
+    title: str = ""
+    note: str = ""
+    across: Name | None = None
+    digits: int | None = None
+    percent: Span | None = None
+    nchs: bool = False
+    rules: Mapping[str, Expression] = field(default_factory=dict)
+    sources: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class EstimatePlan(Node):
     """One result. `value` is an `Estimator`, or arithmetic on estimators and numbers.
 
     An estimator written inside another is a plan too, with no name. With `classes`, it is estimated
-    for each of their values within each group, to be compared.
+    for each of their values within each group, to be compared. It also has rows for all values
+    together of the columns in `overall`, which are the last of `by`.
     """
 
     name: str
@@ -217,6 +237,9 @@ class EstimatePlan(Node):
     options: Bound
     text: str = field(compare=False)
     classes: tuple[Expression, ...] = ()
+    overall: tuple[Name, ...] = ()
+    counts_cases: bool = False
+    publishing: Publishing = field(default=Publishing(), compare=False)
 
     @property
     def call(self) -> Bound:

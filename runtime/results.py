@@ -88,6 +88,17 @@ class ResultTable:
         found = self.look.having(role)
         return self.columns.get(found.name) if found else None
 
+    def with_rows(self, rows: Sequence[int]) -> "ResultTable":
+        """These rows, in this order."""
+        columns = {
+            name: each[list(rows)] if isinstance(each, np.ndarray) else [each[row] for row in rows]
+            for name, each in self.columns.items()
+        }
+        groups = self.groups and {n: [keys[row] for row in rows] for n, keys in self.groups.items()}
+        chosen = np.array(rows, int)
+        covariance = None if self.covariance is None else self.covariance[np.ix_(chosen, chosen)]
+        return replace(self, columns=columns, groups=groups, covariance=covariance)
+
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 

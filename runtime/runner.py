@@ -24,10 +24,12 @@ def run_plan(plan: Plan, options: RunOptions) -> Outcome:
     designs: dict[str, DesignSummary] = {}
     for design in plan.designs.values():
         if estimates := [each for each in _estimates(plan, design.name) if each.name in needed]:
+            from endorder.runtime.publication.finishing import published
             from endorder.runtime.survey.running import run_estimates
 
             tables, designs[design.name] = run_estimates(design, estimates, catalog)
-            results |= {table.name: table for table in tables}
+            plans = {each.name: each for each in estimates}
+            results |= published(plans, {table.name: table for table in tables}, catalog)
     for series in plan.analyses:
         if isinstance(series, SeriesPlan) and any(step.name in needed for step in series.steps):
             tables = _run_series(series, catalog, results, needed)
@@ -116,12 +118,13 @@ def _chosen(plan: Plan, options: RunOptions) -> list[str]:
 
 
 def _with_sources(plan: Plan, names: list[str]) -> set[str]:
-    """The results, and the earlier results that their series are taken from."""
+    """The results, and those that their series are taken from or whose release rules bind them."""
     needed = set(names)
     for series in (each for each in reversed(plan.analyses) if isinstance(each, SeriesPlan)):
         if series.on_result and series.source and any(s.name in needed for s in series.steps):
             needed.add(series.source.text)
-    return needed
+    estimates = [each for each in plan.analyses if isinstance(each, EstimatePlan)]
+    return needed.union(*(each.publishing.sources for each in estimates if each.name in needed))
 
 
 def _estimates(plan: Plan, design: str) -> list[EstimatePlan]:

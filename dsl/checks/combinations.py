@@ -13,7 +13,7 @@ from endorder.dsl.checks.binding import Faults, bind_call, read_value
 from endorder.dsl.checks.scope import Scope
 from endorder.dsl.errors import EndorderError, Span, did_you_mean, fault
 from endorder.dsl.phrases import phrase
-from endorder.dsl.plan import Bound, EstimatePlan, Estimator
+from endorder.dsl.plan import Bound, EstimatePlan, Estimator, Publishing
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.estimators import ESTIMATORS
 
@@ -74,6 +74,9 @@ class Resolver:
         signature = ESTIMATORS[bound.name]
         for name in (each.name for each in signature.parameters if each.kind.nests):
             inner = self.nested(bound[name], conditions)
+            if isinstance(inner.value, Estimator) and ESTIMATORS[inner.call.name].finished:
+                cause = f"{bound.name} cannot build on a whole {inner.call.name}"
+                raise fault(cause, bound.span_of(name), "give it one estimate, such as mean(y)")
             bound = replace(bound, values={**bound.values, name: inner})
             own = inner.value.conditions if isinstance(inner.value, Estimator) else ()
             conditions = tuple(dict.fromkeys(conditions + own))
@@ -150,7 +153,8 @@ class Resolver:
         if plan is None or plan.design != self.design:
             cause = f"{name.text} is not an estimate on design {self.design}"
             raise fault(cause, name.span, "only results of one design combine")
-        return plan
+        # What builds on a result takes its estimates, and not the way that it is published.
+        return replace(plan, overall=(), counts_cases=False, publishing=Publishing())
 
     def earlier(self, name: e.Name) -> e.Expression:
         plan = self.earlier_plan(name)
@@ -161,15 +165,15 @@ class Resolver:
         if plan.by or plan.within or self.within:
             cure = "restrict estimators with where, as in mean(y where g == 1)"
             raise fault(f"{name.text} has other groups than this line", name.span, cure)
-        return _ungrouped(plan.value)
+        return ungrouped(plan.value)
 
 
-def _ungrouped(node: e.Expression) -> e.Expression:
+def ungrouped(node: e.Expression) -> e.Expression:
     match node:
         case Estimator():
             return replace(node, ungrouped=True)
         case e.Unary():
-            return replace(node, operand=_ungrouped(node.operand))
+            return replace(node, operand=ungrouped(node.operand))
         case e.Binary():
-            return replace(node, left=_ungrouped(node.left), right=_ungrouped(node.right))
+            return replace(node, left=ungrouped(node.left), right=ungrouped(node.right))
     return node

@@ -7,6 +7,7 @@ from endorder.dsl import expressions as e
 from endorder.dsl import limits, syntax
 from endorder.dsl.checks.binding import Faults, bind, read_value
 from endorder.dsl.checks.combinations import FUNCTIONS, Resolver
+from endorder.dsl.checks.publishing import is_for_publishing, with_publishing
 from endorder.dsl.checks.scope import Scope
 from endorder.dsl.errors import EndorderError, did_you_mean, fault
 from endorder.dsl.phrases import argument_phrase, phrase
@@ -44,12 +45,15 @@ def _check_line(block: syntax.Estimates, line: syntax.Estimate, scope: Scope) ->
             read_value(k.ROW_NUMBER, condition, "where")
     with faults.noted():
         _check_grouping(grouping, scope.designs.get(block.design.text))
-    chosen = bind(OPTIONS, (), line.span, "")
+    # Results that differ only in how they are published are estimated once.
+    statistical = tuple(each for each in options if not is_for_publishing(each))
+    given = chosen = bind(OPTIONS, (), line.span, "")
     with faults.noted():
-        chosen = bind(OPTIONS, options, line.span, "")
+        given = bind(OPTIONS, options, line.span, "")
+        chosen = bind(OPTIONS, statistical, line.span, "")
     with faults.noted():
         resolver = Resolver(block.design, grouping, conditions, chosen, scope)
-        title = _title(line.value, grouping, conditions, options)
+        title = _title(line.value, grouping, conditions, statistical)
         plan = resolver.plan(line.name.text, line.value, title, line.span)
         height = _height(line.value, scope.heights)
         height += max((_height(each, {}) for each in conditions), default=0)
@@ -58,7 +62,7 @@ def _check_line(block: syntax.Estimates, line: syntax.Estimate, scope: Scope) ->
         _check_own_where(line)
     faults.raise_any()
     _check_fit(plan, inner, scope.designs.get(plan.design))
-    return plan
+    return with_publishing(plan, given, inner.options)
 
 
 def _title(

@@ -57,8 +57,17 @@ LABELS = DeclarationSignature(
     shape="map",
     repeated="has labels already",
 )
+LABEL = DeclarationSignature(
+    "label",
+    "Words that tables and plots show in place of a column's name.",
+    example='label bmi = "Body mass index"',
+    value=k.TEXT,
+    shape="text",
+    repeated="has a label already",
+)
 
 DECLARATIONS = by_name(
     MISSING,
     LABELS,
+    LABEL,
 )

@@ -21,6 +21,8 @@ class EstimatorSignature(Signature):
     `one_pass`: it usually needs no pass but the one for its variance, so batches are not kept.
     `proportions`: its estimates lie from 0 to 1, and so take the `interval` option.
     `averages`: it is an average over rows, so that it can be standardized.
+    `additive`: its variables do not depend on the group, so a margin's totals are its cells' sums.
+    `finished`: it is a whole table for people, on which no other estimate can build.
     `by_stage`: it reads the tree's stages, which replicates hide.
     `look_for`: the result's look, where that depends on the arguments.
 
@@ -34,6 +36,8 @@ class EstimatorSignature(Signature):
     one_pass: bool = False
     proportions: Callable[[Bound], bool] = never
     averages: bool = False
+    additive: bool = False
+    finished: bool = False
     by_stage: bool = False
     look_for: Callable[[Bound], Look] | None = None
     nested_rule: Callable[[Bound], None] | None = None

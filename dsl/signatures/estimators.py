@@ -18,6 +18,7 @@ from endorder.dsl.signatures.model import (
     operand,
 )
 from endorder.dsl.signatures.models import MODELS
+from endorder.dsl.signatures.publishing import PUBLISHING, TABLES
 
 
 def _one_variable(call: Bound) -> bool:
@@ -53,6 +54,7 @@ ESTIMATORS = by_name(
         f.SURVEY_ESTIMATES,
         one_row=_one_variable,
         one_pass=True,
+        additive=True,
     ),
     EstimatorSignature(
         "mean",
@@ -63,6 +65,7 @@ ESTIMATORS = by_name(
         averages=True,
         one_row=_one_variable,
         one_pass=True,
+        additive=True,
     ),
     EstimatorSignature(
         "count",
@@ -72,6 +75,7 @@ ESTIMATORS = by_name(
         f.SURVEY_ESTIMATES,
         one_row=always,
         one_pass=True,
+        additive=True,
     ),
     EstimatorSignature(
         "proportion",
@@ -81,6 +85,7 @@ ESTIMATORS = by_name(
         replace(f.SURVEY_ESTIMATES, terms="categories"),
         one_row=lambda call: e.is_condition(call["of"]),
         proportions=always,
+        additive=True,
         averages=True,
     ),
     EstimatorSignature(
@@ -95,6 +100,7 @@ ESTIMATORS = by_name(
         averages=True,
         one_row=always,
         one_pass=True,
+        additive=True,
     ),
     EstimatorSignature(
         "variance",
@@ -137,6 +143,7 @@ ESTIMATORS = by_name(
     ),
     *MODELS,
     *COMPARISONS,
+    *TABLES,
     EstimatorSignature(
         "chisq",
         "The Rao-Scott second-order test that two classifications are independent.",
@@ -181,7 +188,7 @@ def look_of(plan: EstimatePlan) -> f.Look:
 
 OPTIONS = Signature(
     "with",
-    "Options of an estimate's interval.",
+    "Options of an estimate: its interval, how it is shown, and which of its rows may be.",
     (
         Parameter("confidence", k.PROPER_FRACTION, "the interval's level", 0.95),
         Parameter("df", k.POSITIVE, "degrees of freedom, in place of the design's"),
@@ -191,6 +198,7 @@ OPTIONS = Signature(
             "the kind of interval for a proportion",
             "logit",
         ),
+        *PUBLISHING,
     ),
     "poor = proportion(income < 15000) with confidence = 0.9, interval = korn_graubard",
 )

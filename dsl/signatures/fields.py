@@ -118,6 +118,7 @@ N = Field("n", "n", role="sample")
 T = Field("t", "t", "two_decimals", diff="derived")
 P_VALUE = Field("p_value", "p", "p_value", diff="derived")
 SHARE = figure("share", "percent")
+CASES = Field("cases", "Cases", role="sample")
 RELEASE = Field("release", "Release", role="release")
 # For a result that mixes proportions with other estimates: which rows `percent` acts on.
 IS_SHARE = Field("is_share", "", role="layout", stored=False)

@@ -1,8 +1,7 @@
 """Lay a result out for people: as a list of its rows, as a grid, or as a paper's first table."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from endorder.render.reading import WITHHELD, for_readers, verdicts
 from endorder.runtime.results import ResultTable, plain
 
 MOST_COVARIANCE_ROWS = 20
-Value = TypeVar("Value")
 
 
 def displays_of(
@@ -37,15 +35,6 @@ def displays_of(
 
 def display_of(table: ResultTable, most_rows: int | None = None, subject: str = "") -> Display:
     return next(displays_of(table, most_rows, subject))
-
-
-def chosen_rows(table: ResultTable, rows: Sequence[int]) -> ResultTable:
-    columns = {name: [column[row] for row in rows] for name, column in table.columns.items()}
-    return replace(table, columns=columns, groups=table.groups and _pick(table.groups, rows))
-
-
-def _pick(columns: Mapping[str, Sequence[Value]], rows: Sequence[int]) -> dict[str, list[Value]]:
-    return {name: [column[row] for row in rows] for name, column in columns.items()}
 
 
 def _display(table: ResultTable, most_rows: int | None, subject: str = "") -> Display:
@@ -85,7 +74,7 @@ def _with_dashes(column: Column, suppressed: Sequence[bool]) -> Column:
 
 
 def _first_rows(table: ResultTable, count: int | None) -> ResultTable:
-    return chosen_rows(table, range(count)) if count and len(table) > count else table
+    return table.with_rows(range(count)) if count and len(table) > count else table
 
 
 def _first_cells(column: Column, count: int) -> Column:

@@ -81,6 +81,7 @@ class Estimates:
     `disjoint` classes of rows, it has their values. `formula_terms` says which term of a model's
     formula each coefficient belongs to. `present` marks the rows to show, where groups differ in
     their terms, and `only_lonely` those that lonely = average leaves without a variance.
+    `cases`, if a release rule asks, counts the rows that add to each estimate.
 
     An interval is a proportion's, or else the estimator's own `limits`, or else formed on `scale`.
     Where the data have no such category, or no such group for a total, the estimate is 0:
@@ -107,6 +108,7 @@ class Estimates:
     is_total: bool = False
     p_adjustment: str = "none"
     imputation: Imputation | None = None
+    cases: Ints | None = None
 
     @property
     def se(self) -> Floats:

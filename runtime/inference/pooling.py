@@ -38,6 +38,7 @@ def pool(copies: Sequence[Estimates], span: Span, warn: Warn) -> Estimates:
         None if between.full is None else between.full + np.mean(fulls, 0),
     )
     effects = [each.deff for each in copies if each.deff is not None]
+    cases = [each.cases for each in copies if each.cases is not None]
     lonely = [each.only_lonely for each in copies if each.only_lonely is not None]
     return replace(
         copies[0],
@@ -47,6 +48,7 @@ def pool(copies: Sequence[Estimates], span: Span, warn: Warn) -> Estimates:
         n=np.rint(np.mean([each.n for each in copies], 0)).astype(int),
         deff=np.mean(effects, 0) if effects else None,
         only_lonely=np.any(lonely, 0) if lonely else None,
+        cases=np.rint(np.mean(cases, 0)).astype(int) if cases else None,
         limits=None,
         imputation=Imputation(count, between),
     )
@@ -129,6 +131,7 @@ def _placed(copy: Estimates, common: Estimates, groups: Ints, terms: Ints) -> Es
         covariance=Covariance(blocks, full).overwritten(np.isnan(values), np.nan),
         design_df=spread(copy.design_df, np.nan),
         n=n.astype(int),
+        cases=None if copy.cases is None else spread(copy.cases, 0).astype(int),
         deff=spread(np.full(1, np.nan) if copy.deff is None else copy.deff, np.nan),
         present=None if copy.present is None else spread(copy.present * 1, 1) > 0,
         only_lonely=None if copy.only_lonely is None else spread(copy.only_lonely * 1, 0) > 0,

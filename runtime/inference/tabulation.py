@@ -7,7 +7,7 @@ import numpy as np
 
 from endorder.dsl.plan import EstimatePlan
 from endorder.dsl.signatures.estimators import look_of, signature_of
-from endorder.dsl.signatures.fields import IMPUTATION_SHARE
+from endorder.dsl.signatures.fields import CASES, IMPUTATION_SHARE
 from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.inference.estimates import Estimates
 from endorder.runtime.inference.groups import Groups, Labels
@@ -63,26 +63,16 @@ def tabulate(plan: EstimatePlan, estimates: Estimates, warn: Warn) -> ResultTabl
     for name, keys in {"term": estimates.terms, **estimates.keys}.items():
         found.setdefault(name, list(keys) * groups.count)
     columns = {field.name: found[field.name] for field in look.fields if field.name in found}
+    if estimates.cases is not None:
+        columns[CASES.name] = estimates.cases.ravel()
     table = report(plan, groups, estimates.labels, columns)
     table = replace(table, look=look, covariance=estimates.covariance.full, confidence=confidence)
-    return table if estimates.present is None else _only(table, estimates.present.ravel())
+    present = estimates.present
+    return table if present is None else table.with_rows(np.flatnonzero(present).tolist())
 
 
 def whole_if_possible(df: Floats) -> Column:
     return df.astype(int) if (df == np.floor(df)).all() and df.max() < 2**53 else df
-
-
-def _only(table: ResultTable, present: Bools) -> ResultTable:
-    rows = np.flatnonzero(present).tolist()
-    return replace(
-        table,
-        columns={
-            name: column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows]
-            for name, column in table.columns.items()
-        },
-        groups={name: [keys[row] for row in rows] for name, keys in (table.groups or {}).items()},
-        covariance=None if table.covariance is None else table.covariance[np.ix_(rows, rows)],
-    )
 
 
 def _warn_of_gaps(estimates: Estimates, open_ended: Bools, warn: Warn) -> None:

@@ -32,15 +32,15 @@ def estimate(
     grouping = yield from find_grouping(survey, plan, warn)
     if not grouping.count:
         warn("no row passes where, so there are no groups")
-        return _without_groups(grouping.outer if isinstance(grouping, Crossed) else grouping)
-    domain = Domain(survey, grouping, plan.conditions, plan.options, warn)
-    labels = _value_labels(survey, plan, grouping)
+        return without_groups(grouping.outer if isinstance(grouping, Crossed) else grouping)
+    domain = Domain(survey, grouping, plan.conditions, plan.options, warn, (), plan.counts_cases)
+    labels = value_labels(survey, plan, grouping)
     if isinstance(plan.value, Estimator) and (reporter := REPORTS.get(plan.call.name)):
         columns = yield from reporter(plan.call, replace(domain, conditions=plan.value.conditions))
         return report(plan, grouping, labels, columns)
     statistics, measured, full = yield from measure_estimate(plan, domain, covariance)
     if isinstance(plan.value, Estimator):
-        estimates = _of_statistics(domain, statistics, measured, full)
+        estimates = of_statistics(domain, statistics, measured, full)
     else:
         estimates = _of_formula(domain, plan.name, measured, full)
     estimates = replace(estimates, labels={**labels, **estimates.labels})
@@ -50,14 +50,14 @@ def estimate(
     return _classes_as_terms(estimates, grouping, df)
 
 
-def _without_groups(grouping: Grouping) -> Estimates:
+def without_groups(grouping: Grouping) -> Estimates:
     nothing, groups = np.zeros((0, 0)), Groups(0, {name: [] for name in grouping.columns})
     return Estimates(
         groups, (), nothing, Covariance(np.zeros((0, 0, 0)), nothing), nothing, nothing.astype(int)
     )
 
 
-def _value_labels(
+def value_labels(
     survey: Survey, plan: EstimatePlan, grouping: Grouping
 ) -> dict[str, Mapping[Key, str]]:
     computed = grouping.computed_columns if isinstance(grouping, Crossed) else ()
@@ -81,13 +81,14 @@ def _of_formula(domain: Domain, name: str, measured: Measured, full: bool) -> Es
     )
 
 
-def _of_statistics(
+def of_statistics(
     domain: Domain, statistics: Sequence[Statistic], measured: Measured, full: bool
 ) -> Estimates:
     first, joint, usages = statistics[0], measured.joint, measured.usages
     owner = np.array([index for index, each in enumerate(statistics) for _ in each.terms])
     rows = np.stack([usage.rows for usage in usages], 1)[:, owner]
     df = np.stack([degrees_of_freedom(domain, usage, first.model_df) for usage in usages], 1)
+    cases = [usage.cases for usage in usages if usage.cases is not None]
     effects = np.full(joint.values.shape, np.nan)
     for index, scatter in enumerate(measured.scatters):
         if scatter:
@@ -112,6 +113,7 @@ def _of_statistics(
         scale=first.scale,
         categorical=first.categorical,
         is_total=first.is_total,
+        cases=np.hstack(cases) if len(cases) == len(statistics) else None,
     )
 
 

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import polars as pl
+
+from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import DesignPlan, EstimatePlan
 from endorder.dsl.signatures.estimators import ESTIMATORS
 from endorder.runtime.inference.derivation import Agenda
-from endorder.runtime.inference.registry import derivation_of
+from endorder.runtime.publication.registry import derivation_of
 from endorder.runtime.results import DesignSummary, ResultTable
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.survey.batches.needs import estimators_in, muted, open_survey
@@ -16,6 +19,7 @@ from endorder.runtime.survey.estimating import estimate
 from endorder.runtime.survey.estimators.combining import wants_covariance
 from endorder.runtime.survey.explain.description import describe, draw_tree
 from endorder.runtime.survey.explain.tracing import trace
+from endorder.runtime.survey.overall.estimating import estimate_with_margins
 from endorder.runtime.survey.preparing import run_prepared, run_unweighted
 from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
 from endorder.runtime.survey.weights.account import summarise_adjustments
@@ -39,7 +43,11 @@ def _run(
     opened: Survey, estimates: Sequence[EstimatePlan], catalog: Catalog
 ) -> tuple[list[ResultTable], DesignSummary, Verdict | None]:
     design, options = opened.design, catalog.options
-    agenda = Agenda(estimates, derivation_of)
+
+    def type_of(expression: Expression) -> pl.DataType:
+        return opened.table.read(0, 1).values(expression).dtype
+
+    agenda = Agenda(estimates, lambda plan: derivation_of(plan, type_of))
 
     def job(survey: Survey) -> Job[list[Any]]:
         jobs: list[Job[Any]] = [
@@ -48,7 +56,8 @@ def _run(
             find_repeats(survey),
         ]
         for task in agenda.measured:
-            jobs.append(estimate(survey, task.plan, options.covariance, task.warnings.append))
+            measure = estimate_with_margins if task.plan.overall else estimate
+            jobs.append(measure(survey, task.plan, options.covariance, task.warnings.append))
         return (yield from together(jobs))
 
     calls = (each.call for plan in estimates for each in estimators_in(plan.value))

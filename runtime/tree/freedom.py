@@ -77,6 +77,10 @@ class FirstStageUnits:
         return np.repeat(numbers, np.diff(edges))
 
     def freedom(self, groups: Ints | None, count: int, used: Bools | None) -> Freedom:
+        return self.freedom_of(*self.pairs(groups, count, used), count)
+
+    def pairs(self, groups: Ints | None, count: int, used: Bools | None) -> tuple[Ints, Ints]:
+        """Each unit and group that have a used row in common."""
         size = len(self.starts)
         units, seen = np.arange(size), np.zeros(size, int)
         if groups is not None or used is not None:
@@ -84,6 +88,10 @@ class FirstStageUnits:
             kept = of_rows >= 0 if used is None else used & (of_rows >= 0)
             keys = of_rows * count + (0 if groups is None else groups)
             units, seen = np.divmod(distinct(keys[kept], size * count)[0], count)
+        return units, seen
+
+    def freedom_of(self, units: Ints, seen: Ints, count: int) -> Freedom:
+        size = len(self.starts)
         pool_keys = distinct(self.pools[units] * count + seen, self.pool_count * count)[0]
         first = 0 if size and self.starts[0] == 0 else None
         last = size - 1 if size and self.stops[-1] == self.height else None

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from endorder.dsl.signatures.fields import TERM, Role
 from endorder.render.columns import level_of
-from endorder.render.display import chosen_rows
 from endorder.render.naming import row_names, term_text
 from endorder.render.plots.drawing import (
     GUIDE,
@@ -90,7 +89,7 @@ def _panels(table: ResultTable) -> list[_Panel]:
 
 
 def _panel(title: str, table: ResultTable, rows: list[int]) -> _Panel:
-    part = chosen_rows(table, rows)
+    part = table.with_rows(rows)
     roles: tuple[Role, ...] = ("ratio", "ratio_lower", "ratio_upper")
     if part.column_for("ratio") is None:
         roles = ("estimate", "lower", "upper")

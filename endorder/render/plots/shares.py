@@ -6,13 +6,12 @@ from matplotlib.figure import Figure
 
 from endorder.dsl.signatures.fields import SHARE
 from endorder.render import numbers
-from endorder.render.display import chosen_rows
 from endorder.render.plots.drawing import GUIDE, INK, MOST_NAMED_ROWS, WIDTH, floats, name_rows
 from endorder.runtime.results import ResultTable, plain
 
 
 def shares(table: ResultTable) -> Figure | None:
-    shown = chosen_rows(table, range(min(len(table), MOST_NAMED_ROWS)))
+    shown = table.with_rows(range(min(len(table), MOST_NAMED_ROWS)))
     parts = floats(shown.columns[SHARE.name])
     if not np.isfinite(parts).any():
         return None

@@ -7,6 +7,7 @@ from endorder.dsl import limits
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
 from endorder.runtime.survey.batches.passes import Job, together
+from endorder.runtime.survey.estimators.ratios import scatter_of_shares
 from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables
 
 
@@ -32,6 +33,8 @@ def cell_shares(call: Bound, domain: Domain) -> Job[list[Statistic]]:
             variables,
             lambda totals: totals / totals.sum(),
             categorical=True,
+            is_proportion=True,
+            scatter=scatter_of_shares,
             keys={"a": [a for a, _ in cells], "b": [b for _, b in cells]},
         )
     ]

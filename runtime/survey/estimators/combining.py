@@ -34,6 +34,20 @@ def wants_covariance(choice: str, rows: int) -> bool:
     return choice == "all" or (choice == "small" and rows <= SMALL_RESULT)
 
 
+def gives_covariance(plan: EstimatePlan, choice: str, rows: int) -> bool:
+    if (wanted := wants_covariance(choice, rows)) and rows > limits.COVARIANCE_ROWS:
+        cause = f"a covariance of {rows:,} rows is past the limit of {limits.COVARIANCE_ROWS:,}"
+        raise fault(cause, plan.span, "leave out --covariance, or choose other results with --only")
+    return wanted
+
+
+def warn_of_skipped_rows(statistics: list[Statistic], measured: Measured) -> None:
+    for statistic, usage in zip(statistics, measured.usages, strict=False):
+        if statistic.is_total and usage.skipped:
+            rows, term = counted(usage.skipped, "row"), statistic.terms[0]
+            statistic.domain.warn(f"the total of {term} skips {rows} where it is missing")
+
+
 def measure_estimate(
     plan: EstimatePlan, domain: Domain, covariance: str
 ) -> Job[tuple[list[Statistic], Measured, bool]]:
@@ -57,18 +71,10 @@ def measure_estimate(
         cause = "this is made only of earlier results that have no groups"
         raise fault(cause, plan.value.span, "remove by, or add an estimator")
     rows = domain.grouping.count * (1 if free else sum(len(each.terms) for each in statistics))
-    full = wants_covariance(covariance, rows) or bool(plan.classes)
-    if full and rows > limits.COVARIANCE_ROWS:
-        cause = f"a covariance of {rows:,} rows is past the limit of {limits.COVARIANCE_ROWS:,}"
-        raise fault(cause, plan.span, "leave out --covariance, or choose other results with --only")
+    full = gives_covariance(plan, "all" if plan.classes else covariance, rows)
     combine = (lambda values: _evaluate(plan.value, estimators, values)) if free else None
     measured = yield from measure(statistics, full, combine)
-    for statistic, usage in zip(statistics, measured.usages, strict=False):
-        if statistic.is_total and usage.skipped:
-            term = statistic.terms[0]
-            domain.warn(
-                f"the total of {term} skips {counted(usage.skipped, 'row')} where it is missing"
-            )
+    warn_of_skipped_rows(statistics, measured)
     if free and (uneven := measured.usages[-1].skipped):
         domain.warn(
             f"its estimators rest on different rows: some skip {counted(uneven, 'row')} with "

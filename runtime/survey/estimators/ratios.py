@@ -51,11 +51,6 @@ def proportion(call: Bound, domain: Domain) -> Job[list[Statistic]]:
         )
         return [never]
     terms, labels = class_terms(domain, classes)
-
-    def scatter(totals: Floats, _: Floats) -> Scatter:
-        shares = totals / (population := totals.sum(1, keepdims=True))
-        return Scatter(population, shares * (1 - shares), shares)
-
     return [
         Statistic(
             domain,
@@ -67,10 +62,16 @@ def proportion(call: Bound, domain: Domain) -> Job[list[Statistic]]:
             lambda totals: totals / totals.sum(),
             categorical=True,
             is_proportion=True,
-            scatter=scatter,
+            scatter=scatter_of_shares,
             labels=labels,
+            keys={"category": classes.values()},
         )
     ]
+
+
+def scatter_of_shares(totals: Floats, _: Floats) -> Scatter:
+    shares = totals / (population := totals.sum(1, keepdims=True))
+    return Scatter(population, shares * (1 - shares), shares)
 
 
 def type_of(domain: Domain, expression: Expression) -> pl.DataType:
@@ -105,6 +106,7 @@ def mean_of(
         2,
         variables,
         lambda t: t[0] / t[1] + (0.0 if centre is None else centre),
+        cases_of=y,
         is_proportion=is_proportion,
         scatter=scatter,
         recentred=lambda t, _: mean_of(domain, y, _centre(t[:, 0], t[:, 1]), is_proportion),
@@ -129,6 +131,7 @@ def _total(domain: Domain, y: Expression, centre: Floats | None) -> Statistic:
         1,
         variables,
         lambda totals: totals,
+        cases_of=y,
         is_total=True,
         scatter=scatter,
         recentred=lambda _, sums: _total(domain, y, _centre(sums[:, 1], sums[:, 0])),
@@ -154,6 +157,7 @@ def _ratio(domain: Domain, y: Expression, x: Expression, centre: Floats | None) 
         2,
         variables,
         lambda t: t[0] / t[1] + (0.0 if centre is None else centre),
+        cases_of=y,
         scatter=scatter,
         recentred=lambda t, _: _ratio(domain, y, x, _centre(t[:, 0], t[:, 1])),
     )

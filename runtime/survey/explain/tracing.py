@@ -37,7 +37,8 @@ _LOOK = Look(
 
 
 def traceable(plan: EstimatePlan) -> bool:
-    return signature_of(plan).has_errors and not derivation_of(plan)
+    signature = signature_of(plan)
+    return signature.has_errors and not (signature.finished or derivation_of(plan))
 
 
 def trace(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Job[ResultTable]:

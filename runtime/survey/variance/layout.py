@@ -55,12 +55,12 @@ class Layout:
 
     def totals(self) -> Job[tuple[Joint, tuple[Usage, ...]]]:
         """For each group, the totals of all the variables, the shared ones too."""
-        self._check_size()
+        self.check_size()
         groups, size, full = self.groups, self.size, self.full
         if self.sparse:
             groups, size, full = groups * size, 1, True
         joint, usages = yield from self._ask(
-            Question(self._entries, groups, size, full, self.grouping, self.scope)
+            Question(self.entries, groups, size, full, self.grouping, self.scope)
         )
         if self.sparse or any(self.shared):
             shared = np.repeat(self.shared, [each.size for each in self.statistics])
@@ -80,7 +80,7 @@ class Layout:
         """The covariance of one linearized variable for each group, formed row by row."""
 
         def entries(batch: Batch, _: bool) -> tuple[list[Entries], None]:
-            own, *shared = self._entries(batch, False)[0]
+            own, *shared = self.entries(batch, False)[0]
             at_rows = slopes.T if own.groups is None else slopes.T[:, own.groups]
             linear = (at_rows * np.stack(own.values)).sum(0)
             found = [Entries([linear], own.groups)]
@@ -106,7 +106,7 @@ class Layout:
             full = moments.blocks[0]
         return Joint(moments.totals, moments.blocks, full, moments.replicates), moments.rider
 
-    def _entries(self, batch: Batch, with_usage: bool) -> tuple[list[Entries], Any]:
+    def entries(self, batch: Batch, with_usage: bool) -> tuple[list[Entries], Any]:
         samples = [each.domain.sample(batch) for each in self.statistics]
         variables = [each.variables(x) for each, x in zip(self.statistics, samples, strict=True)]
         usages = None
@@ -129,7 +129,7 @@ class Layout:
             Entries([value if shared else nothing for value, shared in marked], last),
         ], usages
 
-    def _check_size(self) -> None:
+    def check_size(self) -> None:
         survey, span = self.domain.survey, self.domain.options.span
         rows = self.grouping.count * sum(len(each.terms) for each in self.statistics)
         if rows > limits.RESULT_ROWS:

@@ -39,11 +39,16 @@ def measure(
     full: bool = False,
     combine: Callable[[Dual], Dual] | None = None,
     from_stage: int = 0,
+    known: tuple[Joint, tuple[Usage, ...]] | None = None,
 ) -> Job[Measured]:
-    """The statistics' terms side by side, or `combine` of them."""
+    """The statistics' terms side by side, or `combine` of them.
+
+    Their totals may be `known` already, from a pass that they shared with others.
+    """
     for may_recentre in (any(each.recentred for each in statistics), False):
         layout = Layout(statistics, full, combine is not None, from_stage)
-        totals, usages = yield from layout.totals()
+        totals, usages = known or (yield from layout.totals())
+        known = None
         joint = totals.through(layout.formulas)
         sums = [
             (each, layout.own(totals.values, i), usages[i].products)

@@ -115,10 +115,10 @@ def walk_entries(
     if len(entries) == 1 and linked is None:
         only, copies = entries[0].distinct()
         entries = [only]
-    return walk(batch.scaling(scope), _leaves(batch, entries, weights, groups), linked, copies)
+    return walk(batch.scaling(scope), leaves_of(batch, entries, weights, groups), linked, copies)
 
 
-def _leaves(batch: Batch, entries: list[Entries], weights: Floats, groups: int) -> Cells:
+def leaves_of(batch: Batch, entries: list[Entries], weights: Floats, groups: int) -> Cells:
     tree, shape = batch.tree, batch.tree.shape
     count = shape.count(shape.depth)
     implied = weights is tree.weights and tree.design.weight is None

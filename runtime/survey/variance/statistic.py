@@ -68,6 +68,7 @@ class Domain:
     options: Bound
     warn: Callable[[str], None]
     required: tuple[Expression, ...] = ()
+    counts_cases: bool = False
 
     def sample(self, batch: Batch) -> Sample:
         groups = self.grouping.codes(batch)
@@ -141,6 +142,7 @@ class Scatter:
 class Statistic:
     """Arrays here are groups by terms.
 
+    Its cases are the rows in which `cases_of` is not 0, or else those in each class.
     `recentred` gives the same statistic about its own estimate, for when rounding would show.
     A model is refitted in each replicate, so it brings their `deviations`. It also loses
     `model_df` degrees of freedom. `formula_terms` has, for each coefficient, the term of the
@@ -153,6 +155,7 @@ class Statistic:
     size: int
     variables: Callable[[Sample], Variables]
     formula: Callable[[Dual], Dual]
+    cases_of: Expression | None = None
     categorical: bool = False
     is_proportion: bool = False
     is_total: bool = False

@@ -29,6 +29,7 @@ class Usage:
     lonely: Ints | int = 0
     varying: Ints | int = 0
     pooled_freedom: Freedom | None = None
+    cases: Ints | None = None
 
     @property
     def only_lonely(self) -> Bools:
@@ -78,7 +79,9 @@ def usage_of(
             tally(sample.groups, domain.grouping.count, both(sample.counted, m)) for m in marks
         ]
         lonely, varying = marked or (0, 0)
-        usages.append(Usage(*found, int(np.count_nonzero(lost)), products, lonely, varying))
+        usage = Usage(*found, int(np.count_nonzero(lost)), products, lonely, varying)
+        cases = _cases(statistic, sample, own) if domain.counts_cases else None
+        usages.append(replace(usage, cases=cases))
     if combined:
         grouping = statistics[0].domain.grouping
         alike = [
@@ -98,6 +101,19 @@ def usage_of(
         pooled = batch.first_stage(scope).freedom(outer, size, kept)
         usages[-1] = replace(usages[-1], pooled_freedom=pooled)
     return tuple(usages)
+
+
+def _cases(statistic: Statistic, sample: Sample, variables: Variables) -> Ints | None:
+    """The sample rows that add to each estimate, as groups by terms."""
+    if variables.classes is not None:
+        adds, terms, width = variables.values[0] != 0, variables.classes, statistic.size
+    elif statistic.cases_of is not None:
+        adds, terms, width = sample.numbers(statistic.cases_of) != 0, np.zeros(1, int), 1
+    else:
+        return None
+    groups = np.zeros(len(adds), int) if sample.groups is None else sample.groups
+    cells = (groups * width + terms)[both(adds, sample.counted)]
+    return np.bincount(cells, minlength=statistic.domain.grouping.count * width).reshape(-1, width)
 
 
 def _either(samples: Sequence[Sample], height: int) -> Bools:

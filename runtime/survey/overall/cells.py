@@ -1,0 +1,96 @@
+"""The cells of the `by` columns, and the group of each margin that a cell falls in."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+import polars as pl
+
+from endorder.dsl import limits
+from endorder.dsl.errors import counted, fault
+from endorder.dsl.expressions import Name, names_in
+from endorder.dsl.plan import EstimatePlan
+from endorder.runtime.arrays import Ints
+from endorder.runtime.survey.batches.batch import Batch, Survey
+from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.survey.domains.classes import Classes
+from endorder.runtime.survey.domains.grouping import Domains, Grouping, passing
+from endorder.runtime.tables.schema import Needs
+from endorder.runtime.tree.scaling import Scope
+
+
+@dataclass(eq=False)
+class Cells(Grouping):
+    """A missing value has its cell too, since the margin over that column counts its rows."""
+
+    _: KW_ONLY
+    by: tuple[Name, ...]
+    keys: pl.DataFrame
+
+    def codes(self, batch: Batch) -> Ints:
+        if self not in batch.memo:
+            batch.memo[self] = _places(_keys(batch, self.by), self.keys)
+        codes: Ints = batch.memo[self]
+        return codes
+
+
+@dataclass(frozen=True)
+class Margin:
+    """`of_cells` has each cell's group, or -1."""
+
+    grouping: Grouping
+    of_cells: Ints
+
+
+def find_cells(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Job[Cells]:
+    def limited(keys: pl.DataFrame) -> pl.DataFrame:
+        if (keys := keys.unique()).height > limits.RESULT_ROWS:
+            cause = f"by has more groups than the limit of {limits.RESULT_ROWS:,}"
+            raise fault(cause, plan.by[0].span, "group the values with cut() or let")
+        return keys
+
+    def work(batch: Batch) -> tuple[pl.DataFrame, int]:
+        keys = _keys(batch, plan.by)
+        if (rows := passing(batch, plan.conditions)) is not None:
+            keys = keys.filter(pl.Series(rows))
+        return limited(keys), keys.height - keys.drop_nulls().height
+
+    only = frozenset(survey.table.schema.trace(Needs(names_in(*plan.by, *plan.conditions)))[0])
+    keys, missing = yield Pass(
+        work, lambda a, b: (limited(pl.concat([a[0], b[0]])), a[1] + b[1]), only
+    )
+    if missing:
+        warn(
+            f"{counted(missing, 'row')} with {' or '.join(name.text for name in plan.by)} missing "
+            f"{'is' if missing == 1 else 'are'} in no group"
+        )
+    scope = Scope(first_stage_only=survey.design.replicates is not None)
+    return Cells(keys.height, {}, scope, by=plan.by, keys=_in_order(survey, plan.by, keys))
+
+
+def margin_of(survey: Survey, cells: Cells, by: tuple[Name, ...]) -> Margin:
+    if not by:
+        return Margin(Grouping(scope=cells.scope), np.zeros(cells.count, int))
+    own = cells.keys.select(pl.nth([cells.by.index(name) for name in by]))
+    classes = Classes(by, _in_order(survey, by, own.drop_nulls().unique()))
+    keys = {name.text: classes.values(index) for index, name in enumerate(by)}
+    return Margin(
+        Domains(len(classes), keys, cells.scope, classes=classes), _places(own, classes.keys)
+    )
+
+
+def _keys(batch: Batch, by: Sequence[Name]) -> pl.DataFrame:
+    return pl.DataFrame({f"key{index}": batch.rows.keys(name) for index, name in enumerate(by)})
+
+
+def _in_order(survey: Survey, by: Sequence[Name], keys: pl.DataFrame) -> pl.DataFrame:
+    pairs = zip(by, keys.get_columns(), strict=True)
+    order = [pl.lit(survey.table.sort_keys(name, column)) for name, column in pairs]
+    return keys.sort(order, nulls_last=True) if keys.height else keys
+
+
+def _places(keys: pl.DataFrame, known: pl.DataFrame) -> Ints:
+    """For each row of `keys`, the row of `known` with the same values, or -1."""
+    numbered = known.with_row_index("row")
+    joined = keys.join(numbered, keys.columns, "left", nulls_equal=True, maintain_order="left")
+    return joined["row"].cast(pl.Int64).fill_null(-1).to_numpy()
