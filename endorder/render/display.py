@@ -13,7 +13,7 @@ from endorder.render.grid import grid_columns, picked
 from endorder.render.layout import Column, Display
 from endorder.render.marks import marks_of
 from endorder.render.naming import label_columns, row_names, subject_of
-from endorder.render.reading import WITHHELD, for_readers, verdicts
+from endorder.render.reading import for_readers, verdicts
 from endorder.runtime.results import ResultTable, plain
 
 MOST_COVARIANCE_ROWS = 20
@@ -70,7 +70,7 @@ def _list_columns(table: ResultTable) -> tuple[list[Column], list[str]]:
 def _with_dashes(column: Column, suppressed: Sequence[bool]) -> Column:
     """The figures are gone already. A dash tells them from those that do not exist."""
     pairs = zip(column.cells, suppressed, strict=True)
-    return replace(column, cells=[WITHHELD if gone else cell for cell, gone in pairs])
+    return replace(column, cells=[numbers.WITHHELD if gone else cell for cell, gone in pairs])
 
 
 def _first_rows(table: ResultTable, count: int | None) -> ResultTable:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from endorder.dsl.errors import printable
 from endorder.render.display import displays_of
-from endorder.render.layout import Column, Display, ems, overhangs, panels
+from endorder.render.layout import Column, Display, ems, panels
 from endorder.render.provenance import Provenance, provenance_sentences
 from endorder.render.sentences import methods_paragraph
 from endorder.runtime.results import Outcome
@@ -52,7 +52,7 @@ def xml_text(text: str) -> str:
 def printed_width(column: Column) -> float:
     """In ems. A heading may wrap between its words, and so may a column of long phrases."""
     if column.numeric:
-        pads = zip(column.cells, overhangs(column.cells, ems), strict=True)
+        pads = zip(column.cells, column.overhangs(ems), strict=True)
         cells = max((ems(cell) + pad for cell, pad in pads), default=0)
     else:
         cells = min(max(map(ems, column.cells), default=0) + bool(column.indented), WIDEST_WORDS)

@@ -11,7 +11,7 @@ from endorder.render.layout import Column
 from endorder.render.marks import marks_of
 from endorder.render.naming import OVERALL, group_column, label_columns
 from endorder.render.ordering import field_ranks, group_ranks
-from endorder.render.reading import WITHHELD, verdicts
+from endorder.render.reading import verdicts
 from endorder.runtime.results import ResultTable, plain
 
 # For each line of the page, the result's row that has its cell in one column, if any has.
@@ -83,13 +83,13 @@ def with_line(column: Column, at: int, cell: str, value: numbers.Number = None) 
         with_line(part, at, "") if position else with_line(part, at, cell, value)
         for position, part in enumerate(column.parts)
     ]
-    return replace(column, cells=cells, values=values, parts=parts)
+    return replace(column, cells=cells, values=values, parts=parts, centred=bool(parts))
 
 
 def size_cell(sizes: Sequence[numbers.Number], rows: Places) -> tuple[str, numbers.Number]:
     """The sample size that some rows share, unless every one of them is suppressed."""
     size = next((sizes[row] for row in rows if row is not None and sizes[row] is not None), None)
-    return (WITHHELD if size is None else f"{size:,.0f}"), size
+    return (numbers.WITHHELD if size is None else f"{size:,.0f}"), size
 
 
 def _figures(table: ResultTable) -> list[Column]:
@@ -102,7 +102,7 @@ def _figures(table: ResultTable) -> list[Column]:
         values = [estimates[row], *(quartiles[row] or [errors[row], None])]
         texts = [numbers.written(value, places, grouped) for value in values]
         if estimates[row] is None:
-            texts = [WITHHELD if verdict == "suppress" else numbers.ABSENT, "", ""]
+            texts = [numbers.WITHHELD if verdict == "suppress" else numbers.ABSENT, "", ""]
         elif quartiles[row]:
             texts[1:] = f"({texts[1]},", f"{texts[2]})"
         else:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from html import escape
 
 from endorder.dsl.errors import printable
-from endorder.render.layout import Column, Display, ems, overhangs, spans
+from endorder.render.layout import Column, Display, ems, spans
 from endorder.runtime.results import TreeNode
 
 _LONGEST_UNWRAPPED = 18
@@ -76,12 +76,12 @@ def _node(node: TreeNode) -> str:
 
 
 def _alignment(column: Column) -> str:
-    return f'style="text-align:{"right" if column.numeric else "left"}"'
+    return f'style="text-align:{column.side}"'
 
 
 def _cells(column: Column) -> list[str]:
     if column.numeric:
-        pads = zip(column.cells, overhangs(column.cells, ems), strict=True)
+        pads = zip(column.cells, column.overhangs(ems), strict=True)
         contents = [escaped(cell) + _blank(2 * pad) for cell, pad in pads]
     else:
         indents = (_blank(2 * (at in column.indented)) for at in range(len(column.cells)))

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from endorder.dsl.errors import printable
 from endorder.render.document import WIDEST_WORDS, Document, printed_panels, printed_width
-from endorder.render.layout import Column, Display, ems, overhangs, spans
+from endorder.render.layout import Column, Display, ems, spans
 
 _PAGE = 48.0
 _ROWS_ON_A_PAGE = 40
@@ -121,7 +121,7 @@ def _row(cells: Iterable[str]) -> str:
 
 def _alignment(column: Column) -> str:
     if column.numeric:
-        return "r"
+        return column.side[0]
     wraps = any(ems(cell) > WIDEST_WORDS for cell in column.cells)
     return rf"p{{{WIDEST_WORDS:g}em}}" if wraps else "l"
 
@@ -130,7 +130,7 @@ def _heading(column: Column) -> str:
     width = printed_width(column)
     if ems(column.heading) <= width:
         return escaped(column.heading)
-    side = "raggedleft" if column.numeric else "raggedright"
+    side = {"left": "raggedright", "center": "centering", "right": "raggedleft"}[column.side]
     return rf"\parbox[b]{{{width:.1f}em}}{{\{side} {escaped(column.heading)}}}"
 
 
@@ -140,5 +140,5 @@ def _cells(column: Column) -> list[str]:
         return [r"\hspace*{1em}" * (at in column.indented) + escaped(cell) for at, cell in cells]
     return [
         _MINUS.sub("$-$", escaped(cell)) + rf"\hspace*{{{pad:g}em}}" * bool(pad and cell)
-        for cell, pad in zip(column.cells, overhangs(column.cells, ems), strict=True)
+        for cell, pad in zip(column.cells, column.overhangs(ems), strict=True)
     ]

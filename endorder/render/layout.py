@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Literal
 
 from endorder.render import numbers
 
@@ -18,7 +19,8 @@ _NARROW = {".": 0.27, ",": 0.27, " ": 0.27, "(": 0.35, ")": 0.35, "!": 0.3, "-":
 
 @dataclass(frozen=True)
 class Column:
-    """`numeric` cells line up on their decimal points. The others are words, set on the left.
+    """`numeric` cells line up on their decimal points, unless they are of such different kinds
+    that they are `centred`. The others are words, set on the left.
 
     `spanner` is a heading over this column and the neighbours that share it. `indented` has the
     rows whose cells belong under an earlier one.
@@ -33,6 +35,22 @@ class Column:
     spanner: str = ""
     parts: Sequence["Column"] = ()
     indented: Collection[int] = ()
+    centred: bool = False
+
+    @property
+    def side(self) -> Literal["left", "center", "right"]:
+        return "center" if self.centred else "right" if self.numeric else "left"
+
+    def overhangs(self, width: Callable[[str], float] = len) -> list[float]:
+        """The room that each cell needs on its right for the decimal points to line up."""
+        if self.side != "right":
+            return [0] * len(self.cells)
+        tails = [width(end[0]) if (end := _AFTER_UNITS.search(cell)) else 0 for cell in self.cells]
+        longest = max(tails, default=0)
+        return [
+            0 if cell in (numbers.ABSENT, numbers.WITHHELD) else round(longest - tail, 2)
+            for cell, tail in zip(self.cells, tails, strict=True)
+        ]
 
 
 @dataclass(frozen=True)
@@ -85,13 +103,3 @@ def panels(columns: Sequence[Column], fits: Callable[[list[int]], bool]) -> list
 def ems(text: str) -> float:
     """About how wide text is in print."""
     return sum(_NARROW.get(letter, 0.5 if letter < "\u2e80" else 1.0) for letter in text)
-
-
-def overhangs(cells: Sequence[str], width: Callable[[str], float] = len) -> list[float]:
-    """The room that each number needs on its right for the decimal points to line up."""
-    tails = [width(found[0]) if (found := _AFTER_UNITS.search(cell)) else 0 for cell in cells]
-    longest = max(tails, default=0)
-    return [
-        0 if cell == numbers.ABSENT else round(longest - tail, 2)
-        for cell, tail in zip(cells, tails, strict=True)
-    ]

@@ -43,7 +43,8 @@ def _display_lines(display: Display) -> Iterator[str]:
     columns = [padded(_under_one_heading(column), _escaped, "&emsp;") for column in display.columns]
     for column, cells in zip(display.columns, columns, strict=True):
         dashes = "-" * max(1, len(cells[0]) - 1)
-        cells.insert(1, f"{dashes}:" if column.numeric else f":{dashes}")
+        rules = {"left": f":{dashes}", "center": f":{dashes[1:] or '-'}:", "right": f"{dashes}:"}
+        cells.insert(1, rules[column.side])
     yield from (f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))
     for note in display.notes:
         yield from ("", _paragraph(note))

@@ -11,6 +11,7 @@ from statistics import median_low
 Number = float | None
 
 ABSENT = "n/a"
+WITHHELD = "\u2014"
 _MOST_DECIMALS = 8
 _LARGEST_FIXED = 1e15
 # A standard error this far below its estimate is what rounding leaves of zero.

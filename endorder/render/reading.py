@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from endorder.dsl.signatures.fields import IS_SHARE, RELEASE, Field
+from endorder.render.numbers import WITHHELD
 from endorder.runtime.results import Column, ResultTable, plain
 
 CAUTION = "!"
-WITHHELD = "\u2014"
 _NAMES_THE_ROW = ("label", "key", "layout", "release")
 
 

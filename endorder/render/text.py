@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from endorder.dsl.errors import printable
 from endorder.render.display import displays_of
-from endorder.render.layout import Column, Display, overhangs, panels, spans
+from endorder.render.layout import Column, Display, panels, spans
 from endorder.render.provenance import Provenance, provenance_sentences
 from endorder.render.sentences import design_sentences, weight_sentences
 from endorder.runtime.results import DesignSummary, Outcome, TreeNode
@@ -107,16 +107,17 @@ def padded(column: Column, safe: Callable[[str], str], indent: str = _GAP) -> li
     """The heading and then the cells, made `safe` for their format, all of one width."""
     heading = safe(column.heading)
     if column.numeric:
-        pads = overhangs(column.cells)
-        cells = [cell + " " * int(pad) for cell, pad in zip(column.cells, pads, strict=True)]
+        pads = zip(column.cells, column.overhangs(), strict=True)
+        cells = [heading, *(cell + " " * int(pad) for cell, pad in pads)]
     else:
-        cells = [indent * (at in column.indented) + safe(c) for at, c in enumerate(column.cells)]
-    widths = [_width(cell) for cell in (heading, *cells)]
-    widest = max(widths)
-    blanks = (
-        (cell, " " * (widest - own)) for cell, own in zip((heading, *cells), widths, strict=True)
-    )
-    return [blank + cell if column.numeric else cell + blank for cell, blank in blanks]
+        rows = enumerate(column.cells)
+        cells = [heading, *(indent * (at in column.indented) + safe(cell) for at, cell in rows)]
+    widths = [_width(cell) for cell in cells]
+    widest, share = max(widths), {"left": 0, "center": 0.5, "right": 1}[column.side]
+    return [
+        " " * (before := int(share * (widest - own))) + cell + " " * (widest - own - before)
+        for cell, own in zip(cells, widths, strict=True)
+    ]
 
 
 def _width(text: str) -> int:

@@ -18,7 +18,7 @@ from docx.shared import Inches, Pt, RGBColor
 from docx.table import _Cell, _Row
 
 from endorder.render.document import GAP, Document, printed_panels, printed_width, xml_text
-from endorder.render.layout import Column, Display, ems, overhangs, spans
+from endorder.render.layout import Column, Display, ems, spans
 
 _FONT = "Times New Roman"
 _POINTS = 10
@@ -99,12 +99,12 @@ def _add_table(word: WordDocument, columns: Sequence[Column]) -> None:
             _rule(cell, *top, *["bottom"] * bool(words))
             _fill(cell, words, style, WD_ALIGN_PARAGRAPH.CENTER, bold=True)
         top = ()
-    sides = [WD_ALIGN_PARAGRAPH.RIGHT if c.numeric else WD_ALIGN_PARAGRAPH.LEFT for c in columns]
+    sides = [WD_ALIGN_PARAGRAPH.from_xml(column.side) for column in columns]
     for cell, column, side in zip(_heading_row(table.add_row()), columns, sides, strict=True):
         _rule(cell, *top, "bottom")
         cell.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.BOTTOM
         _fill(cell, column.heading, style, side, bold=True)
-    pads = [overhangs(c.cells, ems) if c.numeric else [0] * height for c in columns]
+    pads = [column.overhangs(ems) for column in columns]
     for line in range(height):
         for cell, column, side, pad in zip(
             table.add_row().cells, columns, sides, pads, strict=True

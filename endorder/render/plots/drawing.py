@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from endorder.render import numbers
 from endorder.render.document import xml_text
 from endorder.render.naming import row_names
-from endorder.render.reading import CAUTION, WITHHELD, verdicts
+from endorder.render.reading import CAUTION, verdicts
 from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.results import Column, ResultTable
 
@@ -47,7 +47,7 @@ def thinned(values: Floats) -> Ints:
 
 def name_rows(axes: Axes, table: ResultTable) -> None:
     """Put the rows' names down the left side, the first at the top."""
-    marks = {"show": "", "caution": f" {CAUTION}", "suppress": f" {WITHHELD}"}
+    marks = {"show": "", "caution": f" {CAUTION}", "suppress": f" {numbers.WITHHELD}"}
     rows = zip(row_names(table), verdicts(table), strict=True)
     names = [label(name or table.name) + marks[verdict] for name, verdict in rows]
     axes.set_yticks(range(len(table)), names)
