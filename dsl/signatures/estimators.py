@@ -8,6 +8,7 @@ from endorder.dsl.plan import Bound, EstimatePlan, Estimator
 from endorder.dsl.signatures import fields as f
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.comparisons import COMPARISONS
+from endorder.dsl.signatures.distributions import DISTRIBUTIONS
 from endorder.dsl.signatures.estimator_traits import EstimatorSignature
 from endorder.dsl.signatures.model import (
     Kind,
@@ -30,13 +31,8 @@ def _takes_one_variable(call: Bound) -> None:
         raise fault(f"{call.name} takes one variable", call["of"].span, "give each its own line")
 
 
-def _one_probability(call: Bound) -> bool:
-    return isinstance(call["probabilities"], float) or len(call["probabilities"]) == 1
-
-
 _Y = operand("y", k.ROW_NUMBER, "the variable")
 _VARIABLES = operand("variables", k.ROW_NUMBER, "one or more variables", repeated=True)
-_PROBABILITY = k.number("a probability from 0 to 1", lambda value: 0 <= value <= 1)
 _TOTAL_OR_MEAN = Kind(
     "total(y) or mean(y)",
     lambda value: (
@@ -118,29 +114,7 @@ ESTIMATORS = by_name(
         f.SURVEY_ESTIMATES,
         one_row=always,
     ),
-    EstimatorSignature(
-        "quantile",
-        "The smallest value whose distribution function reaches p, with Woodruff's interval.",
-        (
-            _Y,
-            operand(
-                "probabilities",
-                k.either(_PROBABILITY, k.list_of(_PROBABILITY, "a list of them")),
-                "one row for each",
-            ),
-        ),
-        "quartiles = quantile(wages, [0.25, 0.5, 0.75])",
-        replace(f.SURVEY_ESTIMATES, terms="points"),
-        one_row=_one_probability,
-    ),
-    EstimatorSignature(
-        "median",
-        "The quantile at 0.5.",
-        (_Y,),
-        "typical = median(wages)",
-        f.SURVEY_ESTIMATES,
-        one_row=always,
-    ),
+    *DISTRIBUTIONS,
     *MODELS,
     *COMPARISONS,
     *TABLES,

@@ -43,6 +43,14 @@ def test_the_same_answers_as_in_memory(workers, parts, setting):
     assert_same_results(found, run(text, **SURVEY.tables()))
 
 
+@pytest.mark.parametrize("setting", ["", "replicates jackknife()"])
+def test_measures_of_inequality_are_the_same_as_in_memory(workers, parts, setting):
+    lines = "a = gini(x) by g; b = lorenz(x); c = poverty_rate(x, of_median = 0.6) by h"
+    text = SURVEY.design(setting) + f"estimate on d {{ {lines} }}"
+    found = run(text, {"workers": workers, "batch_rows": 90}, people=parts)
+    assert_same_results(found, run(text, **SURVEY.tables()))
+
+
 @pytest.mark.parametrize("lonely", ["adjust", "average"])
 def test_a_lonely_stratum_borrows_from_other_workers(workers, lonely):
     people = SURVEY.tables()["people"].filter((pl.col("k0") != 3) | (pl.col("k1") == 1))

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from endorder.render.plots.correlogram import correlogram
 from endorder.render.plots.intervals import intervals
+from endorder.render.plots.lorenz import lorenz
 from endorder.render.plots.shares import shares
 from endorder.render.plots.spectrum import spectrum
 from endorder.runtime.results import ResultTable
@@ -26,6 +27,7 @@ class Plot:
 PLOTS = {
     "correlogram": Plot(correlogram, curve=True),
     "intervals": Plot(intervals),
+    "lorenz": Plot(lorenz, curve=True),
     "shares": Plot(shares),
     "spectrum": Plot(spectrum, curve=True),
 }

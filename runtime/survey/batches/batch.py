@@ -95,10 +95,16 @@ class Survey:
             return float(call["df"] or len(self.replicates.scales) - 1)
         return None
 
-    def replicate_chunks(self, height: int, cells: int = _WEIGHTS_AT_ONCE) -> Iterator[slice]:
-        count = len(self.replicates.scales) if self.replicates else 0
+    def replicate_chunks(
+        self, height: int, cells: int = _WEIGHTS_AT_ONCE, only: range | None = None
+    ) -> Iterator[slice]:
+        only = only or range(len(self.replicates.scales) if self.replicates else 0)
+        first, count = only.start, len(only)
         chunks = math.ceil(count / max(1, cells // height))
-        return (slice(count * k // chunks, count * (k + 1) // chunks) for k in range(chunks))
+        return (
+            slice(first + count * k // chunks, first + count * (k + 1) // chunks)
+            for k in range(chunks)
+        )
 
 
 class Batch:
@@ -166,9 +172,9 @@ class Batch:
             for index, adjustment in enumerate(self.survey.adjustments)
         ]
 
-    def replicate_weights(self) -> Iterator[tuple[slice, Floats]]:
+    def replicate_weights(self, only: range | None = None) -> Iterator[tuple[slice, Floats]]:
         """The replicates' adjusted weights, a few replicates at a time."""
-        for chosen in self.survey.replicate_chunks(self.height):
+        for chosen in self.survey.replicate_chunks(self.height, only=only):
             assert self.survey.replicates
             weights = self.survey.replicates.weights(self, chosen)
             sets = slice(chosen.start + 1, chosen.stop + 1)

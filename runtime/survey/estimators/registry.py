@@ -9,6 +9,8 @@ from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.estimators import quantiles, ratios, spread
 from endorder.runtime.survey.estimators.cells import cell_shares
 from endorder.runtime.survey.estimators.components import components
+from endorder.runtime.survey.estimators.inequality import gini, lorenz
+from endorder.runtime.survey.estimators.poverty import poverty_rate
 from endorder.runtime.survey.estimators.ranks import mean_rank
 from endorder.runtime.survey.estimators.standardizing import standardize
 from endorder.runtime.survey.models.registry import MODELS, coefficients
@@ -19,8 +21,11 @@ ESTIMATORS: dict[str, Callable[[Bound, Domain], Job[list[Statistic]]]] = {
     RANK_SCORE: mean_rank,
     "correlation": spread.correlation,
     "count": ratios.count,
+    "gini": gini,
+    "lorenz": lorenz,
     "mean": ratios.mean,
     "median": quantiles.quantile,
+    "poverty_rate": poverty_rate,
     "proportion": ratios.proportion,
     "quantile": quantiles.quantile,
     "ratio": ratios.ratio,

@@ -32,7 +32,7 @@ _ROWS_IN_A_BATCH = 100_000
 class Layout:
     """Where each statistic's variables stand among the totals. The first sets the groups.
 
-    A statistic that is not grouped, beside others that are, has one further group to itself.
+    Variables that are not grouped, beside others that are, share one further group.
     A categorical one is walked with each class as a group, unless that makes too many groups.
     """
 
@@ -42,7 +42,12 @@ class Layout:
         self.statistics, self.combined = statistics, combined
         self.domain, self.grouping = statistics[0].domain, statistics[0].domain.grouping
         self.shared = [each.domain.grouping is not self.grouping for each in statistics]
-        self.groups = self.grouping.count + any(self.shared)
+        self.shared_variables = [
+            shared or (bool(self.grouping.columns) and index >= each.size - each.ungrouped)
+            for each, shared in zip(statistics, self.shared, strict=True)
+            for index in range(each.size)
+        ]
+        self.groups = self.grouping.count + any(self.shared_variables)
         edges = offsets_of(np.array([each.size for each in statistics])).tolist()
         self.spans, self.size = [slice(*pair) for pair in pairwise(edges)], int(edges[-1])
         subtrees = isinstance(self.grouping, Subtrees)
@@ -50,7 +55,7 @@ class Layout:
         few = self.groups**2 * self.size <= _ROWS_IN_A_BATCH
         few &= self.groups * self.size <= limits.COVARIANCE_ROWS
         self.sparse = statistics[0].categorical and few and not subtrees
-        self.full = (full and not subtrees) or any(self.shared)
+        self.full = (full and not subtrees) or any(self.shared_variables)
         self.scope = replace(self.grouping.scope, from_stage=from_stage)
 
     def totals(self) -> Job[tuple[Joint, tuple[Usage, ...]]]:
@@ -62,9 +67,9 @@ class Layout:
         joint, usages = yield from self._ask(
             Question(self.entries, groups, size, full, self.grouping, self.scope)
         )
-        if self.sparse or any(self.shared):
-            shared = np.repeat(self.shared, [each.size for each in self.statistics])
-            group = np.where(shared, self.groups - 1, np.arange(self.grouping.count)[:, None])
+        if self.sparse or any(self.shared_variables):
+            own = np.arange(self.grouping.count)[:, None]
+            group = np.where(self.shared_variables, self.groups - 1, own)
             joint = joint.picked(group * self.size + np.arange(self.size))
         return joint, usages
 
@@ -119,10 +124,10 @@ class Layout:
         if first.classes is not None:
             indicators = [first.values[0] * (first.classes == each) for each in range(self.size)]
             return [Entries(indicators, groups)], usages
-        pairs = zip(variables, self.shared, strict=True)
-        marked = [(value, shared) for each, shared in pairs for value in each.values]
-        if not any(self.shared):
-            return [Entries([value for value, _ in marked], groups)], usages
+        values = [value for each in variables for value in each.values]
+        marked = list(zip(values, self.shared_variables, strict=True))
+        if not any(self.shared_variables):
+            return [Entries(values, groups)], usages
         nothing, last = np.zeros(batch.height), np.full(batch.height, self.groups - 1)
         return [
             Entries([nothing if shared else value for value, shared in marked], groups),

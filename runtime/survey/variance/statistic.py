@@ -147,6 +147,7 @@ class Statistic:
     A model is refitted in each replicate, so it brings their `deviations`. It also loses
     `model_df` degrees of freedom. `formula_terms` has, for each coefficient, the term of the
     formula that it belongs to, as that is written; None is for an intercept or a cut.
+    The last `ungrouped` variables are totalled over the whole design, whatever the group.
     A quantile brings its own interval, as `limits`. The rest is passed on to `Estimates`.
     """
 
@@ -163,6 +164,7 @@ class Statistic:
     recentred: Callable[[Floats, Floats], "Statistic"] | None = None
     deviations: Floats | None = None
     model_df: int = 0
+    ungrouped: int = 0
     limits: tuple[Floats, Floats] | None = None
     labels: dict[str, str] = field(default_factory=dict)
     formula_terms: tuple[str | None, ...] = ()
