@@ -118,6 +118,8 @@ def _status(parameter: Parameter) -> str:
         return "required"
     if parameter.default is None:
         return ""
+    if isinstance(parameter.default, tuple):
+        return f"default {list(parameter.default)}"
     return f"default {str(parameter.default).lower().removesuffix('.0')}"
 
 

@@ -153,7 +153,8 @@ def test_made_replicates_agree_with_linearization(method):
     table = {"h": row // 40, "u": row // 20, "g": row % 2, "w": random.uniform(50, 150, 2400)}
     table["y"] = random.lognormal(random.normal(0, 0.2, 120)[table["u"]], 0.5)
     lines = """a = gini(y) by g; b = lorenz(y, [0.3, 0.8])
-    c = poverty_rate(y, of_median = 0.6) by g; e = compare(gini(y), g); f = median(y, rule = interpolate)"""
+    c = poverty_rate(y, of_median = 0.6) by g; e = compare(gini(y), g)
+    f = median(y, rule = interpolate)"""
     design = "design d on t {{ strata h; stage u: with_replacement(); weight w; {} }}\n"
     linearized, replicated = (
         run(design.format(setting) + f"estimate on d {{ {lines} }}", t=table).results
