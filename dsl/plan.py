@@ -225,7 +225,8 @@ class EstimatePlan(Node):
 
     An estimator written inside another is a plan too, with no name. With `classes`, it is estimated
     for each of their values within each group, to be compared. It also has rows for all values
-    together of the columns in `overall`, which are the last of `by`.
+    together of the columns in `overall`, which are the last of `by`. One that `feeds_series` gives
+    the covariance between all its rows, however many they are.
     """
 
     name: str
@@ -239,6 +240,7 @@ class EstimatePlan(Node):
     classes: tuple[Expression, ...] = ()
     overall: tuple[Name, ...] = ()
     counts_cases: bool = False
+    feeds_series: bool = False
     publishing: Publishing = field(default=Publishing(), compare=False)
 
     @property
@@ -258,12 +260,13 @@ class Step(Node):
 
 @dataclass(frozen=True)
 class SeriesPlan(Node):
-    """`source` names a table or, if `on_result`, an earlier result."""
+    """`source` names a table or, if `on_result`, an earlier result. `by` divides its rows."""
 
     name: str
     source: Name | None
     on_result: bool
     steps: tuple[Step, ...]
+    by: tuple[Name, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -115,6 +115,7 @@ class Series(Node):
     name: Name
     source: Name | None
     body: tuple[SeriesStep, ...]
+    by: tuple[Name, ...] = ()
 
 
 Statement = Include | Data | Design | Estimates | Series

@@ -6,6 +6,8 @@ from typing import Literal
 
 from endorder.runtime.execution.workers import Threads, Workers
 
+SMALL_RESULT = 200
+
 # Told what is being done, and how many of how many batches are finished.
 Progress = Callable[[str, int, int], None]
 
@@ -27,3 +29,7 @@ class RunOptions:
     progress: Progress | None = None
     warn: Callable[[str], None] | None = None
     batch_rows: int = 1 << 17
+
+
+def wants_covariance(choice: str, rows: int) -> bool:
+    return choice == "all" or (choice == "small" and rows <= SMALL_RESULT)

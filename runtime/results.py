@@ -41,7 +41,7 @@ class ResultTable:
     `columns` are the row fields in order, and `look` says what each is. None or NaN is a value
     that does not exist.
     `groups` holds the `by` or `within` columns, with None where a node's path lacks that column;
-    it is None for a series report, whose rows have no `group`.
+    it is None for a series report without `by`, whose rows have no `group`.
     `extras` are the small tables that `look.extras` declares; `with_extra` adds one.
     The rest is for display: `title` is the statement as written, `source` the design or series,
     `labels` maps a group column's codes (or, under "term", whole terms) to words, and `notes` are
@@ -61,6 +61,7 @@ class ResultTable:
     notes: tuple[str, ...] = ()
     extras: Mapping[str, "ResultTable"] = field(default_factory=dict)
     presentation: Presentation = Presentation()
+    of_series: bool = False
 
     def with_extra(
         self,

@@ -4,12 +4,14 @@ The survey and series packages are imported when first needed, since start-up is
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import polars as pl
 
 from endorder.dsl.errors import counted, did_you_mean, fault, listing
 from endorder.dsl.plan import EstimatePlan, Plan, SeriesPlan
-from endorder.runtime.options import RunOptions
+from endorder.dsl.signatures.series import STEPS
+from endorder.runtime.options import RunOptions, wants_covariance
 from endorder.runtime.results import DesignSummary, Inspection, Outcome, ResultTable
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.schema import Needs
@@ -20,12 +22,15 @@ def run_plan(plan: Plan, options: RunOptions) -> Outcome:
     catalog = Catalog(plan, options, warnings.setdefault)
     shown = _chosen(plan, options)
     needed = _with_sources(plan, shown)
+    feeding = _feeding_sampling_errors(plan, needed)
     results: dict[str, ResultTable] = {}
     designs: dict[str, DesignSummary] = {}
     for design in plan.designs.values():
         if estimates := [each for each in _estimates(plan, design.name) if each.name in needed]:
             from endorder.runtime.publication.finishing import published
             from endorder.runtime.survey.running import run_estimates
+
+            estimates = [replace(each, feeds_series=each.name in feeding) for each in estimates]
 
             tables, designs[design.name] = run_estimates(design, estimates, catalog)
             plans = {each.name: each for each in estimates}
@@ -34,6 +39,9 @@ def run_plan(plan: Plan, options: RunOptions) -> Outcome:
         if isinstance(series, SeriesPlan) and any(step.name in needed for step in series.steps):
             tables = _run_series(series, catalog, results, needed)
             results |= {table.name: table for table in tables}
+    for name in feeding & results.keys():
+        if not wants_covariance(options.covariance, len(results[name])):
+            results[name] = replace(results[name], covariance=None)
     catalog.warn_of_remarks()
     hashes = catalog.hashes() if options.hashes else {}
     return Outcome({name: results[name] for name in shown}, tuple(warnings), designs, hashes)
@@ -127,14 +135,25 @@ def _with_sources(plan: Plan, names: list[str]) -> set[str]:
     return needed.union(*(each.publishing.sources for each in estimates if each.name in needed))
 
 
+def _feeding_sampling_errors(plan: Plan, needed: set[str]) -> set[str]:
+    """The results whose whole covariance a series needs, whether or not it is to be shown."""
+    return {
+        series.source.text
+        for series in plan.analyses
+        if isinstance(series, SeriesPlan) and series.on_result and series.source
+        for step in series.steps
+        if step.name in needed and STEPS[step.call.name].sampling_errors
+    }
+
+
 def _estimates(plan: Plan, design: str) -> list[EstimatePlan]:
     return [e for e in plan.analyses if isinstance(e, EstimatePlan) and e.design == design]
 
 
-def _series_needs(series: SeriesPlan) -> Needs:
+def _series_needs(series: SeriesPlan, result: ResultTable | None = None) -> Needs:
     from endorder.runtime.series.pipeline import series_needs
 
-    return series_needs(series)
+    return series_needs(series, result)
 
 
 def _run_series(
@@ -142,11 +161,10 @@ def _run_series(
 ) -> list[ResultTable]:
     from endorder.runtime.series.pipeline import run_series
 
-    rows = None
+    rows = result = None
     if series.source and series.on_result:
-        rows = catalog.from_result(
-            results[series.source.text], series.source, _series_needs(series)
-        )
+        result = results[series.source.text]
+        rows = catalog.from_result(result, series.source, _series_needs(series, result))
     elif series.source:
         rows = catalog.whole(series.source.text, _series_needs(series))
-    return run_series(series, rows, catalog.warn, needed)
+    return run_series(series, rows, result, catalog.warn, needed)

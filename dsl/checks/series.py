@@ -17,6 +17,9 @@ def check_series(series: syntax.Series, scope: Scope) -> None:
     scope.declare("series", series.name)
     with scope.noted():
         _check_start(series)
+    for index, name in enumerate(series.by):
+        if name.text in (earlier.text for earlier in series.by[:index]):
+            scope.add(f"{name.text} is in by twice", name.span, "keep one of them")
     steps: list[Step] = []
     # The kind of each report so far, faulty ones too, so that one slip is one error.
     reports: dict[str, str] = {}
@@ -26,7 +29,9 @@ def check_series(series: syntax.Series, scope: Scope) -> None:
         if step.name:
             scope.declare("result", step.name)
             reports[step.name.text] = step.call.function.text
-    plan = SeriesPlan(series.name.text, series.source, on_result, tuple(steps), span=series.span)
+    plan = SeriesPlan(
+        series.name.text, series.source, on_result, tuple(steps), series.by, span=series.span
+    )
     scope.analyses.append(plan)
 
 

@@ -161,4 +161,5 @@ def _series() -> Schema:
     report = _named(_call(REPORTS.values())) | {"minProperties": 1, "maxProperties": 1}
     steps = _some({"anyOf": [_call(TRANSFORMS.values()), report]})
     described = _described("Transforms, and reports as name: step.", steps)
-    return _on_fields("A table or an earlier result.", {"steps": described}, "steps")
+    by = _described("The columns whose groups each have a series of their own.", _some(_LEAF))
+    return _on_fields("A table or an earlier result.", {"by": by, "steps": described}, "steps")

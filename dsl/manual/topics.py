@@ -87,7 +87,8 @@ STATEMENTS = (
     OPTIONS,
     _word(
         "series",
-        "A pipeline on a table or an earlier result. Named steps report; the others transform.",
+        "A pipeline on a table or an earlier result, run for each group if by is given. "
+        "Named steps report; the others transform.",
         "series s on sales { take(units, time = month); r = acf() }",
     ),
 )

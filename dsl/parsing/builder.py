@@ -91,8 +91,15 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     def clauses(self, _: Extent, by: Any, within: Any, where: Any, options: Any) -> syntax.Clauses:
         return syntax.Clauses(by or (), within, where, options or ())
 
-    def series(self, at: Extent, name: e.Name, source: e.Name | None, *body: Any) -> syntax.Series:
-        return syntax.Series(name, source, body, span=self._locate(*at))
+    def series(
+        self,
+        at: Extent,
+        name: e.Name,
+        source: e.Name | None,
+        by: tuple[e.Name, ...] | None,
+        *body: syntax.SeriesStep,
+    ) -> syntax.Series:
+        return syntax.Series(name, source, body, by or (), span=self._locate(*at))
 
     def step(self, at: Extent, *parts: Any) -> syntax.SeriesStep:
         name = parts[0] if len(parts) == 2 else None

@@ -242,10 +242,13 @@ class SpecReader(ListReader):
 
     def series(self, entry: Entry) -> syntax.Series:
         key, node = entry
-        fields = self.fields(node, ("on", "steps"), "steps")
+        fields = self.fields(node, ("on", "by", "steps"), "steps")
         source = self.name(fields["on"]) if "on" in fields else None
         body = self.each(self.step, self.items(fields["steps"]))
-        return syntax.Series(self.name(key), source, body, span=self.span(key))
+        by = self.names(fields["by"]) if "by" in fields else ()
+        if by and source is None:
+            raise fault("by needs a table or a result to divide", by[0].span, "add on: TABLE")
+        return syntax.Series(self.name(key), source, body, by, span=self.span(key))
 
     def step(self, node: Node) -> syntax.SeriesStep:
         if not isinstance(node, MappingNode):

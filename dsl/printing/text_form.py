@@ -110,7 +110,8 @@ def _words(node: e.Node) -> Sequence[Item]:
         case syntax.Adjustment():
             return (node.call,)
         case syntax.Series(source=source):
-            return ("series ", node.name, " on ", source) if source else ("series ", node.name)
+            by = (" by ", *with_commas(node.by)) if node.by else ()
+            return ("series ", node.name, " on ", source, *by) if source else ("series ", node.name)
         case syntax.SeriesStep(name=name):
             return (name, " = ", node.call) if name else (node.call,)
     raise TypeError(f"{type(node).__name__} is not a statement")

@@ -219,4 +219,5 @@ def _series(series: syntax.Series) -> Entries:
         for step in series.body
     ]
     source = [(Scalar("on"), _name(series.source))] if series.source else []
-    return Entries([*source, (Scalar("steps"), Items(steps))])
+    by = [(Scalar("by"), _names(series.by))] if series.by else []
+    return Entries([*source, *by, (Scalar("steps"), Items(steps))])

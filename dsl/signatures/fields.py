@@ -32,6 +32,7 @@ Format = Literal[
     "percent",
     "two_decimals",
     "exact",  # eight digits, to check a hand calculation
+    "time",  # as it is, so that a year has no thousands separator
     "steps",  # enough decimals to tell neighbours apart
     "matrix",  # a list in each row, shown as a column for each term
 ]

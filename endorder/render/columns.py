@@ -127,7 +127,7 @@ def _ratios(table: ResultTable, cells: Cells) -> dict[Field, list[str]]:
 
 def _on_its_own(field: Field, heading: str, cells: Sequence[Cell]) -> Column:
     sample = next((cell for cell in cells if cell is not None), None)
-    if isinstance(sample, str | bool):
+    if isinstance(sample, str | bool) or field.format == "time":
         return Column(heading, [key_text(cell) for cell in cells])
     if isinstance(sample, list):
         return _lists(heading, [cell if isinstance(cell, list) else [] for cell in cells])

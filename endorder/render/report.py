@@ -71,10 +71,11 @@ def _design(design: DesignSummary) -> str:
 def _result(table: ResultTable, number: int, subject: str) -> str:
     is_curve = table.look.plot is not None and PLOTS[table.look.plot].curve
     own, *others = displays_of(table, CURVE_ROWS if is_curve else REPORT_ROWS, subject)
-    noun = "series" if table.groups is None else "design"
+    noun = "series" if table.of_series else "design"
     source = f" <small>{noun} {escaped(table.source)}</small>" if table.source else ""
     # A plot of one interval would only repeat its table.
-    plot = inline_svg(table) if len(table) > 1 else None
+    shows_more = len(table) > 1 or any(extra.form == "plot" for extra in table.look.extras)
+    plot = inline_svg(table) if shows_more else None
     plot_leads = is_curve or len(table) > CURVE_ROWS
     if plot and plot_leads:
         views = [f"<figure>{plot}</figure>", _table(own)]

@@ -1,23 +1,20 @@
-"""The series as it stands at a step, and what a step is given to work with."""
+"""The series as it stands at a step, with all that later steps need to know of its past."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from endorder.dsl import limits
 from endorder.dsl.errors import counted
-from endorder.dsl.plan import Bound
-from endorder.dsl.signatures.series import REPORTS
-from endorder.runtime.arrays import Floats
-from endorder.runtime.results import Column, ResultTable
-from endorder.runtime.series.arma.models import Model
+from endorder.dsl.expressions import Expression
+from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.series.faults import SeriesFault
+from endorder.runtime.series.levels import Levels
+from endorder.runtime.series.times.calendar import POSITIONS, Calendar, Time
 
 if TYPE_CHECKING:
-    from endorder.runtime.tables.rows import Rows
+    from scipy.sparse import csr_array
 
 # A value's rounding error as a share of it, with room for a few operations before `take`.
 ROUNDING = 2 * float(np.finfo(float).eps)
@@ -25,33 +22,81 @@ ROUNDING = 2 * float(np.finfo(float).eps)
 LARGEST, SMALLEST = 1e100, 1e-100
 
 
+# Gives V, the covariance of the values' sampling errors, or raises a fault that says why there is
+# none. It is a function so that only the steps that use V pay for it.
+SamplingErrors = Callable[[], "csr_array"]
+
+
+def no_sampling_errors(cause: str, cure: str) -> SamplingErrors:
+    def refuse() -> "csr_array":
+        raise SeriesFault(cause, cure)
+
+    return refuse
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The series as it was taken. Its periods count from 0.
+
+    `locate` names a period's time and row, and `column` gives another column of the same periods.
+    """
+
+    values: Floats
+    calendar: Calendar = POSITIONS
+    locate: Callable[[int], str] | None = None
+    column: Callable[[Expression], Floats] | None = None
+    allows_gaps: bool = False
+
+
 @dataclass(frozen=True)
 class Series:
-    """`rounding` bounds each value's error, so that the differences of 0.1, 0.2, 0.3 are seen to
-    be constant. `origin` names a place in the series as it was first taken, from which `dropped`
-    values have since gone. `changes` counts the transforms that altered what the values mean.
+    """NaN in `values` is a gap.
+
+    `rounding` bounds each value's error, so that the differences of 0.1, 0.2, 0.3 are seen to be
+    constant. `dropped` periods have gone from the start, and `lags` are those of every difference
+    so far. `changes` counts the transforms that altered what the values mean. If the values are a
+    model's residuals, `fitted` is its number of AR and MA coefficients.
     """
 
     values: Floats
     rounding: Floats
-    origin: Callable[[int], str] | None = None
+    origin: Origin
+    levels: Levels
+    sampling_errors: SamplingErrors
     dropped: int = 0
+    lags: tuple[int, ...] = ()
     changes: int = 0
+    fitted: int | None = None
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def changed(self, values: Floats, rounding: Floats) -> "Series":
+    def changed(
+        self, values: Floats, rounding: Floats, levels: Levels, errors: SamplingErrors
+    ) -> "Series":
         """The same series with new values, which end where the old ones did."""
-        dropped = self.dropped + len(self) - len(values)
-        return Series(values, rounding, self.origin, dropped, self.changes + 1)
+        dropped, changes = self.dropped + len(self) - len(values), self.changes + 1
+        return Series(values, rounding, self.origin, levels, errors, dropped, self.lags, changes)
 
     def between(self, start: int, stop: int) -> "Series":
-        values, rounding = self.values[start:stop], self.rounding[start:stop]
-        return replace(self, values=values, rounding=rounding, dropped=self.dropped + start)
+        return replace(
+            self,
+            values=self.values[start:stop],
+            rounding=self.rounding[start:stop],
+            levels=self.levels.after_window(start, stop),
+            sampling_errors=lambda: self.sampling_errors()[start:stop, start:stop],
+            dropped=self.dropped + start,
+        )
+
+    @property
+    def periods(self) -> Ints:
+        return np.arange(self.dropped, self.dropped + len(self))
+
+    def times(self) -> list[Time]:
+        return self.origin.calendar.times(self.periods)
 
     def place(self, index: int) -> str:
-        where = f" ({self.origin(self.dropped + index)})" if self.origin else ""
+        where = f" ({self.origin.locate(self.dropped + index)})" if self.origin.locate else ""
         return f"position {index + 1}{where}"
 
     def require_length(self, least: int, parameter: str = "") -> None:
@@ -60,105 +105,49 @@ class Series:
             cause = f"the series is too short: it has {has} here, and this needs at least {least}"
             raise SeriesFault(cause, "use a longer series, or ask less of it", parameter)
 
-    def varying(self, least: int = 3) -> Floats:
-        """The values, for a report that needs `least` of them and some variation."""
-        self.require_length(least)
-        if (self.values - self.rounding).max() <= (self.values + self.rounding).min():
-            value = self.values[0] if abs(self.values[0]) > self.rounding[0] else 0
+    def require_no_gaps(self) -> None:
+        if len(gaps := np.flatnonzero(np.isnan(self.values))):
             raise SeriesFault(
-                f"the series is constant here: all {len(self)} values are {value:.10g}",
-                "check the column, and whether a step before this removes all its variation",
+                f"this step cannot pass over gaps, and the series has {counted(len(gaps), 'gap')}, "
+                f"the first at {self.place(int(gaps[0]))}",
+                "keep a stretch without gaps with window, or use arma and forecast, which can",
             )
-        if not SMALLEST < np.ptp(self.values) < LARGEST:
-            cause = f"the values span {np.ptp(self.values):.3g}, too extreme a scale to square"
-            raise SeriesFault(cause, "rescale them where the series starts")
+
+    def varying(self, least: int = 3) -> Floats:
+        """The values, for a report that needs `least` of them, no gaps and some variation."""
+        self.require_no_gaps()
+        self.require_variation(least)
         return self.values
 
+    def require_variation(self, least: int = 3) -> None:
+        self.require_length(least)
+        present = ~np.isnan(self.values)
+        values, rounding = self.values[present], self.rounding[present]
+        if len(values) < least:
+            cause = f"the gaps leave {counted(len(values), 'value')}, and this needs {least}"
+            raise SeriesFault(cause, "use a longer series, or fewer differences")
+        if (values - rounding).max() <= (values + rounding).min():
+            value = values[0] if abs(values[0]) > rounding[0] else 0
+            raise SeriesFault(
+                f"the series is constant here: all {len(values)} values are {value:.10g}",
+                "check the column, and whether a step before this removes all its variation",
+            )
+        if not SMALLEST < np.ptp(values) < LARGEST:
+            cause = f"the values span {np.ptp(values):.3g}, too extreme a scale to square"
+            raise SeriesFault(cause, "rescale them where the series starts")
 
-def started(values: Floats, origin: Callable[[int], str] | None = None) -> Series:
-    series = Series(values, ROUNDING * np.abs(values), origin)
-    if len(too_large := np.flatnonzero(~(np.abs(values) < LARGEST**2))):
+
+NO_SAMPLING_ERRORS = no_sampling_errors(
+    "the series has no sampling errors",
+    "take a survey result's estimate, or give the standard errors, as in take(x, se = s)",
+)
+
+
+def started(origin: Origin, errors: SamplingErrors = NO_SAMPLING_ERRORS) -> Series:
+    values = origin.values
+    series = Series(values, ROUNDING * np.abs(values), origin, Levels(values), errors)
+    fitting = (np.abs(values) < LARGEST**2) | (origin.allows_gaps & np.isnan(values))
+    if len(too_large := np.flatnonzero(~fitting)):
         cause = f"the value at {series.place(int(too_large[0]))} is too large to compute with"
         raise SeriesFault(cause, "rescale the values, or declare it missing if it is a code")
     return series
-
-
-@dataclass(frozen=True)
-class Fit:
-    """A result's models, best first, and the series that they were fitted to."""
-
-    models: tuple[Model, ...]
-    mean: float
-    changes: int
-
-
-@dataclass(frozen=True)
-class StepContext:
-    """One step. `name` is its result's, or for a transform the series'. `fits` is shared."""
-
-    call: Bound
-    name: str
-    source: str
-    fits: dict[str, Fit]
-    sink: Callable[[str], None]
-    rows: "Rows | None"
-
-    def warn(self, message: str) -> None:
-        self.sink(f"{self.name}: {message}")
-
-    @property
-    def ma_sign(self) -> int:
-        return -1 if self.call.values.get("signs") == "box_jenkins" else 1
-
-    @property
-    def z(self) -> float:
-        return -NormalDist().inv_cdf((1 - self.call["confidence"]) / 2)
-
-    def stated_model(self) -> Model:
-        ma = {lag: self.ma_sign * value for lag, value in (self.call["ma"] or {}).items()}
-        return Model(self.call["ar"] or {}, ma)
-
-    def fit_named(self, parameter: str, series: Series) -> Fit:
-        name = self.call[parameter].text
-        if self.fits[name].changes != series.changes:
-            self.warn(f"{name} was fitted before the series last changed, so it may not suit it")
-        return self.fits[name]
-
-    def interval(self, estimate: Floats, se: Floats) -> dict[str, Floats]:
-        lower, upper = estimate - self.z * se, estimate + self.z * se
-        return {"estimate": estimate, "se": se, "lower": lower, "upper": upper}
-
-    def table(
-        self,
-        fields: Mapping[str, Column],
-        notes: tuple[str, ...] = (),
-    ) -> ResultTable:
-        if self.ma_sign < 0:
-            notes += ("MA coefficients are listed in Box and Jenkins's signs.",)
-        return ResultTable(
-            self.name,
-            self.call.name,
-            REPORTS[self.call.name].look,
-            fields,
-            title=self.call.text,
-            source=self.source,
-            confidence=self.call["confidence"] if "lower" in fields else None,
-            notes=notes,
-        )
-
-
-def lags_within(call: Bound, parameter: str, n: int, default: int, spare: int = 1) -> int:
-    """A count of lags, at most n - `spare`. A default is cut to fit; a stated count is not."""
-    lags: int | None = call[parameter]
-    if lags is None:
-        return min(default, n - spare)
-    if lags > n - spare:
-        cause = f"{parameter} = {lags} is more than a series of n = {n} values allows"
-        raise SeriesFault(cause, f"write {parameter} = {n - spare} or less", parameter)
-    return lags
-
-
-def require_rows(count: int, cure: str) -> None:
-    if count > limits.RESULT_ROWS:
-        cause = f"{count:,} rows are past the limit of {limits.RESULT_ROWS:,} for a result"
-        raise SeriesFault(cause, cure)

@@ -10,13 +10,13 @@ from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import DesignPlan, EstimatePlan
 from endorder.dsl.signatures.estimators import ESTIMATORS
 from endorder.runtime.inference.derivation import Agenda
+from endorder.runtime.options import wants_covariance
 from endorder.runtime.publication.registry import derivation_of
 from endorder.runtime.results import DesignSummary, ResultTable
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.survey.batches.needs import estimators_in, muted, open_survey
 from endorder.runtime.survey.batches.passes import Job, done, together
 from endorder.runtime.survey.estimating import estimate
-from endorder.runtime.survey.estimators.combining import wants_covariance
 from endorder.runtime.survey.explain.description import describe, draw_tree
 from endorder.runtime.survey.explain.tracing import trace
 from endorder.runtime.survey.overall.estimating import estimate_with_margins
@@ -77,7 +77,7 @@ def _tables(agenda: Agenda, catalog: Catalog) -> list[ResultTable]:
     for task in agenda.results:
         table = task.table()
         shown = wants_covariance(catalog.options.covariance, len(table))
-        tables.append(table if shown else replace(table, covariance=None))
+        tables.append(table if shown or task.plan.feeds_series else replace(table, covariance=None))
         for message in task.all_warnings():
             catalog.warn(f"{task.plan.name}: {message}")
     return tables

@@ -189,7 +189,8 @@ class Writer:
 
     def series(self, table):
         steps = [f"take({self.value(1)})", "difference()", f"{self.result()} = acf(lags = 3)"]
-        return f"series {self.result()} on {table}" + self.block(steps)
+        by = self.pick("", f" by {', '.join(self.names(2))}")
+        return f"series {self.result()} on {table}{by}" + self.block(steps)
 
     def spec(self):
         first, second, design = self.names(3)

@@ -1,5 +1,6 @@
 """The kinds of value that series steps take, and the rules on which arguments go together."""
 
+import math
 from collections.abc import Callable
 
 from endorder.dsl import expressions as e
@@ -10,6 +11,8 @@ from endorder.dsl.signatures.model import Kind
 from endorder.dsl.signatures.series import limits
 
 Rule = Callable[[Bound], None]
+
+ORDER_NAMES = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 _BY_LAG = k.map_of(k.NUMBER, "a map")
 _LAG_LIST = k.list_of(k.whole(1, limits.LIKELIHOOD_LAG), "a list")
@@ -52,6 +55,25 @@ def _lags(value: e.Expression) -> tuple[int, ...] | None:
     return None if lags is None else tuple(sorted(lags))
 
 
+def _one_or_more(item: Kind, words: str, most: int) -> Kind:
+    """Kept as a tuple, whether it is written as a list or alone."""
+    either = k.either(item, k.list_of(item, words))
+
+    def read(value: e.Expression) -> tuple[e.Expression, ...] | None:
+        found = either.read(value)
+        found = (found,) if isinstance(found, e.Expression) else found
+        return found if found and len(found) <= most else None
+
+    return Kind(words, read, uses=either.uses)
+
+
+TIME = _one_or_more(k.COLUMN, "a column, or a list of a year and its quarter or month", 2)
+REGRESSORS = _one_or_more(
+    k.ROW_NUMBER, f"a list of up to {limits.REGRESSORS} columns or expressions", limits.REGRESSORS
+)
+FUTURE_VALUES = k.map_of(
+    k.NUMBERS, "a map from each regressor to a list, such as {price = [9, 10]}"
+)
 # Kept as a dict from lag to value, in order of lag and without the zeros.
 COEFFICIENTS = Kind("a list of coefficients from lag 1, or a map from lag to value", _coefficients)
 # Kept as a sorted tuple.
@@ -93,18 +115,50 @@ def window_rule(call: Bound) -> None:
 
 
 def portmanteau_rule(call: Bound) -> None:
-    if call["lags"] is not None and call["lags"] <= call["fitted"]:
+    if call["lags"] is not None and call["lags"] <= (call["fitted"] or 0):
         cause = f"lags = {call['lags']} less fitted = {call['fitted']} leaves no degrees of freedom"
         raise fault(cause, call.span_of("fitted"), f"use more than {call['fitted']} lags")
 
 
 def likelihood_rule(call: Bound) -> None:
-    terms = len(call["ar"] or ()) + len(call["ma"] or ())
-    if not terms and not call["mean"]:
+    terms = sum(len(call[name] or ()) for name in ORDER_NAMES)
+    if not terms and not call["mean"] and not call["x"]:
         raise fault("arma has nothing to estimate", call.span, "add, say, ar = [1]")
+    if call["period"] and not call.given("seasonal_ar") and not call.given("seasonal_ma"):
+        cause = "period goes with seasonal_ar or seasonal_ma"
+        raise fault(cause, call.span_of("period"), "add, say, seasonal_ma = [1], or remove it")
+    _require_few_terms(call, terms)
+
+
+def largest_orders(call: Bound) -> list[int]:
+    """Those that `best_arma` tries, as in `ORDER_NAMES`."""
+    orders = [call[f"max_{name}"] for name in ORDER_NAMES]
+    default = int(call.given("period") and orders[2:] == [None, None])
+    return [default if order is None else order for order in orders]
+
+
+def candidates_rule(call: Bound) -> None:
+    orders = largest_orders(call)
+    if (count := math.prod(order + 1 for order in orders)) > limits.ARMA_CANDIDATES:
+        cause = f"{count:,} models are past the limit of {limits.ARMA_CANDIDATES} for {call.name}"
+        raise fault(cause, call.span, "lower the largest orders")
+    _require_few_terms(call, sum(orders))
+
+
+def _require_few_terms(call: Bound, terms: int) -> None:
     if terms > limits.LIKELIHOOD_TERMS:
         cause = f"{terms} coefficients are past the limit of {limits.LIKELIHOOD_TERMS} for arma"
         raise fault(cause, call.span, "choose the lags with subset_ar or subset_ma first")
+
+
+def stated_fit_rule(call: Bound) -> None:
+    for given, other in (("ar", "variance"), ("variance", "ar")):
+        if call.given(given) and not call.given(other):
+            cause = f"a stated AR fit has both ar and variance, and this has no {other}"
+            raise fault(cause, call.span_of(given), f"add {other} =, or remove {given}")
+    only_with("ar", "inverse", "ar")(call)
+    if call.given("ar") and call.given("order"):
+        raise fault("a stated AR fit has its own order", call.span_of("order"), "remove order")
 
 
 def planning_rule(call: Bound) -> None:

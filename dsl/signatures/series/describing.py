@@ -17,8 +17,18 @@ _CORRELATIONS = (
     f.Field("band", "Band", "plus_minus", stored=False),
     f.Field("outside", "Outside the {level} band about zero.", role="flag", stored=False),
 )
+# What the plot of a model's check shows.
+RESIDUALS = f.Extra("residuals", "residuals", f.Look((s.TIME, f.ESTIMATE)), "plot")
+CORRELATIONS = f.Extra("correlations", "their correlations", f.Look(_CORRELATIONS), "plot")
 
 STEPS = (
+    StepSignature(
+        "values",
+        "The series as it stands.",
+        (),
+        "now = values()",
+        f.Look((s.TIME, f.ESTIMATE.headed("Value")), plot="series", axis="Value"),
+    ),
     StepSignature(
         "mean",
         "The mean, with a standard error that allows for autocorrelation.",
@@ -33,6 +43,13 @@ STEPS = (
             a.only_with("lags", "method", "truncated"),
             a.only_with("order", "method", "ma", needed=True),
         ),
+    ),
+    StepSignature(
+        "autocovariance",
+        "Autocovariances from lag 0, with divisor n.",
+        (replace(s.LAGS, kind=k.whole(0, limits.LAGS)),),
+        "spread = autocovariance(lags = 12)",
+        f.Look((s.LAG, f.ESTIMATE), plot="correlogram", axis="Autocovariance"),
     ),
     StepSignature(
         "acf",
@@ -82,10 +99,18 @@ STEPS = (
         (
             s.LAGS,
             Parameter("method", k.choice("ljung_box", "box_pierce"), "the statistic", "ljung_box"),
-            Parameter("fitted", k.whole(0), "coefficients fitted, if these are residuals", 0),
+            Parameter(
+                "fitted",
+                k.whole(0),
+                "coefficients fitted; by default 0, or after residuals the model's",
+            ),
         ),
         "check = portmanteau(lags = 12, fitted = 2)",
-        f.Look((f.figure("statistic"), f.DF, f.P_VALUE)),
+        f.Look(
+            (f.figure("statistic"), f.DF, f.P_VALUE),
+            plot="residual_checks",
+            extras=(RESIDUALS, CORRELATIONS),
+        ),
         a.portmanteau_rule,
     ),
     StepSignature(
@@ -93,7 +118,7 @@ STEPS = (
         "The smoothed periodogram, and each model's own density as model1, model2, ...",
         (
             replace(s.M, kind=k.whole(0)),
-            Parameter("models", k.RESULT, "a result of ar, subset_ar, subset_ma or arma"),
+            Parameter("models", k.RESULT, s.FITTED_MODEL),
         ),
         "density = spectrum(m = 7)",
         f.Look(

@@ -17,3 +17,9 @@ RECOVERY_WORK = 10_000_000_000
 RECOVERY_VALUES = 100_000_000
 DIFFERENCE_ORDER = 10
 TREND_DEGREE = 20
+# Every combination of orders is a fit of its own.
+ARMA_CANDIDATES = 400
+REGRESSORS = 200
+FORECAST_STEPS = 100_000
+# The covariance between periods is a dense matrix, whose eigenvalues take n^3.
+TREND_LENGTH = 2_000

@@ -12,6 +12,24 @@ from endorder.dsl.signatures.series.shared import StepSignature
 
 STEPS = (
     StepSignature(
+        "model",
+        "A model's own autocorrelations, and its partial and inverse ones.",
+        (
+            *s.MODEL,
+            Parameter(
+                "lags",
+                k.whole(1, series_limits.AR_ORDER),
+                "the last lag; by default 20, or twice the model's",
+            ),
+        ),
+        "shape = model(ar = [0.5, -0.3], ma = [0.4], lags = 12)",
+        f.Look(
+            (s.LAG, *(f.Field(name, name.upper()) for name in ("acf", "pacf", "iacf"))),
+            plot="model_correlations",
+        ),
+        reads="nothing",
+    ),
+    StepSignature(
         "information",
         "The information matrix of a model's coefficients, for one observation.",
         s.MODEL,

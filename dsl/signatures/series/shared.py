@@ -18,14 +18,20 @@ class StepSignature(Signature):
     `reads`: the `series` as it stands, the `table` that the block is on, or `nothing`. A transform
     that does not read the series starts a new one.
     `gives_models`: its result holds fitted models, which later steps can name.
+    `runs_model`: it reports on the series that an earlier model was fitted to.
+    `sampling_errors`: it needs the covariance between the rows of the result that the block is on.
     """
 
     reads: Literal["series", "table", "nothing"] = "series"
     gives_models: bool = False
+    runs_model: bool = False
+    sampling_errors: bool = False
 
 
 LAG = f.Field("lag", "Lag", role="key")
+TIME = f.Field("time", "Time", "time", "key")
 RANK = f.Field("rank", "Rank", role="key")
+FITTED_MODEL = "a result of arma, best_arma, ar, subset_ar or subset_ma"
 
 ORDER = k.whole(0, series_limits.AR_ORDER)
 LAG_COUNT = k.whole(1, limits.LAGS)

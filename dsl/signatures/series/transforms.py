@@ -13,7 +13,13 @@ STEPS = (
         "Start the series from a column or an expression, in order of time if that is given.",
         (
             operand("values", k.ROW_NUMBER, "the values"),
-            Parameter("time", k.COLUMN, "whole numbers, dates, months or quarters"),
+            Parameter(
+                "time", a.TIME, "numbers, dates, months or quarters, or [year, quarter or month]"
+            ),
+            Parameter(
+                "gaps", k.choice("refuse", "allow"), "skipped periods and missing values", "refuse"
+            ),
+            Parameter("se", k.ROW_NUMBER, "independent standard errors, for change and trend"),
         ),
         "take(sales, time = month)",
         reads="table",
@@ -60,7 +66,7 @@ STEPS = (
     StepSignature(
         "residuals",
         "Replace the series by the one-step errors of an earlier result's best model.",
-        (operand("model", k.RESULT, "a result of ar, subset_ar, subset_ma or arma"),),
+        (operand("model", k.RESULT, s.FITTED_MODEL),),
         "residuals(best)",
     ),
 )

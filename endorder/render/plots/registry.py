@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-from endorder.render.plots.correlogram import correlogram
+from endorder.render.plots.correlogram import correlogram, model_correlations
 from endorder.render.plots.intervals import intervals
 from endorder.render.plots.lorenz import lorenz
+from endorder.render.plots.over_time import changes, forecast, series, trend
+from endorder.render.plots.residual_checks import residual_checks
 from endorder.render.plots.shares import shares
 from endorder.render.plots.spectrum import spectrum
 from endorder.runtime.results import ResultTable
@@ -25,6 +27,12 @@ class Plot:
 
 
 PLOTS = {
+    "changes": Plot(changes, curve=True),
+    "forecast": Plot(forecast, curve=True),
+    "model_correlations": Plot(model_correlations, curve=True),
+    "residual_checks": Plot(residual_checks),
+    "series": Plot(series, curve=True),
+    "trend": Plot(trend, curve=True),
     "correlogram": Plot(correlogram, curve=True),
     "intervals": Plot(intervals),
     "lorenz": Plot(lorenz, curve=True),

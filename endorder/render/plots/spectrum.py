@@ -3,20 +3,30 @@
 from itertools import cycle
 
 from matplotlib import ticker
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from endorder.render.plots.drawing import INK, OTHER_LINES, WIDTH, floats, thinned
+from endorder.render.plots.drawing import INK, OTHER_LINES, floats, thinned
+from endorder.render.plots.panels import legend, panels
 from endorder.runtime.results import ResultTable
 
 _MOST_MODELS = 6
 
 
 def spectrum(table: ResultTable) -> Figure | None:
-    frequency, density = floats(table.fields["frequency"]), floats(table.fields["estimate"])
-    if not (density > 0).any():
+    if not (floats(table.fields["estimate"]) > 0).any():
         return None
-    figure = Figure(figsize=(WIDTH, 3.3))
-    axes = figure.add_subplot(xlabel="Frequency (cycles per period)", ylabel=table.look.axis)
+    figure, drawn = panels(table, 3.3)
+    for axes, rows in drawn:
+        _draw(axes, rows)
+    if "model1" in table.fields:
+        legend(figure)
+    return figure
+
+
+def _draw(axes: Axes, table: ResultTable) -> None:
+    frequency, density = floats(table.fields["frequency"]), floats(table.fields["estimate"])
+    axes.set_xlabel("Frequency (cycles per period)")
     drawn = thinned(density)
     axes.plot(frequency[drawn], density[drawn], color=INK, label="smoothed periodogram")
     models = [name for name in table.fields if name.startswith("model")][:_MOST_MODELS]
@@ -33,6 +43,3 @@ def spectrum(table: ResultTable) -> Figure | None:
     axes.yaxis.set_minor_formatter(ticker.NullFormatter())
     axes.set_xlim(0, 0.5)
     axes.grid(True, axis="y")
-    if models:
-        figure.legend(loc="outside upper center", ncols=min(1 + len(models), 4), columnspacing=1)
-    return figure

@@ -1,163 +1,192 @@
-"""The exact Gaussian likelihood of an ARMA model at chosen lags.
+"""The exact Gaussian likelihood of a regression with ARMA errors.
 
-After its first p values, the series is replaced by AR(B) x, which is a moving average. That has a
-unit Jacobian and leaves a banded covariance matrix, whose Cholesky factor gives the likelihood in
-O(n q^2) (Ansley's method). The first p values are taken apart, so p does not widen the band. The
-error variance and the mean have closed forms, so only the coefficients are left to search for.
+At given AR and MA coefficients, the mean, the regressors' coefficients and the error variance have
+closed forms, by least squares on the innovations. So only the former are left to search for.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
 
 import numpy as np
 
 from endorder.runtime.arrays import Floats
-from endorder.runtime.series.arma import precise
-from endorder.runtime.series.arma.filters import divide_by
+from endorder.runtime.series.arma.gaps import Gaps
 from endorder.runtime.series.arma.models import Model
-from endorder.runtime.series.arma.polynomials import ar_autocovariances, error_share, toeplitz
+from endorder.runtime.series.arma.orders import Orders
+from endorder.runtime.series.arma.polynomials import error_share
+from endorder.runtime.series.arma.whitening import Innovations, filtered, innovations
 
+# Work is counted in operations of the banded Cholesky factorization.
 _CALL_OVERHEAD = 200_000
 _DECIMAL_WORK = 2_000
-
-
-def work_of(n: int, ar_lags: Sequence[int], ma_lags: Sequence[int]) -> int:
-    """About the cost of one evaluation. Passes over the series cost as a band of 10 does."""
-    p, q = max(ar_lags, default=0), max(ma_lags, default=0)
-    return n * (q + 10) ** 2 + p**3
+_GAPS_SLOWDOWN = 5
 
 
 @dataclass(frozen=True)
-class Whitened:
-    """The series, and a series of ones, as independent errors of equal variance."""
+class Observations:
+    """What a model is fitted to. `regressors` has a column for each, and gaps are filled in."""
 
-    errors: Floats
-    ones: Floats
-    log_determinant: float
+    values: Floats
+    regressors: Floats
+    gaps: Gaps | None = None
 
     @property
-    def best_shift(self) -> float:
-        """The generalized least-squares mean."""
-        return float(self.ones @ self.errors / (self.ones @ self.ones))
+    def count(self) -> int:
+        """The n of the likelihood."""
+        return int(self.gaps.used.sum()) if self.gaps else len(self.values)
 
-    def variance(self, shift: float) -> float:
-        return float(np.square(self.errors - shift * self.ones).mean())
+    def innovations(self, model: Model) -> Innovations:
+        """For every period, in the units of the values. The model is stationary."""
+        centred = self.values - model.mean - self.regressors @ np.array(model.slopes)
+        scale = float(np.abs(centred).max()) or 1.0
+        ar, ma = model.ar_polynomial, model.ma_polynomial
+        least = _least_share(len(ar) - 1)
+        found = _whiten(centred[:, None] / scale, ar, ma, error_share(ar, least) < least, self.gaps)
+        return Innovations(scale * found.errors[:, 0], found.deviations)
 
-    def loss(self, shift: float) -> float:
-        """Minus the log likelihood of one observation, less a constant."""
-        variance = self.variance(shift)
-        if not 0 < variance < math.inf:
-            return math.inf
-        return (math.log(variance) + self.log_determinant / len(self.errors)) / 2
+
+def work_of(n: int, orders: Orders, gaps: Gaps | None) -> int:
+    """About the cost of one evaluation. Passes over the series cost as a band of 10 does."""
+    if gaps is None:
+        return n * (orders.q + 10) ** 2 + orders.p**3
+    band = max(orders.q, orders.p + len(gaps.differences) - 1)
+    filled_in = n * (orders.q + 10) ** 2 + len(gaps.periods) * band**2
+    return _GAPS_SLOWDOWN * filled_in + orders.p**3
+
+
+def _least_share(p: int) -> float:
+    """Doubles serve down to this share of error in the AR part's variance, and their rounding
+    grows as it falls. Decimals cost p^2, so a model with long lags puts up with more.
+    """
+    return 1e-3 / (p + 1) ** 2
+
+
+def _whiten(
+    columns: Floats, ar: Floats, ma: Floats, near_edge: bool, gaps: Gaps | None
+) -> Innovations:
+    series = filtered(columns, ar, ma, near_edge, whole_start=gaps is not None)
+    return gaps.innovations(series) if gaps else innovations(series)
+
+
+@dataclass(frozen=True)
+class Regression:
+    """Least squares at one point, in the units of the data. The mean, if any, comes first.
+
+    `variances` are those that the `coefficients` would have if the point were known.
+    """
+
+    coefficients: Floats
+    variances: Floats
+    error_variance: float
 
 
 class Likelihood:
-    """A point is the AR coefficients and then the MA ones. The values are held standardized."""
+    """`columns` has ones for the mean, the regressors and last the values, all within +-1."""
 
-    def __init__(
-        self, values: Floats, ar_lags: Sequence[int], ma_lags: Sequence[int], mean: bool
-    ) -> None:
-        self.ar_lags, self.ma_lags, self.has_mean = ar_lags, ma_lags, mean
-        self.centre = float(values.mean()) if mean else 0.0
-        self.scale = float(np.abs(values - self.centre).max())
-        self.values = (values - self.centre) / self.scale
+    def __init__(self, data: Observations, orders: Orders, mean: bool) -> None:
+        self.orders, self.has_mean, self.gaps, self.count = orders, mean, data.gaps, data.count
+        given = np.column_stack((data.regressors, data.values))
+        self.centres = given.mean(axis=0) * mean
+        self.scales = np.abs(given - self.centres).max(axis=0)
+        self.scales[self.scales == 0] = 1
+        ones = np.ones((len(given), int(mean)))
+        self.columns = np.asfortranarray(np.hstack((ones, (given - self.centres) / self.scales)))
+        self.least_share = _least_share(orders.p)
         self.work = 0
-        # Doubles serve down to this share of error in the AR part's variance, and their rounding
-        # grows as it falls. Decimals cost p^2, so a search at long lags puts up with more.
-        self.least_share = 1e-3 / (max(ar_lags, default=0) + 1) ** 2
 
-    def model(self, point: Floats) -> Model:
-        ar, ma = point[: len(self.ar_lags)].tolist(), point[len(self.ar_lags) :].tolist()
-        return Model(
-            dict(zip(self.ar_lags, ar, strict=True)), dict(zip(self.ma_lags, ma, strict=True))
-        )
+    @property
+    def cost(self) -> int:
+        return work_of(len(self.columns), self.orders, self.gaps)
 
-    def shift(self, whitened: Whitened) -> float:
-        return whitened.best_shift if self.has_mean else 0.0
+    def head(self, n: int) -> "Likelihood":
+        """That of the first n values that are not gaps, with no work counted yet."""
+        head = copy(self)
+        head.work = 0
+        if n < self.count:
+            periods = int(np.flatnonzero(self.gaps.used)[n]) if self.gaps else n
+            head.columns, head.count = np.asfortranarray(self.columns[:periods]), n
+            head.gaps = self.gaps.head(periods) if self.gaps else None
+        return head
 
     def loss(self, point: Floats) -> float:
-        """At the best mean. Infinite if not stationary; it is defined if not invertible."""
-        whitened = self.whiten(point)
-        return math.inf if whitened is None else whitened.loss(self.shift(whitened))
+        """Minus the log likelihood of one observation, less a constant.
+
+        It is infinite if the model is not stationary, but is defined if it is not invertible.
+        """
+        if (whitened := self.whiten(point)) is None:
+            return math.inf
+        residuals = remainders(whitened.errors)[:, -1]
+        if not 0 < (variance := float(residuals @ residuals) / self.count) < math.inf:
+            return math.inf
+        return math.log(variance) / 2 + float(np.log(whitened.deviations).sum()) / self.count
 
     def total_loss(self, point: Floats) -> float:
-        return len(self.values) * self.loss(point)
+        return self.count * self.loss(point)
 
-    def fitted(self, point: Floats) -> tuple[Model, float]:
-        """The model in the units of the data, and its log likelihood."""
+    def log_likelihood(self, point: Floats) -> float:
+        constant = math.log(self.scales[-1]) + (1 + math.log(2 * math.pi)) / 2
+        return -self.count * (self.loss(point) + constant)
+
+    def regression(self, point: Floats) -> Regression:
         whitened = self.whiten(point)
         assert whitened is not None
-        shift = self.shift(whitened)
-        mean, variance = self.centre + self.scale * shift, self.scale**2 * whitened.variance(shift)
-        loss = whitened.loss(shift) + math.log(self.scale) + (1 + math.log(2 * math.pi)) / 2
-        return replace(self.model(point), mean=mean, variance=variance), -len(self.values) * loss
+        triangle = np.asarray(np.linalg.qr(whitened.errors, mode="r"))
+        # From the coefficients of the standardized columns to those of the given ones.
+        to_units = np.diag(self.scales[-1] / np.append([1.0] * self.has_mean, self.scales[:-1]))
+        shift = np.zeros(len(to_units))
+        if self.has_mean:
+            to_units[0, 1:] = -self.centres[:-1] * to_units.diagonal()[1:]
+            shift[0] = self.centres[-1]
+        root = to_units @ np.linalg.inv(triangle[:-1, :-1])
+        variance = float(triangle[-1, -1] ** 2 / self.count)
+        return Regression(
+            shift + root @ triangle[:-1, -1],
+            variance * np.square(root).sum(axis=1),
+            variance * float(self.scales[-1]) ** 2,
+        )
 
-    def whiten(self, point: Floats) -> Whitened | None:
-        self.work += _CALL_OVERHEAD + work_of(len(self.values), self.ar_lags, self.ma_lags)
-        model = self.model(point)
-        ar, ma = model.ar_polynomial, model.ma_polynomial
-        if (share := error_share(ar, self.least_share)) <= -self.least_share:
+    def model(self, point: Floats) -> Model:
+        """With its factors multiplied out, in the units of the data."""
+        ar, ma = self.orders.polynomials(point)
+        fit = self.regression(point)
+        mean, *slopes = [0.0] * (not self.has_mean) + fit.coefficients.tolist()
+        return Model(_by_lag(-ar), _by_lag(ma), mean, fit.error_variance, tuple(slopes))
+
+    def whiten(self, point: Floats) -> Innovations | None:
+        """The columns' innovations, without the gaps. None if the model is not stationary."""
+        self.work += _CALL_OVERHEAD + self.cost
+        ar, ma = self.orders.polynomials(point)
+        share = error_share(ar, self.least_share) if self.orders.p else 1
+        if share <= -self.least_share:
             return None
         near_edge = share < self.least_share
         self.work += near_edge * _DECIMAL_WORK * len(ar) ** 2
         try:
-            return _whiten(self.values, ar, ma, near_edge)
+            found = _whiten(self.columns, ar, ma, near_edge, self.gaps)
         except np.linalg.LinAlgError:
             return None
+        if self.gaps is None:
+            return found
+        return Innovations(found.errors[self.gaps.used], found.deviations[self.gaps.used])
 
 
-def _whiten(values: Floats, ar: Floats, ma: Floats, near_edge: bool) -> Whitened:
-    from scipy.linalg import lapack
+def remainders(columns: Floats) -> Floats:
+    """Each column less its regression on those before it (modified Gram-Schmidt).
 
-    p, q, n = len(ar) - 1, len(ma) - 1, len(values)
-    of_ma = np.correlate(ma, ma, "full")
-    later = np.empty((n - p, 2), order="F")
-    later[:, 0], later[:, 1] = values[p:], math.fsum(ar.tolist())
-    if near_edge:
-        later[:, 0] = precise.multiply(ar, values)
-    else:
-        for lag in np.flatnonzero(ar)[1:]:
-            later[:, 0] += ar[lag] * values[p - lag : n - lag]
-    # LAPACK's band: row d holds the d-th diagonal below the main one.
-    band = np.tile(of_ma[q:], (n - p, 1)).T
-    first: Floats = np.zeros((0, 2))
-    log_determinant = 0.0
-    if p:
-        first, links, log_determinant = _whiten_start(values[:p], ar, ma, min(q, n - p), near_edge)
-        later[: links.shape[1]] -= links.T @ first
-        explained, reached = links.T @ links, np.arange(links.shape[1])
-        rows, columns = np.nonzero(reached[:, None] >= reached)
-        band[rows - columns, columns] -= explained[rows, columns]
-    if q:
-        band, failed = lapack.dpbtrf(band, lower=1, overwrite_ab=1)
-        if failed:
-            raise np.linalg.LinAlgError
-        later = lapack.dtbtrs(band, later, uplo="L", overwrite_b=1)[0]
-        log_determinant += 2 * float(np.log(band[0]).sum())
-    errors, ones = np.concatenate((first.T, later.T), axis=1)
-    return Whitened(errors, ones, log_determinant)
-
-
-def _whiten_start(
-    start: Floats, ar: Floats, ma: Floats, reach: int, near_edge: bool
-) -> tuple[Floats, Floats, float]:
-    """The first p values and ones whitened, their covariances with the next `reach` filtered
-    values, and the log determinant of their covariance matrix.
+    A column that those before it explain, to rounding error, becomes 0.
     """
-    from scipy.linalg import lapack
+    if columns.shape[1] == 1:
+        return columns
+    left = columns.T.copy()
+    for index, column in enumerate(left[:-1]):
+        square = column @ column
+        if square > 1e-20 * (columns[:, index] @ columns[:, index]):
+            left[index + 1 :] -= (left[index + 1 :] @ column / square)[:, None] * column
+        else:
+            column[:] = 0
+    return left.T
 
-    p, q = len(ar) - 1, len(ma) - 1
-    # x[s] meets the filtered value d later through the errors that both contain.
-    by_distance = np.append(np.correlate(ma, divide_by(ar, ma), "full")[q:], np.zeros(p))
-    covariances = by_distance[np.arange(p, 0, -1)[:, None] + np.arange(reach)]
-    if near_edge:
-        inverse, first = precise.whiten_start(start, ar, ma)
-        return first, inverse @ covariances, -2 * float(np.log(np.diag(inverse)).sum())
-    of_ar = ar_autocovariances(ar, p - 1 + q)
-    two_sided = of_ar[np.abs(np.arange(-q, p + q))]
-    factor = np.linalg.cholesky(
-        toeplitz(np.convolve(two_sided, np.correlate(ma, ma, "full"), "valid"))
-    )
-    solved = lapack.dtrtrs(factor, np.column_stack((start, np.ones(p), covariances)), lower=1)[0]
-    return solved[:, :2], solved[:, 2:], 2 * float(np.log(np.diag(factor)).sum())
+
+def _by_lag(polynomial: Floats) -> dict[int, float]:
+    return {lag: value for lag, value in enumerate(polynomial.tolist()) if lag and value}

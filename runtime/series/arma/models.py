@@ -1,6 +1,6 @@
 """An ARMA model, always held in R's signs; Box and Jenkins's exist only in input and output."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,12 +15,16 @@ _TERMS_SHOWN = 40
 
 @dataclass(frozen=True)
 class Model:
-    """X[t] - mean = sum of ar[k] (X[t-k] - mean) + e[t] + sum of ma[k] e[t-k]."""
+    """X[t] - mean = sum of ar[k] (X[t-k] - mean) + e[t] + sum of ma[k] e[t-k].
+
+    With regressors, X is the series less the sum of each times its entry in `slopes`.
+    """
 
     ar: Mapping[int, float] = field(default_factory=dict)
     ma: Mapping[int, float] = field(default_factory=dict)
     mean: float = 0.0
     variance: float = 1.0
+    slopes: tuple[float, ...] = ()
 
     @property
     def ar_polynomial(self) -> Floats:
@@ -73,8 +77,16 @@ class Model:
         parts = [_signed(self.constant)] if self.constant else []
         parts += _lagged(self.ar, "X")
         parts += ["+ e[t]", *_lagged(self.ma, "e")]
-        right = " ".join(parts)
-        return f"X[t] = {'-' * right.startswith('-')}{right[2:]}"
+        return f"X[t] = {_sum(parts)}"
+
+    def regression_equation(self, names: Sequence[str]) -> str:
+        parts = [f"{_signed(slope)} {name}" for slope, name in zip(self.slopes, names, strict=True)]
+        return f"The series is {_sum([*parts, '+ X[t]'])}, where"
+
+
+def _sum(parts: list[str]) -> str:
+    text = " ".join(parts)
+    return "-" * text.startswith("-") + text[2:]
 
 
 def _signed(value: float) -> str:

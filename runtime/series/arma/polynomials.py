@@ -96,6 +96,13 @@ def ar_autocovariances(polynomial: Floats, lags: int) -> Floats:
     return covariances[: lags + 1]
 
 
+def arma_autocovariances(ar: Floats, of_ma: Floats, lags: int) -> Floats:
+    """At lags 0..`lags`, given those of the MA part alone at lags -q..q."""
+    q = len(of_ma) // 2
+    two_sided = ar_autocovariances(ar, lags + q)[np.abs(np.arange(-q, lags + q + 1))]
+    return np.convolve(two_sided, of_ma, "valid")
+
+
 def toeplitz(first_row: Floats) -> Floats:
     positions = np.arange(len(first_row))
     distances: Ints = np.abs(positions[:, None] - positions)

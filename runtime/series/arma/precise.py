@@ -16,13 +16,13 @@ _DIGITS = 76
 
 
 def multiply(ar: Floats, values: Floats) -> Floats:
-    """ar(B) values from the p-th on, for values within +-1.
+    """ar(B) values from the p-th row on, for values within +-1.
 
     Leading parts of 20 and 24 bits multiply and add exactly, and what they leave is small.
     """
     p, n = len(ar) - 1, len(values)
     ar_head, head = np.round(ar * 2**20) / 2**20, np.round(values * 2**24) / 2**24
-    tail, exact, rest = values - head, np.zeros(n - p), np.zeros(n - p)
+    tail, exact, rest = values - head, np.zeros_like(values[p:]), np.zeros_like(values[p:])
     for lag in np.flatnonzero(ar):
         span = slice(p - lag, n - lag)
         exact += ar_head[lag] * head[span]
@@ -30,10 +30,10 @@ def multiply(ar: Floats, values: Floats) -> Floats:
     return exact + rest
 
 
-def whiten_start(start: Floats, ar: Floats, ma: Floats) -> tuple[Floats, Floats]:
-    """The inverse Cholesky factor of the first p values, and its product with them and with ones.
+def whiten_start(start: Floats, ar: Floats, ma: Floats, reach: int) -> tuple[Floats, Floats]:
+    """The inverse Cholesky factor of the first p values, and its product with the rows `start`.
 
-    Only its diagonal and its last q columns are filled in, since no others meet later values.
+    Only its diagonal and its last `reach` columns are filled in.
     Raises LinAlgError if the model is not stationary.
     """
     p, q = len(ar) - 1, len(ma) - 1
@@ -47,7 +47,8 @@ def whiten_start(start: Floats, ar: Floats, ma: Floats) -> tuple[Floats, Floats]
         covariances = [
             _dot(of_ma.values(), (of_ar[abs(lag + gap)] for gap in of_ma)) for lag in range(p)
         ]
-        return _levinson(covariances, [Decimal(each) for each in start.tolist()], q)
+        columns = [[Decimal(each) for each in column] for column in start.T.tolist()]
+        return _levinson(covariances, columns, reach)
 
 
 def _dot(first: Iterable[Decimal], second: Iterable[Decimal]) -> Decimal:
@@ -73,11 +74,11 @@ def _ar_autocovariances(polynomial: list[Decimal], lags: int) -> list[Decimal]:
 
 
 def _levinson(
-    covariances: list[Decimal], start: list[Decimal], reach: int
+    covariances: list[Decimal], columns: list[list[Decimal]], reach: int
 ) -> tuple[Floats, Floats]:
     """Row k is the prediction-error filter of order k, over the deviation of its error."""
     size = len(covariances)
-    rows, errors, variances = np.zeros((size, size)), np.empty((size, 2)), np.empty(size)
+    rows, errors, variances = np.zeros((size, size)), np.empty((size, len(columns))), np.empty(size)
     weights, variance = [Decimal(1)], covariances[0]
     for order in range(size):
         if order:
@@ -89,7 +90,7 @@ def _levinson(
             raise np.linalg.LinAlgError
         kept = [float(each) for each in weights[: max(order + 1 + reach - size, 1)]]
         rows[order, order + 1 - len(kept) : order + 1] = kept[::-1]
-        errors[order] = float(_dot(weights, start[order::-1])), float(sum(weights))
+        errors[order] = [float(_dot(weights, column[order::-1])) for column in columns]
         variances[order] = float(variance)
     deviations = np.sqrt(variances)[:, None]
     return rows / deviations, errors / deviations

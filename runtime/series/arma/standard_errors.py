@@ -1,13 +1,12 @@
 """The standard errors of an ARMA fit, from the observed Hessian."""
 
-import math
 from copy import copy
 
 import numpy as np
 
 from endorder.runtime.arrays import Floats
 from endorder.runtime.series.arma.curvature import Curvature, first_moves, measure, refine
-from endorder.runtime.series.arma.likelihood import Likelihood, Whitened
+from endorder.runtime.series.arma.likelihood import Likelihood
 
 _MOST_TURNS = 12
 # Second differences bear less rounding than a search does.
@@ -15,28 +14,20 @@ _LEAST_SHARE = 1e-5
 
 
 def standard_errors(likelihood: Likelihood, point: Floats) -> Floats:
-    """The coefficients', then the mean's. They are NaN if the Hessian is not positive definite."""
+    """The point's, then the mean's and the regressors'. NaN if there is no clear peak."""
     likelihood = copy(likelihood)
     likelihood.least_share = max(likelihood.least_share, _LEAST_SHARE)
-    axes = _error_axes(likelihood, point)
-    if axes is None:
-        return np.full(len(point) + likelihood.has_mean, np.nan)
+    own = likelihood.regression(point).variances
+    if (axes := _error_axes(likelihood, point)) is None:
+        return np.full(len(point) + len(own), np.nan)
     moves, weights = axes
-    se: Floats = np.linalg.norm(weights @ moves, axis=0)
-    if not likelihood.has_mean:
-        return se
-
-    def whitened(at: Floats) -> Whitened:
-        found = likelihood.whiten(at)
-        assert found is not None
-        return found
-
-    # The mean's variance at known coefficients, and what it inherits from theirs.
-    peak = whitened(point)
-    own = peak.variance(peak.best_shift) / (peak.ones @ peak.ones)
-    slope = [(whitened(point + by).best_shift - whitened(point - by).best_shift) for by in moves]
-    inherited = np.square(weights @ slope / 2).sum()
-    return np.append(se, likelihood.scale * math.sqrt(own + inherited))
+    # A regression coefficient has its variance at a known point, and what it inherits from that.
+    slopes = np.zeros((len(moves), len(own)))
+    for row, move in enumerate(moves if len(own) else ()):
+        ahead, behind = (likelihood.regression(point + by).coefficients for by in (move, -move))
+        slopes[row] = (ahead - behind) / 2
+    inherited = np.square(weights @ slopes).sum(axis=0)
+    return np.append(np.linalg.norm(weights @ moves, axis=0), np.sqrt(own + inherited))
 
 
 def _error_axes(likelihood: Likelihood, point: Floats) -> tuple[Floats, Floats] | None:
@@ -47,7 +38,7 @@ def _error_axes(likelihood: Likelihood, point: Floats) -> tuple[Floats, Floats] 
         return None
     bends, axes = np.linalg.eigh(curvature.hessian)
     # Below this, a second difference is the rounding error of the loss.
-    if bends[0] < 1e-14 * len(likelihood.values):
+    if bends[0] < 1e-14 * likelihood.count:
         return None
     return curvature.moves, (axes / np.sqrt(bends)).T
 

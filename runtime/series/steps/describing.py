@@ -7,6 +7,7 @@ import numpy as np
 from endorder.dsl.errors import counted
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import ResultTable
+from endorder.runtime.series.context import StepContext, lags_within, require_rows
 from endorder.runtime.series.correlations import spectra
 from endorder.runtime.series.correlations.autocovariance import (
     autocorrelations,
@@ -17,7 +18,7 @@ from endorder.runtime.series.correlations.autocovariance import (
 )
 from endorder.runtime.series.correlations.product_moment import product_moment
 from endorder.runtime.series.faults import SeriesFault
-from endorder.runtime.series.state import Series, StepContext, lags_within, require_rows
+from endorder.runtime.series.state import Series
 from endorder.runtime.series.subsets.selection import autoregression_asked_for
 
 # A spectrum may have a column for each of many models.
@@ -41,6 +42,16 @@ def mean(step: StepContext, series: Series) -> ResultTable:
     se = math.sqrt(tau2 / n) if tau2 > 0 else math.nan
     interval = step.interval(np.array([values.mean()]), np.array([se]))
     return step.table({**interval, "tau2": [float(tau2)]})
+
+
+def values_now(step: StepContext, series: Series) -> ResultTable:
+    require_rows(len(series), "shorten the series with window")
+    return step.table({"time": series.times(), "estimate": series.values})
+
+
+def autocovariance(step: StepContext, series: Series) -> ResultTable:
+    covariances = autocovariances(series.varying(), _lags(step, len(series)))
+    return step.table({"lag": np.arange(len(covariances)), "estimate": covariances})
 
 
 def acf(step: StepContext, series: Series) -> ResultTable:
@@ -97,22 +108,6 @@ def iacf(step: StepContext, series: Series) -> ResultTable:
         note = f"From the AR({len(fit.ar)}) fit {fit.equation()}"
     fields = {"lag": np.arange(1, lags + 1), "estimate": inverse[1:] / inverse[0]}
     return step.table(fields, (note,))
-
-
-def portmanteau(step: StepContext, series: Series) -> ResultTable:
-    from scipy.special import chdtrc
-
-    values, n = series.varying(), len(series)
-    lags, fitted = _lags(step, n), step.call["fitted"]
-    if lags <= fitted:
-        cause = f"the default of {lags} lags less fitted = {fitted} leaves no degrees of freedom"
-        raise SeriesFault(cause, f"write lags = {fitted + 1} or more", "fitted")
-    squares = autocorrelations(values, lags)[1:] ** 2
-    if step.call["method"] == "ljung_box":
-        squares *= (n + 2) / (n - np.arange(1, lags + 1))
-    statistic, df = n * float(squares.sum()), lags - fitted
-    p_value = float(chdtrc(df, statistic))
-    return step.table({"statistic": [statistic], "df": [df], "p_value": [p_value]})
 
 
 def spectrum(step: StepContext, series: Series) -> ResultTable:

@@ -1,17 +1,12 @@
-"""Reports that fit models. Each leaves its models where `residuals` and `spectrum` find them."""
+"""Reports that fit models by the Yule-Walker equations, and leave them for later steps."""
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from endorder.dsl.signatures.series.limits import LIKELIHOOD_WORK
 from endorder.runtime.results import Column, ResultTable
-from endorder.runtime.series.arma.likelihood import Likelihood, work_of
-from endorder.runtime.series.arma.maximum import maximize
 from endorder.runtime.series.arma.models import Model
+from endorder.runtime.series.context import Fit, StepContext
 from endorder.runtime.series.correlations.autocovariance import autocovariances
-from endorder.runtime.series.faults import SeriesFault
-from endorder.runtime.series.state import Fit, Series, StepContext
+from endorder.runtime.series.state import Series
 from endorder.runtime.series.subsets.ranking import Criterion
 from endorder.runtime.series.subsets.selection import (
     Ranking,
@@ -71,38 +66,8 @@ def _warn_of_white_noise(step: StepContext, ranking: Ranking, n: int) -> None:
             )
 
 
-def arma(step: StepContext, series: Series) -> ResultTable:
-    call = step.call
-    ar_lags, ma_lags = call["ar"] or (), call["ma"] or ()
-    values = series.varying()
-    _require_feasible(len(series), ar_lags, ma_lags, call["mean"])
-    found = maximize(Likelihood(values, ar_lags, ma_lags, call["mean"]))
-    for caution in found.cautions:
-        step.warn(caution)
-    model, mean = found.model, [found.model.mean] * call["mean"]
-    _remember(step, series, [model])
-    interval = step.interval(np.append(model.coefficients(step.ma_sign), mean), found.se)
-    fit = f"error variance {model.variance:.5g}, log likelihood {found.log_likelihood:.2f}"
-    fields: dict[str, Column] = {"term": model.terms + ["mean"] * len(mean), **interval}
-    return step.table(fields, (model.equation(), fit))
-
-
-def _require_feasible(n: int, ar_lags: Sequence[int], ma_lags: Sequence[int], mean: bool) -> None:
-    last, terms = max((0, *ar_lags, *ma_lags)), len(ar_lags) + len(ma_lags)
-    if n <= max(last, terms + mean) + 1:
-        cause = f"a series of n = {n} values is too short for {terms + mean} terms to lag {last}"
-        raise SeriesFault(cause, "use fewer or smaller lags, or a longer series")
-    if (work := terms * work_of(n, ar_lags, ma_lags)) > LIKELIHOOD_WORK:
-        raise SeriesFault(
-            f"a step of this fit to n = {n} values takes {work:,} operations, "
-            f"past the limit of {LIKELIHOOD_WORK:,}",
-            "shorten the series with window, or use fewer or smaller lags; "
-            "subset_ar and subset_ma have no such limit",
-        )
-
-
 def _remember(step: StepContext, series: Series, models: Sequence[Model]) -> None:
-    step.fits[step.name] = Fit(tuple(models), float(series.values.mean()), series.changes)
+    step.fits[step.name] = Fit(tuple(models), series, len(models[0].terms) if models else 0)
 
 
 def _model_fields(step: StepContext, models: Sequence[Model]) -> dict[str, Column]:

@@ -5,16 +5,46 @@ import math
 import numpy as np
 
 from endorder.dsl.signatures.series.limits import RECOVERY_WORK
+from endorder.runtime.arrays import Floats
 from endorder.runtime.results import Column, ResultTable
 from endorder.runtime.series.arma.information import information_matrix, unit_variances
 from endorder.runtime.series.arma.models import Model
+from endorder.runtime.series.arma.polynomials import arma_autocovariances, is_stable
 from endorder.runtime.series.arma.simulation import Simulator
+from endorder.runtime.series.context import StepContext
+from endorder.runtime.series.correlations.autocovariance import durbin_levinson
 from endorder.runtime.series.faults import SeriesFault
-from endorder.runtime.series.state import StepContext, started
+from endorder.runtime.series.state import Origin, started
 from endorder.runtime.series.subsets.selection import DEFAULT_MAX_LAG, rank_subsets
 
 _LARGEST_COUNT = 2.0**53
 _PILOT_REPEATS = 10
+_DEFAULT_LAGS = 20
+
+
+def model_correlations(step: StepContext) -> ResultTable:
+    model = step.stated_model()
+    model.require_stationary()
+    lags = step.call["lags"] or max(_DEFAULT_LAGS, 2 * max((0, *model.ar, *model.ma)))
+    ar, ma = model.ar_polynomial, model.ma_polynomial
+    correlations = _arma_correlations(ar, ma, lags)
+    # The inverse correlations are those of the model with its two parts exchanged.
+    if is_stable(ma):
+        inverse = _arma_correlations(ma, ar, lags)
+    else:
+        inverse = np.full(lags + 1, np.nan)
+        step.warn("the model is not invertible, so it has no inverse autocorrelations")
+    partials = durbin_levinson(correlations).partials
+    if not model.ma:
+        # Past the order they are 0, which the recursion gives only to rounding.
+        partials[len(ar) - 1 :] = 0
+    fields = {"lag": np.arange(1, lags + 1), "acf": correlations[1:], "pacf": partials}
+    return step.table(fields | {"iacf": inverse[1:]}, (model.equation(),))
+
+
+def _arma_correlations(ar: Floats, ma: Floats, lags: int) -> Floats:
+    covariances = arma_autocovariances(ar, np.correlate(ma, ma, "full"), lags)
+    return np.asarray(covariances / covariances[0])
 
 
 def information(step: StepContext) -> ResultTable:
@@ -58,7 +88,9 @@ def recovery(step: StepContext) -> ResultTable:
     simulator = Simulator(model, call["seed"])
     counts, work = np.zeros(call["keep"], dtype=int), 0
     for done in range(1, repeats + 1):
-        ranking = rank_subsets(started(simulator.draw(call["n"])).varying(), call, bool(model.ma))
+        ranking = rank_subsets(
+            started(Origin(simulator.draw(call["n"]))).varying(), call, bool(model.ma)
+        )
         for rank, subset in enumerate(ranking.subsets):
             counts[rank] += subset.lags == true_lags
         work += ranking.work

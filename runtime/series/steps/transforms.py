@@ -1,28 +1,59 @@
-"""The steps that change a series. Each carries forward the bound on its rounding error."""
+"""The steps that change a series.
+
+Each carries forward the bound on its rounding error, the way back that a forecast needs, and if it
+can the covariance of the sampling errors.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from endorder.runtime.series.arma.models import Model
+from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.series.arma.simulation import Simulator
+from endorder.runtime.series.context import StepContext
 from endorder.runtime.series.correlations.autocovariance import centred
 from endorder.runtime.series.faults import SeriesFault
-from endorder.runtime.series.state import LARGEST, ROUNDING, Series, StepContext, started
+from endorder.runtime.series.state import (
+    ROUNDING,
+    Origin,
+    SamplingErrors,
+    Series,
+    no_sampling_errors,
+    started,
+)
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 def simulate(step: StepContext) -> Series:
     call = step.call
     standard = Simulator(step.stated_model(), call["seed"]).draw(call["n"])
     with np.errstate(over="ignore", invalid="ignore"):
-        return started(call["mean"] + call["sd"] * standard)
+        return started(Origin(call["mean"] + call["sd"] * standard))
 
 
 def difference(step: StepContext, series: Series) -> Series:
     lag, order = step.call["lag"], step.call["order"]
     series.require_length(lag * order + 1, "lag")
-    values, rounding = series.values, series.rounding
     for _ in range(order):
-        values, rounding = values[lag:] - values[:-lag], rounding[lag:] + rounding[:-lag]
-    return series.changed(values, rounding)
+        series = _difference(series, lag)
+    return series
+
+
+def _difference(series: Series, lag: int) -> Series:
+    def errors() -> "csr_array":
+        earlier = series.sampling_errors()
+        rows = earlier[lag:] - earlier[:-lag]
+        return rows[:, lag:] - rows[:, :-lag]
+
+    values, rounding = series.values, series.rounding
+    values, rounding = values[lag:] - values[:-lag], rounding[lag:] + rounding[:-lag]
+    changed = series.changed(values, rounding, series.levels.after_difference(lag), errors)
+    return replace(changed, lags=(*series.lags, lag))
 
 
 def log(step: StepContext, series: Series) -> Series:
@@ -33,25 +64,54 @@ def log(step: StepContext, series: Series) -> Series:
         cure = "put log() before difference or detrend, or shift the values, as in take(x + 1)"
         raise SeriesFault(cause, cure)
     values = np.log(series.values)
-    return series.changed(values, series.rounding / series.values + ROUNDING * np.abs(values))
+
+    def errors() -> "csr_array":
+        from scipy.sparse import diags_array
+
+        # By linearization: the error of log x is that of x, over x.
+        slopes = diags_array(np.nan_to_num(1 / series.values))
+        return (slopes @ series.sampling_errors() @ slopes).tocsr()
+
+    rounding = series.rounding / series.values + ROUNDING * np.abs(values)
+    return series.changed(values, rounding, series.levels.after_log(values), errors)
 
 
 def detrend(step: StepContext, series: Series) -> Series:
     """By Gram's orthogonal polynomials, which need no matrix and no powers of the time."""
     n, degree = len(series), step.call["degree"]
+    series.require_no_gaps()
     series.require_length(degree + 2, "degree")
-    time = np.linspace(-1, 1, n)
-    values = centred(series.values)
-    earlier, current = np.zeros(n), np.full(n, n**-0.5)
-    for _ in range(degree):
-        following = time * current
-        for each in (current, earlier):
-            following -= (following @ each) * each
-        earlier, current = current, following / np.linalg.norm(following)
-        values -= (values @ current) * current
+    values, weights = centred(series.values), []
+    for polynomial in _gram_polynomials(np.arange(n), n, degree):
+        weights.append(values @ polynomial)
+        values -= weights[-1] * polynomial
+
+    def trend(periods: Ints) -> Floats:
+        terms = zip(weights, _gram_polynomials(periods - series.dropped, n, degree), strict=True)
+        return sum((w * each for w, each in terms), np.full(len(periods), series.values.mean()))
+
     # Sums gather rounding error as they lengthen.
     growth = (1 + degree) * np.log2(n) * ROUNDING * np.ptp(series.values)
-    return series.changed(values, np.full(n, series.rounding.max() + growth))
+    rounding = np.full(n, series.rounding.max() + growth)
+    return series.changed(values, rounding, series.levels.after_detrend(trend), dropped_by(step))
+
+
+def _gram_polynomials(at: Ints, n: int, degree: int) -> Iterator[Floats]:
+    """Those of degree 1 and up that are orthonormal on 0..n-1, by their recurrence."""
+    time = at - (n - 1) / 2
+    earlier, current, earlier_norm = np.zeros(len(at)), np.full(len(at), n**-0.5), 0.0
+    for k in range(1, degree + 1):
+        norm = k / 2 * math.sqrt((n * n - k * k) / (4 * k * k - 1))
+        earlier, current = current, (time * current - earlier_norm * earlier) / norm
+        earlier_norm = norm
+        yield current
+
+
+def dropped_by(step: StepContext) -> SamplingErrors:
+    return no_sampling_errors(
+        f"{step.call.name} dropped the covariance of the series' sampling errors",
+        f"move this step before {step.call.name}; only difference, window and log carry it along",
+    )
 
 
 def window(step: StepContext, series: Series) -> Series:
@@ -62,18 +122,3 @@ def window(step: StepContext, series: Series) -> Series:
             cure = "count positions from 1 in the series as it stands here; they are not times"
             raise SeriesFault(cause, cure, parameter)
     return series.between(first - 1, last)
-
-
-def residuals(step: StepContext, series: Series) -> Series:
-    name, fit = step.call["model"].text, step.fit_named("model", series)
-    if not fit.models:
-        step.warn(f"{name} ranked no model, so its residuals are the deviations from the mean")
-    model = fit.models[0] if fit.models else Model(mean=fit.mean)
-    with np.errstate(over="ignore", invalid="ignore"):
-        errors = model.residuals(series.values)
-    if not np.abs(errors).max() < LARGEST**2:
-        cause = f"the best model of {name} is not invertible, and its errors grow without bound"
-        raise SeriesFault(cause, "refit its lags with arma, which keeps to invertible models")
-    if model.defect() == "not invertible":
-        step.warn(f"the best model of {name} is not invertible, so its residuals may grow")
-    return series.changed(errors, series.rounding)

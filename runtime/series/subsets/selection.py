@@ -13,10 +13,10 @@ from endorder.dsl.plan import Bound
 from endorder.dsl.signatures.series.limits import SEARCH_LAG
 from endorder.runtime.arrays import Floats
 from endorder.runtime.series.arma.models import Model
+from endorder.runtime.series.context import lags_within
 from endorder.runtime.series.correlations import spectra
 from endorder.runtime.series.correlations.autocovariance import autocovariances, autoregression
 from endorder.runtime.series.faults import SeriesFault
-from endorder.runtime.series.state import lags_within
 from endorder.runtime.series.subsets.ranking import Criterion
 from endorder.runtime.series.subsets.search import Search, Subset
 
@@ -56,11 +56,20 @@ def autoregression_asked_for(values: Floats, call: Bound) -> Model:
 
 
 def _inverse_by_autoregression(values: Floats, call: Bound) -> Floats:
-    fit = autoregression_asked_for(values, call)
-    max_lag = (call["max_lag"] or len(fit.ar)) if fit.ar else 0
+    # In `recovery`, ar is the model that is simulated, so a stated fit is told by its variance.
+    stated = call.given("variance")
+    fit = (
+        Model(call["ar"], variance=call["variance"])
+        if stated
+        else autoregression_asked_for(values, call)
+    )
+    max_lag = (call["max_lag"] or max(fit.ar)) if fit.ar else 0
     if max_lag > SEARCH_LAG:
         cause = f"max_lag defaults to the order, {max_lag}, which is past its limit of {SEARCH_LAG}"
         raise SeriesFault(cause, "add, say, max_lag = 24", "order")
+    if max_lag >= len(values):
+        cause = f"a series of n = {len(values)} values is too short for a search to lag {max_lag}"
+        raise SeriesFault(cause, f"write max_lag = {len(values) - 1} or less", "ar")
     return spectra.inverse_by_autoregression(fit, max_lag)
 
 

@@ -8,6 +8,7 @@ from endorder.dsl import expressions as e
 from endorder.dsl import limits
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.plan import EstimatePlan, Estimator
+from endorder.runtime.options import wants_covariance
 from endorder.runtime.survey.batches.needs import estimators_in
 from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.domains.grouping import Grouping
@@ -15,8 +16,6 @@ from endorder.runtime.survey.estimators.registry import ESTIMATORS
 from endorder.runtime.survey.variance.duals import Dual, lifted
 from endorder.runtime.survey.variance.measuring import Measured, measure
 from endorder.runtime.survey.variance.statistic import Domain, Statistic
-
-SMALL_RESULT = 200
 
 _OPERATIONS: dict[str, Callable[..., Dual]] = {
     "+": operator.add,
@@ -30,14 +29,14 @@ _OPERATIONS: dict[str, Callable[..., Dual]] = {
 }
 
 
-def wants_covariance(choice: str, rows: int) -> bool:
-    return choice == "all" or (choice == "small" and rows <= SMALL_RESULT)
-
-
 def gives_covariance(plan: EstimatePlan, choice: str, rows: int) -> bool:
-    if (wanted := wants_covariance(choice, rows)) and rows > limits.COVARIANCE_ROWS:
+    wanted = plan.feeds_series or wants_covariance(choice, rows)
+    if wanted and rows > limits.COVARIANCE_ROWS:
         cause = f"a covariance of {rows:,} rows is past the limit of {limits.COVARIANCE_ROWS:,}"
-        raise fault(cause, plan.span, "leave out --covariance, or choose other results with --only")
+        cure = "leave out --covariance, or choose other results with --only"
+        if plan.feeds_series:
+            cure = "change and trend need it, so estimate fewer groups in each result, with where"
+        raise fault(cause, plan.span, cure)
     return wanted
 
 

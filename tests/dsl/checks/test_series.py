@@ -25,7 +25,7 @@ def marked(problem):
 
 @pytest.mark.parametrize("signature", (TRANSFORMS | REPORTS).values(), ids=lambda each: each.name)
 def test_each_example_is_a_valid_step(signature):
-    before = "best = ar(); " * (signature.name == "residuals")
+    before = "best = ar(); " * ("(best" in signature.example)
     assert series_of(before + signature.example).steps[-1].call.name == signature.name
 
 

@@ -1,4 +1,4 @@
-"""Slow, literal versions of the formulas, which share no code with the runtime."""
+"""Shorthands, and slow, literal versions of the formulas that share no code with the runtime."""
 
 import math
 from itertools import combinations
@@ -7,11 +7,18 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from endorder.runtime.series.arma.likelihood import Likelihood, Observations
+from endorder.runtime.series.arma.orders import Orders
 from tests.helpers import refusal, run
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "specs" / "series"
 NILE = pl.read_csv(EXAMPLES / "nile.csv")["volume"].cast(pl.Float64).to_numpy()
 SUNSPOTS = pl.read_csv(EXAMPLES / "sunspots.csv", infer_schema_length=None)["spots"].to_numpy()
+
+
+def likelihood_of(values, ar, ma, mean):
+    data = Observations(values, np.zeros((len(values), 0)))
+    return Likelihood(data, Orders(tuple(ar), tuple(ma)), mean)
 
 
 def outcome(values, steps):

@@ -18,7 +18,12 @@ from tests.runtime.series.references import EXAMPLES, NILE, covariances, outcome
 
 TIMED = "series s on table { take(x, time = t); r = acf(lags = 2) }"
 VALUES = [3.0, 1.0, 4.0, 9.0]
-ON_DATA = [name for name, report in REPORTS.items() if report.reads == "series"]
+ON_DATA = [
+    name
+    for name, report in REPORTS.items()
+    if report.reads == "series"
+    and not (report.runs_model or report.sampling_errors or name == "values")
+]
 
 
 def assert_series_is(results, expected):
@@ -173,7 +178,9 @@ def test_transforms_that_cannot_be_done(values, steps, words):
 @pytest.mark.parametrize("kind", REPORTS)
 def test_reports_have_the_fields_that_their_signatures_promise(kind):
     signature = REPORTS[kind]
-    (table,) = outcome(NILE, signature.example).results.values()
+    *_, table = outcome(
+        NILE, f"take(x, se = 90); first = ar(); {signature.example}".replace("(best", "(first")
+    ).results.values()
     assert (table.kind, tuple(table.fields)) == (kind, signature.look.stored_names)
     assert not signature.gives_models or "X[t] = " in table.notes[0]
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from endorder.runtime.series.arma.likelihood import Likelihood
 from endorder.runtime.series.arma.maximum import maximize
 from tests.runtime.series.references import (
     NILE,
     SUNSPOTS,
     arma_series,
     fields,
+    likelihood_of,
     model_covariances,
     outcome,
     refused,
@@ -41,7 +41,8 @@ def test_the_likelihood_is_the_gaussian_density_at_the_best_mean_and_variance(ar
     variance = (x - mean) @ np.linalg.solve(shape, x - mean) / n
     expected = -(np.linalg.slogdet(2 * np.pi * variance * shape)[1] + n) / 2
     point = np.array([*ar.values(), *ma.values()])
-    model, found = Likelihood(x, list(ar), list(ma), True).fitted(point)
+    likelihood = likelihood_of(x, ar, ma, True)
+    model, found = likelihood.model(point), likelihood.log_likelihood(point)
     assert_allclose([found, model.mean, model.variance], [expected, mean, variance])
 
 
@@ -93,16 +94,16 @@ def test_units_and_signs_change_only_what_they_should():
 @pytest.mark.parametrize("seed", range(4))
 def test_no_point_of_a_grid_beats_the_maximum(seed):
     """White noise has a ridge where the roots cancel, with several peaks along it."""
-    likelihood = Likelihood(arma_series({}, {}, 80, seed), [1], [1], True)
+    likelihood = likelihood_of(arma_series({}, {}, 80, seed), [1], [1], True)
     grid = np.sin(np.linspace(-1.55, 1.55, 31))
-    best = max(likelihood.fitted(np.array(point))[1] for point in product(grid, grid))
+    best = max(likelihood.log_likelihood(np.array(point)) for point in product(grid, grid))
     assert maximize(likelihood).log_likelihood >= best
 
 
 def test_a_maximum_on_the_edge_is_followed_along_it():
     x = np.diff(arma_series({}, {}, 61, 6))
     done = outcome(x, "r = arma(ma = [1, 4], mean = false)")
-    likelihood = Likelihood(x, [], [1, 4], False)
+    likelihood = likelihood_of(x, [], [1, 4], False)
     # The models with a root at 1.
     edge = [np.array([-1 - last, last]) for last in np.linspace(-0.3, 0.3, 601)]
     assert_allclose(

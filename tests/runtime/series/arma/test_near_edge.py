@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from endorder.runtime.series.arma.likelihood import Likelihood
 from endorder.runtime.series.arma.maximum import maximize
 from tests.runtime.series.arma.decimal_arma import peak
-from tests.runtime.series.references import filtered
+from tests.runtime.series.references import filtered, likelihood_of
 
 TIME = np.arange(80)
 NOISE = np.random.default_rng(3).standard_normal(80)
@@ -24,7 +23,7 @@ SERIES = {
 
 
 def checked_fit(name, ar, ma, mean):
-    found = maximize(Likelihood(SERIES[name], ar, ma, mean))
+    found = maximize(likelihood_of(SERIES[name], ar, ma, mean))
     estimates = [*found.model.coefficients().tolist(), *[found.model.mean] * mean]
     log_likelihood, se, distance = peak(SERIES[name], ar, ma, estimates)
     assert found.log_likelihood == pytest.approx(log_likelihood, abs=1e-6)
@@ -63,4 +62,4 @@ def test_a_ridge_is_followed_to_the_edge_of_the_invertible_models(name, ar):
 
 @pytest.mark.parametrize("point", [[1.0, 0.0], [2.0, -1.0], [1.5 + 1e-15, -0.5]])
 def test_a_unit_root_has_no_likelihood(point):
-    assert Likelihood(SERIES["line"], [1, 2], [], True).loss(np.array(point)) == np.inf
+    assert likelihood_of(SERIES["line"], [1, 2], [], True).loss(np.array(point)) == np.inf

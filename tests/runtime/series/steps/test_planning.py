@@ -5,13 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from endorder.runtime.series.arma.information import information_matrix
-from endorder.runtime.series.arma.likelihood import Likelihood
 from endorder.runtime.series.arma.maximum import maximize
 from endorder.runtime.series.arma.models import Model
 from endorder.runtime.series.arma.polynomials import is_stable
 from endorder.runtime.series.steps import planning
 from tests.helpers import refusal, run
-from tests.runtime.series.references import arma_series, impulse_response, planned
+from tests.runtime.series.references import arma_series, impulse_response, likelihood_of, planned
 
 
 @pytest.mark.parametrize(("a", "b"), [(0.8, -0.4), (-0.3, -0.9), (0.99999, 0.5)])
@@ -52,7 +51,7 @@ def test_any_model_matches_sums_of_impulse_responses(seed):
 def test_planned_errors_match_the_spread_of_simulated_fits():
     ar, ma, n = {1: 0.6}, {2: 0.4}, 400
     fits = [
-        maximize(Likelihood(arma_series(ar, ma, n, seed), [1], [2], False)).model.coefficients()
+        maximize(likelihood_of(arma_series(ar, ma, n, seed), [1], [2], False)).model.coefficients()
         for seed in range(100)
     ]
     covariance = np.linalg.inv(information_matrix(Model(ar, ma))) / n

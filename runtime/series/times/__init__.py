@@ -1,0 +1,1 @@
+"""A series' times: reading them, finding their period, and writing them out."""
