@@ -152,12 +152,13 @@ class WeightSummary:
 
 @dataclass(frozen=True)
 class DesignSummary:
-    """A design in sentences and, when asked for, as a tree."""
+    """A design in the spec's `words`, as a paper's `methods` and, when asked for, as a tree."""
 
     name: str
     words: tuple[str, ...]
     tree: TreeNode | None = None
     weights: WeightSummary | None = None
+    methods: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

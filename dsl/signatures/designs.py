@@ -121,9 +121,15 @@ METHODS = by_name(
         "stage school: srs(population = schools_in_district)",
         rule=lambda call: k.exactly_one(call, "population", "fraction"),
         equal_chances=True,
+        prose="by simple random sampling without replacement",
     ),
     MethodSignature(
-        "census", "Every unit is taken.", (LONELY,), "stage person: census()", complete=True
+        "census",
+        "Every unit is taken.",
+        (LONELY,),
+        "stage person: census()",
+        complete=True,
+        prose="with certainty",
     ),
     MethodSignature(
         "with_replacement",
@@ -133,6 +139,7 @@ METHODS = by_name(
         "stage psu: with_replacement()",
         implies_weights=lambda call: call.given("probability"),
         replaces=True,
+        prose="in a way that is treated as sampling with replacement",
     ),
     MethodSignature(
         "sampford",
@@ -141,6 +148,7 @@ METHODS = by_name(
         "stage area: sampford(size = dwellings, frame = areas)",
         rule=_frame_rule,
         whole_parents=True,
+        prose="with probability proportional to size, by Sampford's method",
     ),
     MethodSignature(
         "random_systematic",
@@ -157,6 +165,7 @@ METHODS = by_name(
         "stage area: random_systematic(size = dwellings, frame = areas)",
         rule=_frame_rule,
         whole_parents=True,
+        prose="with probability proportional to size, systematically from a shuffled list",
     ),
     MethodSignature(
         "systematic",
@@ -172,6 +181,7 @@ METHODS = by_name(
         rule=lambda call: k.exactly_one(call, "population", "fraction", "probability"),
         whole_parents=True,
         caveat="Its variance is an approximation, by successive differences along that order.",
+        prose="systematically from a sorted list",
     ),
     MethodSignature(
         "pps",
@@ -191,6 +201,7 @@ METHODS = by_name(
         "stage county: pps(probability = p)",
         rule=_pps_rule,
         whole_parents=True,
+        prose="with unequal probabilities, without replacement",
     ),
     MethodSignature(
         "poisson",
@@ -198,6 +209,7 @@ METHODS = by_name(
         (_PROBABILITY, LONELY),
         "stage rows: poisson(probability = p)",
         fixed_size=False,
+        prose="by Poisson sampling",
     ),
 )
 
@@ -217,6 +229,7 @@ NODE_ESTIMATORS = by_name(
             VARIANCE,
         ),
         "strata region using ratio(acres, total = 3914069)",
+        prose="a ratio estimator",
     ),
     NodeEstimatorSignature(
         "collapse",
@@ -232,6 +245,7 @@ NODE_ESTIMATORS = by_name(
         rule=lambda call: k.exactly_one(call, "by", "size", "sizes"),
         groups_strata=True,
         whole_design=lambda call: call.given("sizes"),
+        prose="collapsed strata",
     ),
 )
 

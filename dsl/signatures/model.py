@@ -5,7 +5,7 @@ know of a feature is a trait here, so that nothing outside a registry tests a fe
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from endorder.dsl.expressions import Expression
@@ -49,7 +49,7 @@ class Parameter:
 @dataclass(frozen=True)
 class Signature:
     """`look` describes the result, if there is one. `rule` raises a fault for arguments that are
-    each right but do not go together.
+    each right but do not go together. `prose` names a part of a design as a paper would.
     """
 
     name: str
@@ -58,6 +58,7 @@ class Signature:
     example: str = ""
     look: Look = NO_RESULT
     rule: Callable[[Bound], None] | None = None
+    prose: str = field(default="", kw_only=True)
 
     @property
     def parameter_names(self) -> tuple[str, ...]:

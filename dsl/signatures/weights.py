@@ -79,12 +79,14 @@ ADJUSTMENTS = by_name(
         ),
         'poststratify(sex, totals = {"f" = 5100, "m" = 4900})',
         rule=_poststratify_rule,
+        prose="poststratification",
     ),
     Signature(
         "rake",
         "Scale the weights to match several margins: calibrate with method = raking.",
         (replace(_MARGINS, required=True), _POPULATION, VARIANCE),
         'rake(totals = {sex = {"f" = 51, "m" = 49}, age = {1 = 40, 2 = 60}})',
+        prose="raking",
     ),
     Signature(
         "calibrate",
@@ -98,6 +100,7 @@ ADJUSTMENTS = by_name(
         ),
         "calibrate(totals = {income = 3.2e8}, population = 10000)",
         rule=_calibrate_rule,
+        prose="calibration",
     ),
 )
 
@@ -122,6 +125,7 @@ REPLICATES = by_name(
         "Supplied successive-difference replicates, as in the American Community Survey.",
         (replace(_SUPPLIED, required=True), *_SHARED),
         'replicates sdr(weights = "rep*")',
+        prose="successive-difference replication",
     ),
     Signature(
         "brr",
@@ -138,6 +142,7 @@ REPLICATES = by_name(
         ),
         "replicates brr(fay = 0.5)",
         rule=_replicates_rule,
+        prose="balanced repeated replication",
     ),
     Signature(
         "jackknife",
@@ -149,6 +154,7 @@ REPLICATES = by_name(
         ),
         "replicates jackknife()",
         rule=_replicates_rule,
+        prose="the jackknife",
     ),
     Signature(
         "bootstrap",
@@ -161,5 +167,6 @@ REPLICATES = by_name(
         ),
         "replicates bootstrap(count = 500, seed = 1)",
         rule=_replicates_rule,
+        prose="the bootstrap",
     ),
 )

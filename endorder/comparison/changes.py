@@ -13,6 +13,7 @@ from typing import TypeGuard
 
 from endorder.comparison.roles import Roles
 from endorder.comparison.stored import Row, StoredResult
+from endorder.dsl.signatures.fields import RELEASE
 
 _ROUNDING = 1e-12
 
@@ -21,7 +22,7 @@ _ROUNDING = 1e-12
 class Change:
     """`size` is the relative change: infinite when a figure appears, vanishes or leaves zero.
 
-    `old_error` is given only for an estimate.
+    `old_error` is given only for an estimate. A figure is `withheld` if either side suppresses it.
     """
 
     result: str
@@ -31,6 +32,7 @@ class Change:
     new: object
     size: float
     old_error: float | None = None
+    withheld: bool = False
 
 
 @dataclass
@@ -104,11 +106,13 @@ def _row_changes(result: str, old: Row, new: Row, roles: Roles, tolerance: float
     central = max((sizes.get(name, 0.0) for name in roles.central), default=0.0)
     error = next(filter(_is_number, map(old.fields.get, roles.errors)), None)
     row, changes = _row_name(old, roles), []
+    suppressed = "suppress" in (old.fields.get(RELEASE.name), new.fields.get(RELEASE.name))
     for name, size in sizes.items():
         if name not in roles.limits or not central or central <= tolerance < size:
             own_error = error if roles[name].role == "estimate" else None
             values = old.fields[name], new.fields[name]
-            changes.append(Change(result, row, name, *values, size, own_error))
+            withheld = suppressed and name != RELEASE.name
+            changes.append(Change(result, row, name, *values, size, own_error, withheld))
     return changes
 
 

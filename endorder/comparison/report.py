@@ -39,6 +39,8 @@ def _display(name: str, changes: Sequence[Change], tolerance: float, width: int 
     if width and len(changes) > text.TERMINAL_ROWS:
         notes.append(f"Showing the {text.TERMINAL_ROWS} largest of {len(changes):,} changes.")
         changes = sorted(changes, key=lambda change: -change.size)[: text.TERMINAL_ROWS]
+    if any(change.withheld for change in changes):
+        notes.append(f"{numbers.WITHHELD} Suppressed by a release rule.")
     old, new, gaps, shares, errors = zip(*map(_cells, changes), strict=True)
     columns = [
         Column("Row", [change.row for change in changes]),
@@ -54,6 +56,8 @@ def _display(name: str, changes: Sequence[Change], tolerance: float, width: int 
 
 
 def _cells(change: Change) -> tuple[str, str, str, str, str]:
+    if change.withheld:
+        return numbers.WITHHELD, numbers.WITHHELD, "", "", ""
     old, new = change.old, change.new
     # Enough digits to show where the two differ.
     digits = 5 if change.size > 1e-3 else min(2 - math.floor(math.log10(change.size)), 15)

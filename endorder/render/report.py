@@ -1,4 +1,7 @@
-"""The HTML report: one file with no script and no link to anything outside it."""
+"""The HTML report: one file with no script and no link to anything outside it.
+
+The results come first, since they are what a reader came for. The design follows as a paragraph.
+"""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,12 +13,11 @@ from endorder.render.layout import Display
 from endorder.render.plots.registry import PLOTS
 from endorder.render.plots.svg import inline_svg
 from endorder.render.provenance import Provenance, provenance_sentences
-from endorder.render.sentences import design_sentences
+from endorder.render.sentences import design_sentences, methods_paragraph
 from endorder.runtime.results import DesignSummary, Outcome, ResultTable
 
 REPORT_ROWS = 200
 CURVE_ROWS = 40
-_FEWEST_LISTED = 4
 _ROWS_KEPT_TOGETHER = 12
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -34,27 +36,28 @@ def html_report(outcome: Outcome, subjects: Mapping[str, str], provenance: Prove
     parts = [
         _HEAD,
         f"<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>",
-        f"<header><h1>{title}</h1>{_contents(tables)}</header>\n<main>",
+        f"<header><h1>{title}</h1>{_contents(outcome)}</header>\n<main>",
         _warnings(outcome.warnings),
-        *map(_design, outcome.designs.values()),
         "<h2>Results</h2>" if tables else "",
         *(
             _result(table, number, subjects.get(table.name, ""))
             for number, table in enumerate(tables, 1)
         ),
+        '<h2 id="methods">Methods</h2>' if outcome.designs else "",
+        *(_design(design, outcome) for design in outcome.designs.values()),
         f"</main>\n<footer>{html.paragraphs(provenance_sentences(provenance))}</footer>",
         "</body>\n</html>\n",
     ]
     return "\n".join(filter(None, parts))
 
 
-def _contents(tables: Sequence[ResultTable]) -> str:
-    links = [
-        f'<a href="#result-{at}">{escaped(each.name)}</a>' for at, each in enumerate(tables, 1)
+def _contents(outcome: Outcome) -> str:
+    items = [
+        f'<li><a href="#result-{at}">{escaped(table.presentation.title or table.name)}</a></li>'
+        for at, table in enumerate(outcome.results.values(), 1)
     ]
-    return (
-        f'<nav aria-label="Results">{" ".join(links)}</nav>' if len(links) >= _FEWEST_LISTED else ""
-    )
+    items += ['<li class="unnumbered"><a href="#methods">Methods</a></li>'] * bool(outcome.designs)
+    return f'<nav aria-label="Contents"><b>Contents</b><ol>{"".join(items)}</ol></nav>'
 
 
 def _warnings(warnings: Sequence[str]) -> str:
@@ -62,10 +65,12 @@ def _warnings(warnings: Sequence[str]) -> str:
     return items and f'<section class="warnings"><h2>Warnings</h2><ul>{items}</ul></section>'
 
 
-def _design(design: DesignSummary) -> str:
-    words = html.paragraphs(design_sentences(design), "sentence")
+def _design(design: DesignSummary, outcome: Outcome) -> str:
+    methods = f'<p class="methods">{escaped(methods_paragraph(design, outcome))}</p>'
+    summary = f"<summary>Design {escaped(design.name)} in detail, with its tree</summary>"
+    words = html.paragraphs(design_sentences(design))
     tree = html.tree(design.tree) if design.tree else ""
-    return f"<section><h2>Design {escaped(design.name)}</h2>{words}{tree}</section>"
+    return f"<section>{methods}<details>{summary}{words}{tree}</details></section>"
 
 
 def _result(table: ResultTable, number: int, subject: str) -> str:
@@ -84,7 +89,7 @@ def _result(table: ResultTable, number: int, subject: str) -> str:
     short = " short" * _is_short(own)
     parts = [
         f'<section class="result{short}" id="result-{number}">',
-        f"<h3>{escaped(table.name)}{source}</h3>",
+        f"<h3>{escaped(own.title or table.name)}{source}</h3>",
         _statement(own),
         *views,
         *(_statement(other) + _table(other) for other in others),
@@ -95,16 +100,17 @@ def _result(table: ResultTable, number: int, subject: str) -> str:
 
 def _statement(display: Display) -> str:
     subject = f"<br>{escaped(display.subject)}" if display.subject else ""
-    return f'<p class="statement"><code>{escaped(display.statement)}</code>{subject}</p>'
+    line = f"{display.name} = {display.statement}" if display.title else display.statement
+    return f'<p class="statement"><code>{escaped(line)}</code>{subject}</p>'
 
 
 def _caption(display: Display) -> str:
     """In print, a plot that follows its table may land on the next page."""
-    return f"<figcaption><b>{escaped(display.name)}</b>{_statement(display)}</figcaption>"
+    return f"<figcaption><b>{escaped(display.title or display.name)}</b>{_statement(display)}</figcaption>"
 
 
 def _is_short(display: Display) -> bool:
-    return len(display.columns[0].cells) <= _ROWS_KEPT_TOGETHER
+    return display.height <= _ROWS_KEPT_TOGETHER
 
 
 def _table(display: Display) -> str:

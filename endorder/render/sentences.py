@@ -1,8 +1,10 @@
-"""What is said of a run's designs, under its tables."""
+"""What is said of a run's designs, after its tables."""
 
 from endorder.dsl.errors import counted
 from endorder.render import numbers
+from endorder.render.columns import level_of
 from endorder.runtime.results import DesignSummary, Outcome, plain
+from endorder.version import VERSION
 
 
 def weight_sentences(outcome: Outcome) -> list[str]:
@@ -29,4 +31,11 @@ def _weight_sentence(design: DesignSummary) -> str | None:
 
 
 def methods_paragraph(design: DesignSummary, outcome: Outcome) -> str:
-    return " ".join(design_sentences(design))
+    """For a paper to quote. With several designs, it begins with the name of this one."""
+    tables = [each for each in outcome.results.values() if each.source == design.name]
+    levels = list(dict.fromkeys(filter(None, map(level_of, tables))))
+    sentences = [f"Design {design.name}."] if len(outcome.designs) > 1 else []
+    sentences += design.methods
+    if levels:
+        sentences.append(f"Confidence intervals are at the {' or '.join(levels)} level.")
+    return " ".join([*sentences, f"The analysis used endorder {VERSION}."])

@@ -18,6 +18,7 @@ from endorder.runtime.survey.batches.needs import estimators_in, muted, open_sur
 from endorder.runtime.survey.batches.passes import Job, done, together
 from endorder.runtime.survey.estimating import estimate
 from endorder.runtime.survey.explain.description import describe, draw_tree
+from endorder.runtime.survey.explain.methods import methods_of
 from endorder.runtime.survey.explain.tracing import trace
 from endorder.runtime.survey.overall.estimating import estimate_with_margins
 from endorder.runtime.survey.preparing import run_prepared, run_unweighted
@@ -67,7 +68,9 @@ def _run(
     warn_of_repeated_draws(run.survey, repeats, catalog)
     for task, finding in zip(agenda.measured, findings, strict=True):
         task.finding = finding
-    summary = DesignSummary(design.name, describe(run.survey), tree, weights)
+    summary = DesignSummary(
+        design.name, describe(run.survey), tree, weights, methods_of(run.survey)
+    )
     return _tables(agenda, catalog), summary, run.verdict
 
 

@@ -49,13 +49,19 @@ def _short(call: Bound) -> str:
     )
 
 
-def _level_in_words(survey: Survey, place: Place) -> str:
-    level, cases = place.level, []
+def cases_above(place: Place) -> list[str]:
+    """The branches that lead to a level, each as in "region is 1, 2"."""
+    cases = []
     for upper, lower in zip(place.above, (*place.above[1:], place), strict=False):
         if lower.branch is not None:
             labels = upper.level.branches[lower.branch].labels
             keys = "any other" if labels is None else ", ".join(label.text for label in labels)
             cases.append(f"{upper.level.name} is {keys}")
+    return cases
+
+
+def _level_in_words(survey: Survey, place: Place) -> str:
+    level, cases = place.level, cases_above(place)
     size = (
         f" where {' and '.join(cases)}"
         if cases
