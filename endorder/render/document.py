@@ -14,7 +14,7 @@ from endorder.runtime.results import Outcome
 PAPER_ROWS = 1_000
 # In ems: the widest that a column of words may be before it wraps, and the gap between columns.
 WIDEST_WORDS = 17.0
-GAP = 1.2
+GAP = 1.4
 _BOLD = 1.12
 
 
@@ -65,3 +65,9 @@ def printed_panels(display: Display, page: float) -> list[list[Column]]:
     widths = [printed_width(column) + GAP for column in display.columns]
     runs = panels(display.columns, lambda run: sum(widths[at] for at in run) <= page)
     return [[display.columns[at] for at in run] for run in runs]
+
+
+def needs_landscape(document: Document, page: float) -> bool:
+    """Whether some table is too wide for an upright page of this many ems."""
+    displays = (display for displays in document.results for display in displays)
+    return any(len(printed_panels(display, page)) > 1 for display in displays)

@@ -1,6 +1,6 @@
 """Results as a LaTeX document that compiles as it is, and whose tables can be copied into a paper.
 
-A table needs only the package booktabs, and longtable if it runs over a page.
+A table needs only the packages array, booktabs and float, and longtable if it runs over a page.
 """
 
 import re
@@ -8,11 +8,18 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
 from endorder.dsl.errors import printable
-from endorder.render.document import WIDEST_WORDS, Document, printed_panels, printed_width
+from endorder.render.document import (
+    WIDEST_WORDS,
+    Document,
+    needs_landscape,
+    printed_panels,
+    printed_width,
+)
 from endorder.render.layout import Column, Display, ems, spans
 
-_PAGE = 48.0
-_ROWS_ON_A_PAGE = 40
+# The width of the text on an upright page and on one turned on its side, in ems.
+_UPRIGHT, _LANDSCAPE = 48.0, 67.0
+_ROWS_ON_A_PAGE = 34
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{array, booktabs, float, iftex, longtable}
@@ -58,7 +65,9 @@ _MINUS = re.compile(r"(?<![^\s(])-(?=[0-9])")
 
 
 def latex_text(document: Document) -> str:
-    lines = [line for displays in document.results for line in _result_lines(displays)]
+    turned = needs_landscape(document, _UPRIGHT)
+    page = _LANDSCAPE if turned else _UPRIGHT
+    lines = [line for displays in document.results for line in _result_lines(displays, page)]
     for heading, paragraphs in document.sections.items():
         lines.append(rf"\section*{{{heading}}}")
         lines += [f"{escaped(paragraph)}\n" for paragraph in paragraphs]
@@ -66,7 +75,12 @@ def latex_text(document: Document) -> str:
     # Every installation has the letters of Latin-1.
     rare = sorted(letter for letter in set(body) if letter > "\xff")
     fallbacks = [rf"\fallback{{{letter}}}{{{ord(letter):04X}}}" for letter in rare]
-    preamble = [_PREAMBLE, *([_FALLBACK] if rare else []), *fallbacks]
+    preamble = [
+        _PREAMBLE,
+        *[r"\geometry{landscape}"] * turned,
+        *[_FALLBACK] * bool(rare),
+        *fallbacks,
+    ]
     return "\n".join([*preamble, "\\begin{document}\n", body, "\\end{document}\n"])
 
 
@@ -74,25 +88,27 @@ def escaped(text: str) -> str:
     return _LIGATURE.sub(r"\1{}", "".join(_ESCAPES.get(each, each) for each in printable(text)))
 
 
-def _result_lines(displays: Sequence[Display]) -> Iterator[str]:
+def _result_lines(displays: Sequence[Display], page: float) -> Iterator[str]:
     own, *others = displays
-    panels = sum(len(printed_panels(each, _PAGE)) * (each.height + 4) for each in displays)
-    long = panels > _ROWS_ON_A_PAGE + 4
+    height = sum(len(printed_panels(each, page)) * (each.height + 4) for each in displays)
+    long = height > _ROWS_ON_A_PAGE
     caption = rf"\caption{{{escaped(own.caption)}}}"
     if long:
         # A float cannot run over a page, so it holds only the caption.
         yield from (r"\begin{table}[H]", caption, r"\end{table}\nopagebreak\vspace{-2em}")
     else:
         yield from (r"\begin{table}[H]", caption)
-    yield from _display_lines(own, own.subject, long)
+    yield from _display_lines(own, own.subject, long, page)
     for other in others:
         yield r"\medskip"
-        yield from _display_lines(other, other.statement[:1].upper() + other.statement[1:], long)
+        yield from _display_lines(
+            other, other.statement[:1].upper() + other.statement[1:], long, page
+        )
     yield "" if long else "\\end{table}\n"
 
 
-def _display_lines(display: Display, lead_in: str, long: bool) -> Iterator[str]:
-    for position, columns in enumerate(printed_panels(display, _PAGE)):
+def _display_lines(display: Display, lead_in: str, long: bool, page: float) -> Iterator[str]:
+    for position, columns in enumerate(printed_panels(display, page)):
         if words := (r"\medskip (continued)" if position else escaped(lead_in)):
             yield words + r"\par\nopagebreak\smallskip"
         yield from _tabular_lines(columns, "longtable" if long else "tabular")
@@ -123,7 +139,7 @@ def _alignment(column: Column) -> str:
     if column.numeric:
         return column.side[0]
     wraps = any(ems(cell) > WIDEST_WORDS for cell in column.cells)
-    return rf"p{{{WIDEST_WORDS:g}em}}" if wraps else "l"
+    return rf">{{\raggedright\arraybackslash}}p{{{WIDEST_WORDS:g}em}}" if wraps else "l"
 
 
 def _heading(column: Column) -> str:

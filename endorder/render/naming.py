@@ -10,7 +10,7 @@ OVERALL = "Overall"
 # In a term such as `race=2:log(age)`: quoted text, the value of a class, or a variable's name.
 _PIECE = re.compile(
     r"""
-    "(?:\\.|[^"\\])*"
+    "[^"]*" | '[^']*'
     | (?<![<>=!\ ])=(?!=).*?(?=\ vs\ |:|$)
     | `(?P<quoted>[^`]+)`
     | (?<![\w.])(?P<bare>[^\W\d][\w.]*+)(?!\()
@@ -51,9 +51,13 @@ def row_names(table: ResultTable) -> list[str]:
     for column in label_columns(table):
         coded = not all(any(map(str.isalpha, cell)) for cell in column.cells if cell)
         parts.append(
-            [f"{column.heading}={cell}" if coded and cell else cell for cell in column.cells]
+            [
+                f"{column.heading}={cell}" if coded and cell not in ("", OVERALL) else cell
+                for cell in column.cells
+            ]
         )
-    return [", ".join(filter(None, row)) for row in zip(*parts, strict=True)] or [""] * len(table)
+    rows = (row[:1] if set(row) == {OVERALL} else row for row in zip(*parts, strict=True))
+    return [", ".join(filter(None, row)) for row in rows] or [""] * len(table)
 
 
 def term_text(table: ResultTable, term: str) -> str:

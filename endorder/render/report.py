@@ -82,17 +82,17 @@ def _result(table: ResultTable, number: int, subject: str) -> str:
     shows_more = len(table) > 1 or any(extra.form == "plot" for extra in table.look.extras)
     plot = inline_svg(table) if shows_more else None
     plot_leads = is_curve or len(table) > CURVE_ROWS
+    tables = [_table(own), *(_statement(other) + _table(other) for other in others)]
     if plot and plot_leads:
-        views = [f"<figure>{plot}</figure>", _table(own)]
+        views = [f"<figure>{plot}</figure>", *tables]
     else:
-        views = [_table(own), f"<figure>{_caption(own)}{plot}</figure>" if plot else ""]
+        views = [*tables, f"<figure>{_caption(own)}{plot}</figure>" if plot else ""]
     short = " short" * _is_short(own)
     parts = [
         f'<section class="result{short}" id="result-{number}">',
         f"<h3>{escaped(own.title or table.name)}{source}</h3>",
         _statement(own),
         *views,
-        *(_statement(other) + _table(other) for other in others),
         "</section>",
     ]
     return "\n".join(filter(None, parts))

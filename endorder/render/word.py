@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import docx
 from docx.document import Document as WordDocument
+from docx.enum.section import WD_ORIENTATION
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT
 from docx.enum.text import WD_ALIGN_PARAGRAPH
@@ -17,13 +18,20 @@ from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 from docx.table import _Cell, _Row
 
-from endorder.render.document import GAP, Document, printed_panels, printed_width, xml_text
+from endorder.render.document import (
+    GAP,
+    Document,
+    needs_landscape,
+    printed_panels,
+    printed_width,
+    xml_text,
+)
 from endorder.render.layout import Column, Display, ems, spans
 
 _FONT = "Times New Roman"
 _POINTS = 10
-# What a page leaves between margins of an inch, on A4 as well as on Letter, in ems.
-_PAGE = 6.25 * 72 / _POINTS
+# What a page leaves between margins of an inch, upright and turned on its side, in ems.
+_UPRIGHT, _LANDSCAPE = (inches * 72 / _POINTS for inches in (6.5, 9))
 _ROWS_KEPT_TOGETHER = 35
 # Each style's size, and the space before and after it, in points.
 _STYLES = {
@@ -36,13 +44,14 @@ _STYLES = {
 
 
 def word_bytes(document: Document) -> bytes:
-    word = _blank_document()
+    turned = needs_landscape(document, _UPRIGHT)
+    word, page = _blank_document(turned), _LANDSCAPE if turned else _UPRIGHT
     for number, (own, *others) in enumerate(document.results, 1):
         word.add_paragraph(f"Table {number}. {xml_text(own.caption)}", "Caption")
-        _add_display(word, own)
+        _add_display(word, own, page)
         for other in others:
             _add_lead_in(word, other.statement[:1].upper() + other.statement[1:])
-            _add_display(word, other)
+            _add_display(word, other, page)
     for heading, paragraphs in document.sections.items():
         word.add_paragraph(heading, "Heading 1")
         for paragraph in paragraphs:
@@ -51,10 +60,14 @@ def word_bytes(document: Document) -> bytes:
     return _undated(buffer)
 
 
-def _blank_document() -> WordDocument:
+def _blank_document(turned: bool) -> WordDocument:
     word = docx.Document()
     word.core_properties.author = word.core_properties.comments = ""
-    word.sections[0].left_margin = word.sections[0].right_margin = Inches(1)
+    section = word.sections[0]
+    section.left_margin = section.right_margin = Inches(1)
+    if turned:
+        section.orientation = WD_ORIENTATION.LANDSCAPE
+        section.page_width, section.page_height = section.page_height, section.page_width
     for name, (size, before, after) in _STYLES.items():
         if name not in word.styles:
             word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = word.styles["Normal"]
@@ -73,11 +86,11 @@ def _add_lead_in(word: WordDocument, text: str) -> None:
     spacing.space_before, spacing.keep_with_next = Pt(8), True
 
 
-def _add_display(word: WordDocument, display: Display) -> None:
+def _add_display(word: WordDocument, display: Display, page: float) -> None:
     if display.subject:
         word.add_paragraph(xml_text(display.subject), "Table Text")
         word.paragraphs[-1].paragraph_format.keep_with_next = True
-    for position, columns in enumerate(printed_panels(display, _PAGE)):
+    for position, columns in enumerate(printed_panels(display, page)):
         if position:
             _add_lead_in(word, "(continued)")
         _add_table(word, columns)
@@ -89,7 +102,7 @@ def _add_table(word: WordDocument, columns: Sequence[Column]) -> None:
     table = word.add_table(0, len(columns))
     table.autofit = False
     for own, column in zip(table.columns, columns, strict=True):
-        own.width = Pt(_POINTS * (printed_width(column) + GAP + 0.2))
+        own.width = Pt(_POINTS * (printed_width(column) + GAP))
     style, height = word.styles["Table Text"].style_id, len(columns[0].cells)
     top: tuple[str, ...] = ("top",)
     if any(column.spanner for column in columns):

@@ -41,8 +41,11 @@ def workbook_bytes(document: Document) -> bytes:
         sheet = _Sheet(book, book.add_worksheet(name))
         for display in displays:
             sheet.add_table(display, leads=display is displays[0])
+        # A warning about one result begins with its name, and belongs on its sheet alone.
+        others = tuple(f"{each[0].name}: " for each in document.results if each is not displays)
         for heading, paragraphs in document.sections.items():
-            sheet.add_section(heading, paragraphs)
+            if own := [each for each in paragraphs if not each.startswith(others)]:
+                sheet.add_section(heading, own)
     book.close()
     return buffer.getvalue()
 
@@ -145,7 +148,7 @@ class _Sheet:
         needs = [max(map(len, part.cells), default=0) + 2 * bool(part.indented) for part in parts]
         spare = max(len(column.heading) - sum(needs), 0) / len(parts)
         for at, need in enumerate(needs, start):
-            width = min(need + spare + (2.5 if at == start else 0.8), _WIDEST_COLUMN)
+            width = min(need + spare + (2.5 if at == start else 0.3), _WIDEST_COLUMN)
             self.widths[at] = max(self.widths.get(at, 0), width)
             self.sheet.set_column(at, at, self.widths[at])
 

@@ -49,9 +49,9 @@ def _level(survey: Survey, place: Place, stages: int) -> Iterator[str]:
         noun = "units" if level.keys or level.counts else "records"
         noun = "primary sampling units" if noun == "units" and not place.stages_above else noun
         named = f" ({level.name})" if level.keys else ""
-        stage = f"at stage {place.stages_above + 1}, " if stages > 1 else ""
+        stage = f"stage {place.stages_above + 1}" if stages > 1 else "the sample"
         how = method_signature(level.method).prose or f"by {level.method.text}"
-        words = f"{stage}{f'{count:,} ' if count else ''}{noun}{named} were selected {how}"
+        words = f"{stage} has {f'{count:,} ' if count else ''}{noun}{named}, selected {how}"
     words = f"where {cases}, {words}" if cases else words
     yield f"{words[0].upper()}{words[1:]}."
     if level.method and (caveat := method_signature(level.method).caveat):

@@ -1,0 +1,164 @@
+"""What people see of a published result, in every format."""
+
+import io
+import re
+import zipfile
+
+import pytest
+
+import endorder
+from endorder.render.document import document_of
+from endorder.render.latex import latex_text
+from endorder.render.markdown import markdown_lines
+from endorder.render.naming import with_labels
+from endorder.render.plots.svg import plot_svg
+from endorder.render.report import html_report
+from endorder.render.word import word_bytes
+from endorder.render.workbook import workbook_bytes
+from endorder.results import Results
+from tests.endorder.samples import PROVENANCE, text_of
+from tests.helpers import run
+
+DESIGN = "design d on t { stage rows: srs(population = 80) }\n"
+TABLE = {
+    "sex": [1, 1, 1, 1, 2, 2, 2, 2],
+    "age": [2, 2, 3, 3, 1, 1, 2, 2],
+    "y": [1.0, 3, 5, 7, 10, 14, 20, 30],
+    "ill": [1, 0, 1, 1, 0, 0, 1, 0],
+}
+
+
+def outcome_of(*lines, data="", options=None, **columns):
+    body = "\n".join(lines)
+    text = f'data t from "t.csv" {{\n{data}\n}}\n{DESIGN}estimate on d {{\n{body}\n}}'
+    return run(text, options, t=TABLE | columns)
+
+
+def shown(*lines, **settings):
+    results = outcome_of(*lines, options={"covariance": "none"}, **settings).results
+    return [re.sub("  +", " | ", line.strip()) for line in text_of(*results.values())]
+
+
+def everything_read(outcome):
+    """What each format for people gives, by name."""
+    results, document = Results(outcome, PROVENANCE, {}), document_of(outcome, {}, None)
+    found = {
+        "text": "\n".join(text_of(*outcome.results.values())),
+        "markdown": "\n".join(markdown_lines(outcome, {})),
+        "html": html_report(outcome, {}, PROVENANCE),
+        "latex": latex_text(document),
+        "repr": repr(results),
+        "notebook": results._repr_html_(),
+        "plots": "".join(plot_svg(table) or "" for table in outcome.results.values()),
+    }
+    for name, write in (("xlsx", workbook_bytes), ("docx", word_bytes)):
+        with zipfile.ZipFile(io.BytesIO(write(document))) as package:
+            found[name] = b"".join(map(package.read, package.namelist())).decode(errors="ignore")
+    return found
+
+
+def test_groups_go_across_in_order_though_no_line_has_them_all():
+    options = 'overall = true, across = age, digits = 1, title = "Pay", note = "Made up."'
+    lines = shown(f"r = total(y) by sex, age with {options}, caution = n < 0")
+    assert (lines[0], lines[2], lines[-1]) == ("r: Pay", "sex | 1 | 2 | 3 | Overall", "Made up.")
+    cells = [re.findall(r"([0-9.]+) \(", line) for line in lines[4:7]]
+    assert cells == [
+        ["40.0", "120.0", "160.0"],
+        ["240.0", "500.0", "740.0"],
+        ["240.0", "540.0", "120.0", "900.0"],
+    ]
+
+
+def test_percent_scales_the_estimate_its_error_and_its_limits_but_not_the_data():
+    line = "r = proportion(ill == 1) with percent = true, digits = 1, interval = wald"
+    # The variance is (1 - 0.1) 0.25 / 7, and t is 2.365.
+    assert shown(line)[3].split(" | ")[1:5] == ["50.0", "17.9", "7.6", "92.4"]
+    assert next(outcome_of(line).results["r"].rows())["estimate"] == 0.5
+
+
+def test_a_summary_is_a_first_table():
+    options = "percent = true, digits = 0, caution = n < 0"
+    lines = shown(
+        f"r = summary(y, factor(ill), median(y)) by sex with {options}",
+        data='labels sex = {1 = "Men", 2 = "Women"}\nlabels ill = {0 = "No", 1 = "Yes"}',
+    )
+    rows = [line.split(" | ")[:4] for line in lines]
+    assert rows[2] == ["Characteristic", "Men", "Women", "Overall"]
+    assert rows[4:6] == [
+        ["Sample size", "4", "4", "8"],
+        ["y, mean (SE)", "4 (1)", "18 (4)", "11 (3)"],
+    ]
+    assert [row[0] for row in rows[6:9]] == ["ill, % (SE)", "No", "Yes"]
+    assert rows[8][1:] == ["75 (22)", "25 (22)", "50 (18)"]
+    assert rows[9] == ["y, median (quartiles)", "3 (1, 5)", "14 (10, 20)", "7 (3, 14)"]
+
+
+def test_a_crosstab_is_a_grid_with_its_bases():
+    lines = shown("r = crosstab(sex, ill) with digits = 2, caution = n < 0")
+    assert lines[2] == "sex | 0 | 1 | n"
+    assert lines[4:7:2] == [
+        "1 | 0.25 (0.22) | 0.75 (0.22) | 4",
+        "Overall | 0.50 (0.18) | 0.50 (0.18) | 8",
+    ]
+    turned = shown("r = crosstab(sex, ill) with across = sex")
+    assert (turned[2], turned[6]) == ("ill | 1 | 2 | Overall", "n | 4 | 4 | 8")
+
+
+def test_nothing_that_people_read_depends_on_a_suppressed_figure():
+    rule = "suppress = sex == 2, caution = n < 30"
+    lines = [
+        f"a = mean(y) by sex with {rule}",
+        f"b = total(y) by sex, age with across = age, {rule}",
+        f"c = regression(y ~ ill) by sex with {rule}",
+        "d = compare(a)",
+        "e = test(d)",
+        "f = 2 * a by sex",
+        "g = summary(y, median(y)) by sex, age with suppress = sex != 1",
+        "h = components(total(y)) by sex with suppress = sex == 2",
+    ]
+    first, second = (
+        everything_read(outcome_of(*lines, y=[1.0, 3, 5, 7, *women]))
+        for women in ([10, 14, 20, 30], [7e5, 1e5, 3.3, 9e4])
+    )
+    for name, text in first.items():
+        assert text == second[name], name
+        assert re.search("Suppressed: sex == 2", text), name
+        assert "Use with caution: n " in text, name
+
+
+def test_json_keeps_what_is_suppressed():
+    (row,) = outcome_of("r = mean(y) with suppress = n < 30").results["r"].rows()
+    assert (row["estimate"], row["release"]) == (pytest.approx(11.25), "suppress")
+
+
+@pytest.mark.parametrize(
+    ("term", "expected"),
+    [
+        ("age:sex=age", "Age:Sex=age"),
+        ("sex=2:age", "Sex=2:Age"),
+        ("sex=age vs sex=1", "Sex=age vs Sex=1"),
+        ('age >= 65 and sex == "age"', 'Age >= 65 and Sex == "age"'),
+        ("log(`my x`), ages", "log(X), ages"),
+    ],
+)
+def test_a_label_stands_for_a_name_and_for_nothing_else(term, expected):
+    assert with_labels(term, {"age": "Age", "sex": "Sex", "my x": "X", "log": "L"}) == expected
+
+
+def test_the_report_has_contents_then_results_then_methods():
+    outcome = outcome_of('r = mean(y) with title = "Pay"', options={"trees": True})
+    page = html_report(outcome, {}, PROVENANCE).partition("<body>")[2]
+    methods = "The sample has 8 records, selected by simple random sampling without replacement."
+    marks = ['href="#result-1">Pay', "<table", methods, "<details>", 'class="tree"', "</details>"]
+    assert sorted(marks, key=page.index) == marks
+
+
+def test_to_pandas_has_the_columns_of_to_polars():
+    import polars as pl
+
+    spec = f'data t from "t.csv"\n{DESIGN}estimate on d {{ r = summary(y, median(y)) by sex }}'
+    result = endorder.run(spec, data={"t": pl.DataFrame(TABLE)})["r"]
+    frame = result.to_pandas()
+    assert list(frame.columns) == result.to_polars().columns
+    assert frame["estimate"].tolist() == [row["estimate"] for row in result.rows]
+    assert (frame["sex"].isna().sum(), frame["quartiles"][1]) == (2, [1, 5])
