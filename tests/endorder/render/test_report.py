@@ -45,8 +45,8 @@ def test_the_report_is_self_contained_and_text_stays_text():
     assert "script" not in page.tags
     assert (page.tags.count("table"), page.tags.count("svg")) == (2, 2)
     # The name, title, note, heading, cell, plot label, warning, sentence, and the node's two.
-    # The plot's caption repeats the name and the title.
-    assert [text.strip() for text in page.texts].count(sly) == 12
+    # The plot's caption repeats the name and the title, and the contents the name.
+    assert [text.strip() for text in page.texts].count(sly) == 13
     links = [value for name, value in page.attributes if name.endswith(("href", "src"))]
     assert all(link.startswith(("#", "data:")) for link in links)
     ids = [value for name, value in page.attributes if name == "id"]
