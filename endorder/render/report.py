@@ -106,7 +106,8 @@ def _statement(display: Display) -> str:
 
 def _caption(display: Display) -> str:
     """In print, a plot that follows its table may land on the next page."""
-    return f"<figcaption><b>{escaped(display.title or display.name)}</b>{_statement(display)}</figcaption>"
+    name = escaped(display.title or display.name)
+    return f"<figcaption><b>{name}</b>{_statement(display)}</figcaption>"
 
 
 def _is_short(display: Display) -> bool:

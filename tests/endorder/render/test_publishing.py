@@ -153,6 +153,7 @@ def test_the_report_has_contents_then_results_then_methods():
     assert sorted(marks, key=page.index) == marks
 
 
+@pytest.mark.filterwarnings("ignore:r. there is no standard error")
 def test_to_pandas_has_the_columns_of_to_polars():
     import polars as pl
 
