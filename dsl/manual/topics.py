@@ -101,8 +101,9 @@ def _row_function(name: str) -> Signature:
 
 _FACTOR = _word(
     "factor",
-    "In a model, a term for each value of a column but the first.",
-    "fit = regression(wages ~ factor(region))",
+    "In a model, a term for each value of a column but the base, which is the first unless base = "
+    "names another.",
+    "fit = regression(wages ~ factor(region) + factor(sex, base = 2))",
 )
 
 

@@ -23,7 +23,7 @@ _DIFFERENCES = replace(
     terms="coefficients",
     axis="Difference",
 )
-_RATIOS = replace(_DIFFERENCES, axis="Ratio")
+_RATIOS = replace(_DIFFERENCES, plot="ratios", axis="Ratio")
 
 
 def _signature(plan: EstimatePlan) -> EstimatorSignature:

@@ -1,6 +1,7 @@
 """Expand a model's formula into its terms."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from endorder.dsl import expressions as e
 from endorder.dsl import limits
@@ -14,10 +15,12 @@ Term = tuple[e.Expression, ...]
 _NO_ARITHMETIC = "in a formula + - * and : arrange terms; do other arithmetic in let"
 
 
-def read_formula(value: e.Expression) -> Formula | None:
+def read_formula(value: e.Expression, of_classes: bool = False) -> Formula | None:
+    """A model `of_classes` may have a factor as its outcome, to choose the base."""
     if not isinstance(value, e.Binary) or value.operator != "~":
         return None
-    _check_variable(value.left)
+    base_of(value.left)
+    _check_variable((of_classes and factor_of(value.left)) or value.left)
     terms: dict[frozenset[e.Expression], Term] = {}
     intercept = True
     for added, part in _summands(value.right):
@@ -36,9 +39,11 @@ def read_formula(value: e.Expression) -> Formula | None:
 
 
 def factor_of(part: e.Expression) -> e.Expression | None:
-    """The `g` of `factor(g)`."""
+    """The `g` of `factor(g)` or of `factor(g, base = 2)`."""
     match part:
         case e.Call(e.Name("factor"), (e.Argument(None, value),), None):
+            return value
+        case e.Call(e.Name("factor"), (e.Argument(None, value), e.Argument(e.Name("base"))), None):
             return value
     return None
 
@@ -48,11 +53,24 @@ def read_terms(value: e.Expression) -> tuple[Term, ...]:
     return tuple(_expand(value))
 
 
-def formula_uses(value: e.Expression) -> Iterator[Use]:
+def base_of(part: e.Expression) -> e.Label | None:
+    """The `2` of `factor(g, base = 2)`."""
+    if not (isinstance(part, e.Call) and factor_of(part) and len(part.arguments) == 2):
+        return None
+    value = part.arguments[1].value
+    if (base := e.as_label(value)) is None:
+        cure = f'write base = "{value.text}"' if isinstance(value, e.Name) else None
+        raise fault("base must be a number or text in quotes", value.span, cure)
+    return base
+
+
+def formula_uses(value: e.Expression, of_classes: bool = False) -> Iterator[Use]:
     """A bare column is a slope or a factor by its type, which only the data can say."""
-    formula = read_formula(value)
+    formula = read_formula(value, of_classes)
     assert formula is not None
-    yield Use("numbers", formula.response)
+    yield Use(
+        "classes" if of_classes else "numbers", factor_of(formula.response) or formula.response
+    )
     for part in (part for term in formula.terms for part in term):
         if classified := factor_of(part):
             yield Use("classes", classified)
@@ -77,6 +95,7 @@ def _expand(node: e.Expression) -> list[Term]:
             return crossed if node.operator == ":" else sorted(left + right + crossed, key=len)
         case e.Binary(operator="-" | "/" | "^") | e.Unary(operator="-") | e.Number() | e.Text():
             raise fault("this is not a term of a model", node.span, _NO_ARITHMETIC)
+    base_of(node)
     _check_variable(factor_of(node) or node)
     return [(node,)]
 
@@ -95,3 +114,9 @@ def _check_count(count: int, node: e.Expression) -> None:
 
 
 FORMULA = Kind("a formula such as y ~ x + z", read_formula, uses=formula_uses)
+# For a model of the classes of its outcome.
+CLASS_FORMULA = Kind(
+    FORMULA.words,
+    partial(read_formula, of_classes=True),
+    uses=partial(formula_uses, of_classes=True),
+)

@@ -16,7 +16,7 @@ ROW_FUNCTIONS = {
     "cut": "cut(x, [20, 40]): class 1 below 20, 2 from 20 to below 40, and 3 from 40",
 }
 _HABITS = {
-    "factor": "factor(g) takes one column, and stands only as a term of a model",
+    "factor": "factor(g) takes one column and perhaps base =, and stands only as a term of a model",
     "ifelse": "write if c then a else b",
     "is.na": "write x is missing",
     "c": "write a list as [1, 2]",

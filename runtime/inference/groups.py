@@ -12,6 +12,9 @@ from endorder.runtime.tables.matching import shown
 
 # For each column, or for "term", the words that people see in place of its codes.
 Labels = Mapping[str, Mapping[Key, str]]
+# A long curve has a group for each of its points. A column whose name starts with this says which
+# point, and becomes a field of the rows. No name in the data can hold a line break.
+POINT = "\n"
 
 
 @dataclass(eq=False)
@@ -22,7 +25,7 @@ class Groups:
     columns: dict[str, list[Key | None]] = field(default_factory=dict)
 
     def path(self, group: int) -> str:
-        keys = ((name, column[group]) for name, column in self.columns.items())
+        keys = ((name.removeprefix(POINT), column[group]) for name, column in self.columns.items())
         return ", ".join(f"{name} = {shown(key)}" for name, key in keys if key is not None)
 
     def among(self, groups: Bools) -> str:

@@ -10,7 +10,7 @@ from endorder.dsl.signatures.estimators import look_of, signature_of
 from endorder.dsl.signatures.fields import CASES, IMPUTATION_SHARE
 from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.inference.estimates import Estimates
-from endorder.runtime.inference.groups import Groups, Labels
+from endorder.runtime.inference.groups import POINT, Groups, Labels
 from endorder.runtime.inference.intervals import limits, p_values
 from endorder.runtime.results import Column, ResultTable
 
@@ -24,12 +24,13 @@ def report(
     look = look_of(plan)
     columns = columns or dict.fromkeys(look.stored_names, ())
     rows = len(next(iter(columns.values()))) // max(groups.count, 1)
+    named = {name: keys for name, keys in groups.columns.items() if not name.startswith(POINT)}
     return ResultTable(
         plan.name,
         signature_of(plan).name,
         look,
         columns,
-        {name: [key for key in keys for _ in range(rows)] for name, keys in groups.columns.items()},
+        {name: [key for key in keys for _ in range(rows)] for name, keys in named.items()},
         title=plan.text,
         source=plan.design,
         labels={name: words for name, words in labels.items() if words},
@@ -60,6 +61,7 @@ def tabulate(plan: EstimatePlan, estimates: Estimates, warn: Warn) -> ResultTabl
         look = replace(look, fields=(*look.fields, IMPUTATION_SHARE))
         figures[IMPUTATION_SHARE.name] = estimates.imputation_share
     found: dict[str, Column] = {name: np.ravel(column) for name, column in figures.items()}
+    found |= {name[1:]: keys for name, keys in groups.columns.items() if name.startswith(POINT)}
     for name, keys in {"term": estimates.terms, **estimates.keys}.items():
         found.setdefault(name, list(keys) * groups.count)
     columns = {field.name: found[field.name] for field in look.fields if field.name in found}

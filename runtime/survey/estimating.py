@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,8 +17,8 @@ from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.domains.grouping import Crossed, Grouping, find_grouping
-from endorder.runtime.survey.estimators.combining import measure_estimate
-from endorder.runtime.survey.estimators.registry import REPORTS
+from endorder.runtime.survey.estimators.combining import measure_estimate, wants_covariance
+from endorder.runtime.survey.estimators.registry import CURVES, REPORTS
 from endorder.runtime.survey.variance.inference import degrees_of_freedom, design_effects
 from endorder.runtime.survey.variance.joint import Joint
 from endorder.runtime.survey.variance.measuring import Measured
@@ -38,6 +39,10 @@ def estimate(
     if isinstance(plan.value, Estimator) and (reporter := REPORTS.get(plan.call.name)):
         columns = yield from reporter(plan.call, replace(domain, conditions=plan.value.conditions))
         return report(plan, grouping, labels, columns)
+    if isinstance(plan.value, Estimator) and plan.call.name in CURVES and not plan.call["at"]:
+        domain = replace(domain, conditions=plan.value.conditions)
+        curves = CURVES[plan.call.name](plan.call, domain, partial(wants_covariance, covariance))
+        return replace((yield from curves), labels=labels)
     statistics, measured, full = yield from measure_estimate(plan, domain, covariance)
     if isinstance(plan.value, Estimator):
         estimates = of_statistics(domain, statistics, measured, full)

@@ -1,6 +1,7 @@
 """Estimates as dots on their intervals. For a model, this is its forest plot."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,6 +9,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from endorder.dsl.signatures.fields import TERM, Role
+from endorder.dsl.signatures.models import IS_CONSTANT
 from endorder.render.columns import level_of
 from endorder.render.naming import row_names, term_text
 from endorder.render.plots.drawing import (
@@ -35,10 +37,7 @@ class _Panel:
     estimate: Floats
     lower: Floats
     upper: Floats
-
-    @property
-    def has_ratios(self) -> bool:
-        return self.table.column_for("ratio") is not None
+    has_ratios: bool
 
     @property
     def height(self) -> float:
@@ -49,7 +48,17 @@ class _Panel:
 
 
 def intervals(table: ResultTable) -> Figure | None:
-    panels = [panel for panel in _panels(table) if np.isfinite(panel.estimate).any()]
+    return _figure(table, _panels(table))
+
+
+def ratios(table: ResultTable) -> Figure | None:
+    """For estimates that are ratios as they stand: on a log scale about 1, if all are above 0."""
+    panels = _panels(table)
+    return _figure(table, [replace(p, has_ratios=not (p.estimate <= 0).any()) for p in panels])
+
+
+def _figure(table: ResultTable, panels: list[_Panel]) -> Figure | None:
+    panels = [panel for panel in panels if np.isfinite(panel.estimate).any()]
     if not panels:
         return None
     shown = panels[:_MOST_PANELS]
@@ -75,7 +84,9 @@ def _panels(table: ResultTable) -> list[_Panel]:
     for row, term in enumerate(terms):
         rows_by_term.setdefault(term, []).append(row)
     if table.look.terms == "coefficients":
-        slopes = {term: rows for term, rows in rows_by_term.items() if term not in _CONSTANTS}
+        marked = compress(terms, table.columns.get(IS_CONSTANT.name, ()))
+        constants = {*_CONSTANTS, *marked}
+        slopes = {term: rows for term, rows in rows_by_term.items() if term not in constants}
         rows_by_term = slopes or rows_by_term
     together = table.look.terms != "variables" and not table.groups
     if together or len(rows_by_term) == 1 == len(set(terms)):
@@ -93,9 +104,10 @@ def _panel(title: str, table: ResultTable, rows: list[int]) -> _Panel:
     roles: tuple[Role, ...] = ("ratio", "ratio_lower", "ratio_upper")
     if part.column_for("ratio") is None:
         roles = ("estimate", "lower", "upper")
-    return _Panel(
-        title, part, *(floats(part.columns[f.name]) for f in map(part.look.having, roles) if f)
+    estimate, lower, upper = (
+        floats(part.columns[f.name]) for f in map(part.look.having, roles) if f
     )
+    return _Panel(title, part, estimate, lower, upper, "ratio" in roles)
 
 
 def _named(axes: Axes, panel: _Panel) -> Axis:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from matplotlib.figure import Figure
 
 from endorder.render.plots.correlogram import correlogram, model_correlations
-from endorder.render.plots.intervals import intervals
+from endorder.render.plots.curves import predictions, survival
+from endorder.render.plots.intervals import intervals, ratios
 from endorder.render.plots.lorenz import lorenz
 from endorder.render.plots.over_time import changes, forecast, series, trend
 from endorder.render.plots.residual_checks import residual_checks
@@ -36,6 +37,9 @@ PLOTS = {
     "correlogram": Plot(correlogram, curve=True),
     "intervals": Plot(intervals),
     "lorenz": Plot(lorenz, curve=True),
+    "predictions": Plot(predictions),
+    "ratios": Plot(ratios),
     "shares": Plot(shares),
     "spectrum": Plot(spectrum, curve=True),
+    "survival": Plot(survival, curve=True),
 }

@@ -63,6 +63,11 @@ class Basis:
             x = np.stack([(rows.at_rows(row) * x).sum(0) for row in self.rotation.swapaxes(0, 1)])
         return replace(rows, x=x, y=y)
 
+    def changed_in(self, group: int, x: Floats) -> Floats:
+        """Columns of one group's rows, in this basis."""
+        x = x if self.centres is None else x - self.centres[group, :-1, None]
+        return x if self.rotation is None else self.rotation[group] @ x
+
     @property
     def outcome_centres(self) -> Floats:
         count = self.matrix.domain.grouping.count

@@ -10,8 +10,10 @@ from endorder.runtime.survey.variance.statistic import Domain
 class Failures:
     """`groups` marks those with no fit. Each is reported once, with the first cause found."""
 
-    def __init__(self, domain: Domain, span: Span) -> None:
-        self.domain, self.span = domain, span
+    def __init__(
+        self, domain: Domain, span: Span, verdict: str = "the model cannot be fitted"
+    ) -> None:
+        self.domain, self.span, self.verdict = domain, span, verdict
         self.groups: Bools = np.zeros(domain.grouping.count, bool)
 
     def first(self, groups: Bools) -> int | None:
@@ -27,7 +29,7 @@ class Failures:
         if not grouping.columns:
             raise fault(opening + flaw, span or self.span, cure)
         among = grouping.among(groups & ~self.groups)
-        self.domain.warn(f"the model cannot be fitted{among}: in the first, {flaw}")
+        self.domain.warn(f"{self.verdict}{among}: in the first, {flaw}")
         self.groups = self.groups | groups
 
     def add_empty(self, groups: Bools) -> None:

@@ -17,9 +17,10 @@ from endorder.runtime.survey.models.failures import Failures
 from endorder.runtime.survey.models.model import Model, Term
 from endorder.runtime.survey.models.model_matrix import model_matrix
 from endorder.runtime.survey.models.outcomes import find_outcome, outcome_means, refuse_out_of_range
-from endorder.runtime.survey.models.rows import spread_out
+from endorder.runtime.survey.models.rows import ModelRows, spread_out
 from endorder.runtime.survey.models.solver import inverse, report_unsolved, solve, times
-from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables
+from endorder.runtime.survey.models.statistics import as_coefficients, fitted_statistic
+from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,12 @@ class Fit:
     @property
     def model_df(self) -> int:
         return len(self.equations.basis.matrix.terms) - 1
+
+    def predict(self, rows: ModelRows, coefficients: Floats) -> tuple[Floats, Floats]:
+        """The model's means and their slopes, for each set of coefficients in these rows."""
+        predictors = rows.predictors(self.equations.by_equation(coefficients))
+        centres = rows.at_rows(self.equations.basis.outcome_centres)
+        return self.equations.model.predict(predictors + centres)
 
     def score_variables(self, sample: Sample) -> list[Floats]:
         rows = self.equations.basis.rows(sample)
@@ -72,18 +79,11 @@ def coefficients_of(fit: Fit) -> Statistic:
     back, terms = _to_terms(fit.equations), _terms(fit.equations)
     values = times(back, fit.coefficients)
     values[:, 0] += fit.equations.basis.outcome_centres
-    return Statistic(
-        fit.domain,
-        [term.name for term in terms],
-        len(terms),
-        lambda sample: Variables(fit.score_variables(sample)),
-        # The scores add up to 0 but for rounding, so this also refines the fit by one step.
-        lambda scores: scores.mapped(back @ fit.inverse) + values,
-        deviations=None if fit.deviations is None else times(back, fit.deviations),
-        model_df=fit.model_df,
-        labels={term.name: term.label for term in terms if term.label != term.name},
-        formula_terms=tuple(term.written for term in terms),
+    deviations = None if fit.deviations is None else times(back, fit.deviations)
+    statistic = fitted_statistic(
+        fit.domain, terms, values, fit.score_variables, back @ fit.inverse, deviations
     )
+    return as_coefficients(statistic, terms, fit.model_df)
 
 
 def _least_squares(model: Model, found: Conditioned, failures: Failures) -> Job[Fit]:
@@ -132,7 +132,7 @@ def _newton(
         start = np.repeat(coefficients, len(replicates.scales), axis=0)
         refitted = yield from solve(equations.replicates, start, metric, near=True)
         deviations = refitted.coefficients - coefficients
-    elif model.bread:
+    elif type(model).bread is not Model.bread:
         _, bread = yield from equations.full_sample(
             np.nan_to_num(coefficients), None, True, model.bread
         )

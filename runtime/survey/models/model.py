@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.survey.models.links import Link
 
 # A symmetric matrix by its entries on and above the diagonal: row, column and values. Those that
 # are always 0 may be left out.
@@ -36,6 +37,14 @@ class Term:
         return Term(f"{heading.name}: {self.name}", f"{heading.label}: {self.label}", self.written)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Level(Term):
+    """A term such as `race=2`, with the `value` 2 and the `word` that labels it."""
+
+    value: str
+    word: str
+
+
 @dataclass(frozen=True)
 class Range:
     """The values that an outcome may take, and what to tell the user who has another.
@@ -56,18 +65,19 @@ class Model(ABC):
     """`y` has one row of numbers or, if the model is `categorical`, an indicator for each class.
 
     A `linear` model's scores are y less the predictor, so least squares solves it in one step.
-    `bread` is for a model whose sandwich variance uses something other than its `derivative`.
+    With one equation, the `link` gives the start and the prediction. In any model it is the scale
+    of a prediction's interval.
     """
 
+    link: Link
     outcomes: Range | None = None
     categorical = False
     linear = False
     takes_constant_outcome = False
-    bread: Information | None = None
 
-    @abstractmethod
     def start(self, means: Floats) -> Floats:
         """The predictors that fit best without covariates, given the means of y."""
+        return self.link.forward(means)
 
     @abstractmethod
     def scores(self, y: Floats, predictors: Floats) -> Floats:
@@ -77,9 +87,13 @@ class Model(ABC):
     def derivative(self, y: Floats, predictors: Floats) -> Entries:
         """Minus the scores' derivative in the predictors: the observed information."""
 
-    @abstractmethod
     def predict(self, predictors: Floats) -> tuple[Floats, Floats]:
         """The means of y, and their slopes as an array of outcomes by equations."""
+        return self.link.back(predictors), self.link.slope(predictors)[None]
+
+    def bread(self, y: Floats, predictors: Floats) -> Entries:
+        """What the sandwich variance takes for the derivative, if that is something else."""
+        return self.derivative(y, predictors)
 
     def unit(self, start: Floats) -> Floats:
         """What counts as a large change in a predictor. It is 1 on a log or logit scale."""
@@ -89,6 +103,6 @@ class Model(ABC):
         """The matrix that takes the model's coefficients to those of each equation in turn."""
         return np.eye(equations * columns)
 
-    def terms(self, columns: list[Term], classes: list[Term]) -> list[Term]:
+    def terms(self, columns: list[Term], classes: list[Level]) -> list[Term]:
         """The coefficients' names, from those of the columns and of the outcome's classes."""
         return columns

@@ -7,19 +7,19 @@ import numpy as np
 import polars as pl
 
 from endorder.dsl import limits
-from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Expression
+from endorder.dsl.errors import fault, listing
+from endorder.dsl.expressions import Expression, Label
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Formula
-from endorder.dsl.signatures.formulas import factor_of
+from endorder.dsl.signatures.formulas import base_of, factor_of
 from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.domains.classes import Classes
 from endorder.runtime.survey.estimators.ratios import class_terms, type_of
-from endorder.runtime.survey.models.model import Term
+from endorder.runtime.survey.models.model import Level, Term
 from endorder.runtime.survey.models.text_predictors import classes_of_text, warn_of_amounts
 from endorder.runtime.survey.variance.statistic import Domain
-from endorder.runtime.tables.matching import match_rows
+from endorder.runtime.tables.matching import match_labels, match_rows, shown
 from endorder.runtime.tables.rows import Rows
 
 INTERCEPT = "(intercept)"
@@ -67,9 +67,12 @@ def model_matrix(
     formula: Formula, domain: Domain, *also_needed: Expression | None
 ) -> Job[ModelMatrix]:
     parts = parts_of(formula)
-    required = (formula.response, *(factor_of(p) or p for p in parts), *filter(None, also_needed))
+    required = (
+        *(factor_of(p) or p for p in (formula.response, *parts)),
+        *filter(None, also_needed),
+    )
     domain = replace(domain, required=required)
-    chosen = [p for p in parts if factor_of(p) or _is_text(domain, p)]
+    chosen = [p for p in parts if factor_of(p) or is_text(domain, p)]
     yield from together([warn_of_amounts(domain, part) for part in parts if part not in chosen])
     found = yield from together([_levels(domain, part) for part in chosen])
     factors = dict(zip(chosen, found, strict=True))
@@ -82,12 +85,14 @@ def parts_of(formula: Formula) -> list[Expression]:
     return list(dict.fromkeys(part for term in formula.terms for part in term))
 
 
-def level_terms(domain: Domain, classes: Classes) -> list[Term]:
+def level_terms(domain: Domain, classes: Classes) -> list[Level]:
     names, labels = class_terms(domain, classes)
-    return [Term(name, labels.get(name, name)) for name in names]
+    opening = len(phrase(classes.expressions[0]) + "=")
+    pairs = ((name, labels.get(name, name)) for name in names)
+    return [Level(name, label, value=name[opening:], word=label[opening:]) for name, label in pairs]
 
 
-def _term(pieces: tuple[Piece, ...], levels: dict[Expression, list[Term]]) -> Term:
+def _term(pieces: tuple[Piece, ...], levels: dict[Expression, list[Level]]) -> Term:
     if not pieces:
         return Term(INTERCEPT, INTERCEPT)
     own = [Term(phrase(p), phrase(p)) if level is None else levels[p][level] for p, level in pieces]
@@ -98,7 +103,7 @@ def _term(pieces: tuple[Piece, ...], levels: dict[Expression, list[Term]]) -> Te
     )
 
 
-def _is_text(domain: Domain, part: Expression) -> bool:
+def is_text(domain: Domain, part: Expression) -> bool:
     stored = domain.survey.table.column_of(part)
     return type_of(domain, part) == pl.String and not (stored and stored.gives_numbers)
 
@@ -112,7 +117,25 @@ def _levels(domain: Domain, part: Expression) -> Job[Classes]:
             "the rows used"
         )
         raise fault(cause, part.span, "remove the term, or widen the where")
-    return classes
+    return with_base_first(classes, part)
+
+
+def with_base_first(classes: Classes, factor: Expression) -> Classes:
+    if (base := base_of(factor)) is None:
+        return classes
+    first = place_among(classes, base, "to be the base")
+    order = [first, *(place for place in range(len(classes)) if place != first)]
+    return replace(classes, keys=classes.keys[order])
+
+
+def place_among(classes: Classes, label: Label, purpose: str) -> int:
+    values = [value for value in classes.values() if value is not None]
+    if 0 in (found := match_labels([label], values)):
+        return found.index(0)
+    cause = (
+        f"in the rows used, {phrase(classes.expressions[0])} has no value {label.text} {purpose}"
+    )
+    raise fault(cause, label.span, f"its values are {listing(map(shown, values), 12)}")
 
 
 def _columns(formula: Formula, factors: dict[Expression, Classes]) -> list[tuple[Piece, ...]]:

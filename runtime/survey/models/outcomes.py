@@ -7,13 +7,14 @@ import numpy as np
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Expression
 from endorder.dsl.phrases import phrase
+from endorder.dsl.signatures.formulas import factor_of
 from endorder.runtime.arrays import Floats, Ints, divide, sum_by
 from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.classes import Classes
 from endorder.runtime.survey.models.failures import Failures
-from endorder.runtime.survey.models.model import Model, Range, Term
-from endorder.runtime.survey.models.model_matrix import level_terms
+from endorder.runtime.survey.models.model import Level, Model, Range
+from endorder.runtime.survey.models.model_matrix import level_terms, with_base_first
 from endorder.runtime.survey.models.rows import used_rows
 from endorder.runtime.survey.variance.statistic import Domain, Sample
 from endorder.runtime.tables.matching import shown
@@ -29,7 +30,7 @@ class Outcome:
     response: Expression
     offset: Expression | None = None
     classes: Classes | None = None
-    terms: tuple[Term, ...] = ()
+    terms: tuple[Level, ...] = ()
 
     def values(self, batch: Batch, chosen: Ints | slice) -> Floats:
         if self.classes is None:
@@ -45,13 +46,12 @@ def find_outcome(
 ) -> Job[Outcome]:
     if not model.categorical:
         return Outcome(response, offset)
-    classes = yield from domain.classes(response, _MOST_CLASSES)
-    if len(classes) < 2:
-        values = classes.values()
-        raise fault(
-            _one_value(response, values[0]) if values else _no_rows(response), response.span, _VARY
-        )
-    return Outcome(response, offset, classes, tuple(level_terms(domain, classes)))
+    named = factor_of(response) or response
+    classes = yield from domain.classes(named, _MOST_CLASSES)
+    if len(values := classes.values()) < 2:
+        raise fault(_one_value(named, values[0]) if values else _no_rows(named), named.span, _VARY)
+    classes = with_base_first(classes, response)
+    return Outcome(named, offset, classes, tuple(level_terms(domain, classes)))
 
 
 def refuse_out_of_range(of: Expression, allowed: Range, failures: Failures) -> Job[None]:

@@ -17,9 +17,11 @@ from endorder.runtime.arrays import Bools, Floats, divide
 from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.models.failures import Failures
 
-_MOST_STEPS = 50
+_MOST_STEPS, _MOST_HALVINGS = 50, 100
 # A step's length is the root mean square of the changes that it makes to the linear predictors.
-_CONVERGED, _LONGEST = 1e-8, 5.0
+_CONVERGED = 1e-8
+# A step may be this long, or this many times as long as the last one that was kept.
+_REACH = 5.0
 # An old derivative serves while each step is this much shorter than the last.
 _QUICK = 0.05
 # A step went too far if it ends this steeply downhill, or with this little of the information left.
@@ -54,9 +56,7 @@ def solve(equations: Equations, start: Floats, metric: Floats, near: bool = Fals
     It is the replicate's own, since only that shows whether its rows still determine a fit.
     """
     search = _Search(start, metric, near)
-    for _ in range(_MOST_STEPS):
-        if not search.open.any():
-            break
+    while search.open.any():
         trial = np.nan_to_num(search.point + search.step)
         scores, derivative = yield from equations(trial, search.open, search.wants_derivative)
         with np.errstate(all="ignore"):
@@ -73,6 +73,7 @@ class _Search:
         self.step, self.drift = np.zeros_like(start), np.zeros_like(start)
         self.slope, self.length = np.zeros(start.shape[:2]), np.zeros(start.shape[:2])
         self.open: Bools = np.all(np.isfinite(start), axis=-1)
+        self.steps, self.halvings = np.zeros((2, *start.shape[:2]), int)
         self.solved, self.blocked = np.zeros_like(self.open), np.zeros_like(self.open)
         self.inverse = np.full((*start.shape, start.shape[-1]), np.nan)
         self.first_inverse: Floats | None = None
@@ -99,24 +100,33 @@ class _Search:
             self.first_inverse = self.inverse.copy()
         self.has_derivative = derivative is not None
         slow = self._take_steps(scores, onward)
+        self.steps, self.halvings = self.steps + onward, self.halvings + back
+        # With no steps, the start itself is impossible.
+        hopeful = (self.steps > 0) & (self.steps < _MOST_STEPS) & (self.halvings < _MOST_HALVINGS)
+        self.open = self.open & hopeful
         self.wants_derivative = not self.near or bool((self.open & (back | slow)).any())
 
     def _take_steps(self, scores: Floats, onward: Bools) -> Bools:
         """Gives the problems for which the derivative in hand is out of date."""
         newton = times(self.inverse, scores)
-        length = np.sqrt(np.abs((times(self.metric, newton) * newton).sum(-1)))
+        length, reach = self._length(newton), _REACH * np.maximum(self._length(self.step), 1)
         rate = divide(length, self.length)
         # While steps shrink at a steady rate, the length times that rate is the error left.
         close = self.near & (rate < _QUICK) & (length * rate < _CONVERGED / 100)
-        solved = onward & ((length <= _CONVERGED) | close)
+        # One wild covariate can make the predictors so large that their rounding is not small.
+        tolerance = _CONVERGED * np.maximum(self._length(self.point) / 100, 1)
+        solved = onward & ((length <= tolerance) | close)
         self.point[solved] += newton[solved]
         self.solved |= solved
         self.open = self.open & ~solved & np.isfinite(self.inverse).all((-1, -2))
         onward = onward & self.open
         self.drift[onward], self.length[onward] = newton[onward], length[onward]
-        self.step[onward] = (newton / np.maximum(length / _LONGEST, 1)[..., None])[onward]
+        self.step[onward] = (newton / np.maximum(length / reach, 1)[..., None])[onward]
         self.slope[onward] = (scores * self.step).sum(-1)[onward]
         return np.asarray((rate > _QUICK) | (length > _QUICK))
+
+    def _length(self, step: Floats) -> Floats:
+        return np.asarray(np.sqrt(np.abs((times(self.metric, step) * step).sum(-1))))
 
     def solution(self) -> Solution:
         first = self.inverse if self.first_inverse is None else self.first_inverse
@@ -158,7 +168,7 @@ def report_unsolved(
     elif solution.uninformed[0, group]:
         flaw = f"it does not converge, because the outcomes say nothing of some mix of {names}"
     else:
-        flaw = f"it does not converge in {_MOST_STEPS} steps: {names} would go on changing"
+        flaw = f"it does not converge: the coefficients of {names} go on changing"
     failures.report(unsolved, flaw, cure, opening="the model cannot be fitted; ")
 
 

@@ -62,8 +62,6 @@ def measure(
             if not (may_recentre and (flat or _cancels(joint))):
                 break
             statistics = [each.recentred(*own) if each.recentred else each for each, *own in sums]
-    if (refitted := statistics[0].deviations) is not None:
-        joint = replace(joint, replicates=joint.values + refitted, deviations=refitted)
     if combine:
         joint = yield from _combined(layout, totals, joint, combine)
     if joint.replicates is not None:
@@ -130,9 +128,13 @@ def _from_replicates(domain: Domain, joint: Joint, full: bool) -> Joint:
     assert replicates
     assert call
     joint, gaps = joint.from_replicates(replicates.scales, call["center"] == "mean", full)
-    if gaps.any():
+    warn_of_lost_replicates(domain, np.any(gaps, axis=1))
+    return joint
+
+
+def warn_of_lost_replicates(domain: Domain, groups: Bools) -> None:
+    if groups.any():
         domain.warn(
-            f"some replicates give no estimate{domain.grouping.among(np.any(gaps, axis=1))}; "
+            f"some replicates give no estimate{domain.grouping.among(groups)}; "
             "they are left out, so the standard error may be too small"
         )
-    return joint

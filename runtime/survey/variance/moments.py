@@ -110,12 +110,15 @@ def walk_entries(
     groups: int,
     linked: Ints | None,
     scope: Scope,
+    curves: Ints | None = None,
 ) -> Summary:
     copies: Ints = np.arange(len(entries[0].values))
     if len(entries) == 1 and linked is None:
         only, copies = entries[0].distinct()
         entries = [only]
-    return walk(batch.scaling(scope), leaves_of(batch, entries, weights, groups), linked, copies)
+    return walk(
+        batch.scaling(scope), leaves_of(batch, entries, weights, groups), linked, copies, curves
+    )
 
 
 def leaves_of(batch: Batch, entries: list[Entries], weights: Floats, groups: int) -> Cells:

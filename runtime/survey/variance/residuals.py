@@ -24,6 +24,7 @@ from endorder.runtime.survey.variance.moments import (
     walk_entries,
     with_blocks,
 )
+from endorder.runtime.tree.covariance import Covariance
 from endorder.runtime.tree.walk import Summary
 
 MOST_WRITTEN_OUT = 24
@@ -31,7 +32,7 @@ _CANCELLED = 1e-5
 
 
 def adjusted_moments(survey: Survey, question: Question) -> Job[Moments]:
-    totals, slopes, rider = yield from _regress(survey, question)
+    totals, slopes, rider = yield from regress_on_columns(survey, question)
     groups, size = totals.shape
     step = max(1, MOST_WRITTEN_OUT // size)
     if groups <= step:
@@ -63,7 +64,9 @@ def _unrolled(batch: Batch, start: int) -> tuple[Floats | None, list[Columns]]:
     return factor, residuals
 
 
-def _regress(survey: Survey, question: Question) -> Job[tuple[Floats, list[Floats], object]]:
+def regress_on_columns(
+    survey: Survey, question: Question
+) -> Job[tuple[Floats, list[Floats], object]]:
     """The totals, and each adjustment's B with a column for each variable of each group."""
     groups = question.groups
 
@@ -125,14 +128,11 @@ def _written_out(question: Question, slopes: list[Floats], groups: Ints) -> Job[
     return np.asarray(summary.finished().covariance.blocks[0])
 
 
-def _beside_columns(
-    question: Question, slopes: Floats
-) -> Job[tuple[Floats, Floats | None, Floats]]:
+def walk_beside_columns(
+    question: Question, linked: Ints, curves: Ints | None = None
+) -> Job[Covariance]:
     """Each column of R is walked as the first variable of a further group."""
-    groups, size, own = question.groups, question.size, question.groups * question.size
-    controls = own + size * np.arange(len(slopes))
-    first = own if question.full else 0
-    linked = np.concatenate([np.arange(first), controls])
+    groups, size = question.groups, question.size
 
     def work(batch: Batch) -> Summary:
         (factor, columns), nothing = _unrolled(batch, 0), [np.zeros(batch.height)] * (size - 1)
@@ -147,10 +147,23 @@ def _beside_columns(
             for codes, values in x.parts
         ]
         return walk_entries(
-            batch, entries, batch.weights(0), int(starts[-1]), linked, question.scope
+            batch, entries, batch.weights(0), int(starts[-1]), linked, question.scope, curves
         )
 
-    covariance = (yield Pass(work)).finished().covariance
+    summary: Summary = yield Pass(work)
+    return summary.finished().covariance
+
+
+def _beside_columns(
+    question: Question, slopes: Floats
+) -> Job[tuple[Floats, Floats | None, Floats]]:
+    groups, size, own = question.groups, question.size, question.groups * question.size
+    controls = own + size * np.arange(len(slopes))
+    first = own if question.full else 0
+    covariance = yield from walk_beside_columns(
+        question, np.concatenate([np.arange(first), controls])
+    )
+    assert covariance.cross is not None
     with_controls = covariance.cross[:own, first:]
     fitted = covariance.cross[controls, first:] @ slopes
     # Var(u - X B) = Var(u) + H' B + B' H, with H = Var(X) B / 2 - Cov(X, u).

@@ -144,9 +144,8 @@ class Statistic:
 
     Its cases are the rows in which `cases_of` is not 0, or else those in each class.
     `recentred` gives the same statistic about its own estimate, for when rounding would show.
-    A model is refitted in each replicate, so it brings their `deviations`. It also loses
-    `model_df` degrees of freedom. `formula_terms` has, for each coefficient, the term of the
-    formula that it belongs to, as that is written; None is for an intercept or a cut.
+    A model loses `model_df` degrees of freedom. `formula_terms` has, for each coefficient, the term
+    of the formula that it belongs to, as that is written; None is for an intercept or a cut.
     The last `ungrouped` variables are totalled over the whole design, whatever the group.
     A quantile brings its own interval, as `limits`. The rest is passed on to `Estimates`.
     """
@@ -162,7 +161,6 @@ class Statistic:
     is_total: bool = False
     scatter: Callable[[Floats, Floats], Scatter] | None = None
     recentred: Callable[[Floats, Floats], "Statistic"] | None = None
-    deviations: Floats | None = None
     model_df: int = 0
     ungrouped: int = 0
     limits: tuple[Floats, Floats] | None = None

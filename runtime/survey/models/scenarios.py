@@ -1,0 +1,147 @@
+"""Rows as they would be if some columns had other values, for margins and predictions.
+
+A `let` that rests on such a column is worked out again. So with `let age2 = age^2` in a model,
+setting age to 30 sets age2 to 900.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from endorder.dsl import limits
+from endorder.dsl.errors import fault, listing
+from endorder.dsl.expressions import Expression, Label, Name, names_in
+from endorder.dsl.phrases import phrase
+from endorder.dsl.plan import Let
+from endorder.dsl.signatures.formulas import factor_of
+from endorder.runtime.arrays import Ints
+from endorder.runtime.survey.batches.passes import Job
+from endorder.runtime.survey.domains.classes import Classes
+from endorder.runtime.survey.estimators.ratios import type_of
+from endorder.runtime.survey.models.basis import Basis
+from endorder.runtime.survey.models.model import Level
+from endorder.runtime.survey.models.model_matrix import is_text, level_terms, parts_of, place_among
+from endorder.runtime.survey.variance.statistic import Domain
+from endorder.runtime.tables.matching import shown
+from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tables.schema import Origin, Schema
+
+_MOST_LEVELS = 200
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The values to give a column. `numbers` has them too if they lie on a scale."""
+
+    origin: Origin
+    values: pl.Series
+    terms: list[Level]
+    numbers: list[float] | None
+
+
+def setting_of(basis: Basis, name: Name, labels: Sequence[Label] | None) -> Job[Setting]:
+    """The values that the labels name, or else each one that the model's rows have."""
+    domain = basis.matrix.domain
+    schema = domain.survey.table.schema
+    origin = schema.resolve(name)
+    if origin not in (inputs := model_inputs(basis)):
+        known = listing(dict.fromkeys(each.column for each in inputs), 12)
+        cure = f"it rests on {known}" if inputs else "add it to the formula"
+        raise fault(f"the model does not use {name.text}", name.span, cure)
+    factors = [factor_of(part) or part for part in basis.matrix.factors]
+    coded = (
+        is_text(domain, name)
+        or type_of(domain, name) == pl.Boolean
+        or any(isinstance(each, Name) and schema.resolve(each) == origin for each in factors)
+    )
+    if labels and not coded:
+        classes = Classes((name,), pl.DataFrame({"key0": [_number(name, each) for each in labels]}))
+    else:
+        classes = yield from _levels(domain, name, coded)
+        if labels:
+            places = [place_among(classes, label, "to predict at") for label in labels]
+            classes = Classes((name,), classes.keys[places])
+    values = classes.keys.to_series()
+    if labels and values.is_duplicated().any():
+        again = labels[int(values.is_first_distinct().not_().arg_true()[0])]
+        raise fault(f"at has {again.text} twice", again.span, "keep one of them")
+    numbers = values.cast(pl.Float64).to_list() if values.dtype.is_numeric() and not coded else None
+    return Setting(origin, values.alias(""), level_terms(domain, classes), numbers)
+
+
+def _levels(domain: Domain, name: Name, coded: bool) -> Job[Classes]:
+    """Asking for every value of a measurement is a slip, and would take a long time."""
+    classes = yield from domain.classes(name, limits.CATEGORIES if coded else limits.RESULT_ROWS)
+    if not coded and len(classes) > _MOST_LEVELS:
+        cause = f"{name.text} is a number with {len(classes):,} values"
+        raise fault(cause, name.span, "choose some of them with at = [...]")
+    return classes
+
+
+def _number(name: Name, label: Label) -> float:
+    if label.number is None:
+        raise fault(
+            f"{name.text} is a number, and {label.text} is not", label.span, "give a number"
+        )
+    return float(label.number)
+
+
+def model_inputs(basis: Basis, given: Collection[Origin] = ()) -> dict[Origin, bool]:
+    """Each column behind the predictors, short of those given, and whether a `let` makes it."""
+    schema = basis.matrix.domain.survey.table.schema
+    found: dict[Origin, bool] = {}
+    pending = [schema.resolve(name) for name in names_in(*_predictors(basis))]
+    for origin in pending:
+        if origin not in found:
+            let = None if origin in given else _let_of(schema, origin)
+            found[origin] = let is not None
+            pending += [
+                schema.resolve(name, origin.step) for name in names_in(let.value if let else None)
+            ]
+    return found
+
+
+def rows_with(basis: Basis, rows: Rows, given: Mapping[Origin, pl.Series]) -> Rows:
+    schema = rows.table.schema
+    altered, changed = (
+        Rows(rows.table, rows.start, rows.height, {**rows.columns, **given}),
+        set(given),
+    )
+    for origin, made in sorted(model_inputs(basis, given).items()):
+        if made and (let := _let_of(schema, origin)):
+            sources = {schema.resolve(name, origin.step) for name in names_in(let.value)}
+            if sources & changed or origin not in altered.columns:
+                altered.columns[origin] = altered.values(let.value, origin.step)
+                changed.add(origin)
+    return altered
+
+
+def require_predictable(
+    basis: Basis, rows: Rows, chosen: Ints | slice, terms: Sequence[str]
+) -> None:
+    """`terms` describes the rows: one phrase for each, or one for them all."""
+    for part in _predictors(basis):
+        of = factor_of(part) or part
+        if part in basis.matrix.factors:
+            unknown = basis.matrix.codes(part, rows)[chosen] < 0
+        else:
+            unknown = np.isnan(rows.numbers(part)[chosen])
+        if unknown.any():
+            place = int(unknown.argmax())
+            value = rows.values(of)[int(np.arange(rows.height)[chosen][place])]
+            flaw = "has no value" if value is None else f"is {shown(value)}, which no row used has"
+            cause = (
+                f"there is no prediction at {terms[place % len(terms)]}: there {phrase(of)} {flaw}"
+            )
+            raise fault(cause, part.span, "choose values like those in the data")
+
+
+def _predictors(basis: Basis) -> list[Expression]:
+    return [*parts_of(basis.matrix.formula), *filter(None, [basis.outcome.offset])]
+
+
+def _let_of(schema: Schema, origin: Origin) -> Let | None:
+    step = schema.steps[origin.step] if origin.step >= 0 else None
+    return step if isinstance(step, Let) else None
