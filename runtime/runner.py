@@ -159,6 +159,7 @@ def _series_needs(series: SeriesPlan, result: ResultTable | None = None) -> Need
 def _run_series(
     series: SeriesPlan, catalog: Catalog, results: dict[str, ResultTable], needed: set[str]
 ) -> list[ResultTable]:
+    from endorder.runtime.publication.inheriting import bound_by
     from endorder.runtime.series.pipeline import run_series
 
     rows = result = None
@@ -167,4 +168,5 @@ def _run_series(
         rows = catalog.from_result(result, series.source, _series_needs(series, result))
     elif series.source:
         rows = catalog.whole(series.source.text, _series_needs(series))
-    return run_series(series, rows, result, catalog.warn, needed)
+    reports = run_series(series, rows, result, catalog.warn, needed)
+    return reports if result is None else [bound_by(each, result) for each in reports]

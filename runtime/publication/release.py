@@ -3,8 +3,8 @@
 No figure is removed here, since JSON and CSV keep them all. render/reading.py withholds them.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,22 +16,11 @@ from endorder.dsl.signatures import fields as f
 from endorder.dsl.signatures.estimators import gives_proportions
 from endorder.runtime.arrays import Bools, Floats, divide
 from endorder.runtime.publication import nchs
-from endorder.runtime.publication.stacking import group_keys
+from endorder.runtime.publication.inheriting import inherited
+from endorder.runtime.publication.verdicts import Ruling, with_verdicts
 from endorder.runtime.results import Column, ResultTable, plain
 from endorder.runtime.tables.catalog import Catalog
-from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.schema import Needs
-
-VERDICTS = ("caution", "suppress")
-
-
-@dataclass(frozen=True)
-class Ruling:
-    """The rows that one rule catches, and that rule in words."""
-
-    verdict: str
-    rows: Bools
-    words: str
 
 
 def released(
@@ -45,24 +34,8 @@ def released(
     for verdict, rule in asked.rules.items() if len(table) else ():
         rulings.append(Ruling(verdict, _holds(rule, plan, table, catalog), _in_words(rule)))
     for source in sources:
-        rulings += _inherited(table, source)
+        rulings += inherited(table, source)
     return with_verdicts(table, rulings)
-
-
-def with_verdicts(table: ResultTable, rulings: Sequence[Ruling]) -> ResultTable:
-    """The sterner verdict wins."""
-    verdicts, words = np.full(len(table), "show", object), {}
-    for verdict in VERDICTS:
-        used = [each for each in rulings if each.verdict == verdict and each.rows.any()]
-        for ruling in used:
-            verdicts[ruling.rows] = verdict
-        words[verdict] = "; or ".join(dict.fromkeys(ruling.words for ruling in used))
-    return replace(
-        table,
-        look=replace(table.look, fields=(*table.look.fields, f.RELEASE)),
-        columns={**table.columns, f.RELEASE.name: verdicts.tolist()},
-        presentation=replace(table.presentation, rules=words),
-    )
 
 
 def _numbers(table: ResultTable, name: str) -> Floats:
@@ -117,36 +90,3 @@ def _in_words(rule: Expression) -> str:
     }
     used = dict.fromkeys(meanings[name.text] for name in names_in(rule) if name.text in meanings)
     return phrase(rule) + (f" ({'; '.join(used)})" if used else "")
-
-
-def _inherited(table: ResultTable, source: ResultTable) -> Iterator[Ruling]:
-    """A row that is worked out from another gets its verdict, or else it would give that away.
-
-    It rests on the source's rows in its own group: all of them or, if it compares two, on those.
-    """
-    shared = [name for name in source.groups or () if name in (table.groups or ())]
-    sides = [term.split(" vs ") for term in plain(table.columns[f.TERM.name])]
-    compared = {side for pair in sides if len(pair) == 2 for side in pair}
-    rows = list(zip(group_keys(table, shared), sides, strict=True))
-    theirs = zip(group_keys(source, shared), _sides(source, shared), strict=True)
-    judged = list(zip(theirs, source.columns[f.RELEASE.name], strict=True))
-    for verdict in VERDICTS:
-        caught = {
-            (group, side if side in compared else "")
-            for (group, side), own in judged
-            if own == verdict
-        }
-        found = [any((group, side) in caught for side in ("", *pair)) for group, pair in rows]
-        kind = "suppressed" if verdict == "suppress" else "marked for caution"
-        yield Ruling(verdict, np.array(found, bool), f"rests on a figure {kind} in {source.name}")
-
-
-def _sides(source: ResultTable, shared: Sequence[str]) -> list[str]:
-    """Each row as a comparison would name it."""
-    own = [name for name in source.groups or () if name not in shared]
-    if not own:
-        return plain(source.columns[f.TERM.name])
-    return [
-        ", ".join(f"{n}={shown(key)}" for n, key in zip(own, keys, strict=True) if key is not None)
-        for keys in group_keys(source, own)
-    ]

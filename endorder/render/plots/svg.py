@@ -13,7 +13,7 @@ from matplotlib import style
 from endorder.render.html import escaped
 from endorder.render.plots.drawing import GUIDE, label
 from endorder.render.plots.registry import PLOTS
-from endorder.render.reading import for_readers, release_notes
+from endorder.render.reading import for_readers, release_notes, verdicts
 from endorder.runtime.results import ResultTable
 
 _STYLE = {
@@ -36,7 +36,7 @@ _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 def plot_svg(table: ResultTable) -> str | None:
     """None for a result with nothing to draw."""
-    if table.look.plot is None or not len(table):
+    if table.look.plot is None or all(verdict == "suppress" for verdict in verdicts(table)):
         return None
     # The salt makes the ids repeatable, and different from those of the page's other plots.
     settings = {**_STYLE, "svg.hashsalt": ascii(table.name)}

@@ -4,6 +4,8 @@ import io
 import re
 import zipfile
 
+import numpy as np
+import polars as pl
 import pytest
 
 import endorder
@@ -155,11 +157,25 @@ def test_the_report_has_contents_then_results_then_methods():
 
 @pytest.mark.filterwarnings("ignore:r. there is no standard error")
 def test_to_pandas_has_the_columns_of_to_polars():
-    import polars as pl
-
     spec = f'data t from "t.csv"\n{DESIGN}estimate on d {{ r = summary(y, median(y)) by sex }}'
     result = endorder.run(spec, data={"t": pl.DataFrame(TABLE)})["r"]
     frame = result.to_pandas()
     assert list(frame.columns) == result.to_polars().columns
     assert frame["estimate"].tolist() == [row["estimate"] for row in result.rows]
     assert (frame["sex"].isna().sum(), frame["quartiles"][1]) == (2, [1, 5])
+
+
+def test_a_series_of_suppressed_estimates_is_withheld_in_that_group_alone():
+    def read(scale):
+        rng = np.random.default_rng(1)
+        month, sex = np.arange(96) % 12 + 1, np.arange(96) // 48
+        y = (rng.normal(size=96) + month) * np.where(sex, scale, 1)
+        text = """design d on t { stage rows: srs(population = 900) }
+        estimate on d { r = mean(y) by sex, month with suppress = sex == 1 and month == 3 }
+        series s on r by sex { take(estimate, time = month); a = values(); b = change() }"""
+        outcome = run(text, t={"y": y, "month": month, "sex": sex})
+        assert outcome.results["a"].columns["release"] == ["show"] * 12 + ["suppress"] * 12
+        del outcome.results["r"]
+        return everything_read(outcome)
+
+    assert read(1) == read(5)

@@ -1,0 +1,62 @@
+"""A row that is worked out from another gets its verdict, or it would give that figure away."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from endorder.dsl.signatures import fields as f
+from endorder.runtime.publication.stacking import group_keys
+from endorder.runtime.publication.verdicts import VERDICTS, Ruling, with_verdicts
+from endorder.runtime.results import ResultTable, plain
+from endorder.runtime.tables.matching import shown
+
+
+def inherited(table: ResultTable, source: ResultTable) -> Iterator[Ruling]:
+    """A row rests on all the source's rows in its own group or, if it compares two, on those."""
+    shared = [name for name in source.groups or () if name in (table.groups or ())]
+    terms = plain(table.columns.get(f.TERM.name, [""] * len(table)))
+    sides = [term.split(" vs ") for term in terms]
+    compared = {side for pair in sides if len(pair) == 2 for side in pair}
+    rows = list(zip(group_keys(table, shared), sides, strict=True))
+    theirs = zip(group_keys(source, shared), _sides(source, shared), strict=True)
+    judged = list(zip(theirs, source.columns[f.RELEASE.name], strict=True))
+    for verdict in VERDICTS:
+        caught = {
+            (group, side if side in compared else "")
+            for (group, side), own in judged
+            if own == verdict
+        }
+        found = [any((group, side) in caught for side in ("", *pair)) for group, pair in rows]
+        kind = "suppressed" if verdict == "suppress" else "marked for caution"
+        yield Ruling(verdict, np.array(found, bool), f"rests on a figure {kind} in {source.name}")
+
+
+def bound_by(report: ResultTable, source: ResultTable) -> ResultTable:
+    """A series' report, under the rules of the result that the series was taken from.
+
+    What has a row for each time, or plots the series, would show its figures or nearly so. A
+    correlogram or a model's coefficients would not.
+    """
+    if f.RELEASE.name not in source.columns:
+        return report
+    plotted = [each.name for each in report.look.extras if each.form == "plot"]
+    extras = {
+        name: with_verdicts(each, list(inherited(each, source))) if name in plotted else each
+        for name, each in report.extras.items()
+    }
+    report = replace(report, extras=extras)
+    if not any(field.format == "time" for field in report.look.fields):
+        return report
+    return with_verdicts(report, list(inherited(report, source)))
+
+
+def _sides(source: ResultTable, shared: Sequence[str]) -> list[str]:
+    """Each row as a comparison would name it."""
+    own = [name for name in source.groups or () if name not in shared]
+    if not own:
+        return plain(source.columns.get(f.TERM.name, [""] * len(source)))
+    return [
+        ", ".join(f"{n}={shown(key)}" for n, key in zip(own, keys, strict=True) if key is not None)
+        for keys in group_keys(source, own)
+    ]
