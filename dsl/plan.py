@@ -81,14 +81,29 @@ class FilePlan(Node):
 
 @dataclass(frozen=True)
 class Let(Node):
+    """With `by`, functions such as `sum` work over the rows that share those columns' values."""
+
     name: Name
     value: Expression
+    by: tuple[Name, ...] = ()
 
 
 @dataclass(frozen=True)
 class Join(Node):
+    """`their_keys` are the other table's names for the `keys`."""
+
     table: Name
     keys: tuple[Name, ...]
+    their_keys: tuple[Name, ...]
+    keeps_unmatched: bool = False
+
+
+@dataclass(frozen=True)
+class Stack(Node):
+    """Tables end to end. `source` names a new column that says which table each row is from."""
+
+    tables: tuple[Name, ...]
+    source: Name | None
 
 
 @dataclass(frozen=True)
@@ -103,10 +118,13 @@ class Declared(Node):
 
 @dataclass(frozen=True)
 class TablePlan(Node):
+    """A `stack` takes the place of the file, whose plan then only holds the missing codes."""
+
     name: str
     file: FilePlan
     steps: tuple[Let | Join, ...]
     declarations: tuple[Declared, ...]
+    stack: Stack | None = None
 
     def declared(self, word: str) -> list[Declared]:
         return [each for each in self.declarations if each.word == word]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from endorder.dsl.errors import SpecText
 from endorder.dsl.expressions import Argument, Call, Expression, Label, Name, Node, Text
-from endorder.dsl.plan import Join, Let
+from endorder.dsl.plan import Let
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,24 @@ class Declaration(Node):
     by: tuple[Name, ...] = ()
 
 
+@dataclass(frozen=True)
+class Join(Node):
+    """Each key comes with its name in the other table, if that is written."""
+
+    table: Name
+    keys: tuple[tuple[Name, Name | None], ...]
+    options: tuple[Argument, ...] = ()
+
+
 TableStatement = Setting | Declaration | Join | Let
 
 
 @dataclass(frozen=True)
 class Data(Node):
+    """`rows` is a file's path, or a call such as `stack(early, late)`."""
+
     name: Name
-    path: Text
+    rows: Text | Call
     body: tuple[TableStatement, ...]
 
 

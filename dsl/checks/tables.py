@@ -3,14 +3,16 @@
 from pathlib import Path
 
 from endorder.dsl import syntax
-from endorder.dsl.checks.binding import bind, read_value
+from endorder.dsl.checks.binding import bind, bind_call, read_value
 from endorder.dsl.checks.scope import Scope
 from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Argument
-from endorder.dsl.plan import Declared, FilePlan, Join, Let, TablePlan
+from endorder.dsl.expressions import Argument, Call, ListOf, MapOf, Text
+from endorder.dsl.phrases import phrase
+from endorder.dsl.plan import Declared, FilePlan, Join, Let, Stack, TablePlan
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.declarations import DECLARATIONS, MISSING
-from endorder.dsl.signatures.tables import FILE_SETTINGS
+from endorder.dsl.signatures.rows import check_grouped_expression
+from endorder.dsl.signatures.tables import FILE_SETTINGS, JOIN, STACK
 
 
 def check_table(data: syntax.Data, folder: Path, scope: Scope) -> None:
@@ -28,21 +30,54 @@ def check_table(data: syntax.Data, folder: Path, scope: Scope) -> None:
                     # An empty list declares nothing.
                     if (found := _declaration(statement, declared)).value != ():
                         declarations.append(found)
-                case Join():
-                    scope.require("table", statement.table)
-                    steps.append(statement)
+                case syntax.Join():
+                    steps.append(_join(statement, scope))
                 case Let(name=name):
                     if name.text in defined:
                         raise fault(f"let defines {name.text} twice", name.span, "rename one")
                     defined.add(name.text)
                     steps.append(statement)
-                    read_value(k.ROW_VALUE, statement.value, "let")
+                    _check_let(statement)
+    stack = None
+    if isinstance(data.rows, Call):
+        with scope.noted():
+            stack = _stack(data.rows, settings, scope)
     scope.declare("table", data.name)
     with scope.noted():
         file = _file(data, folder, settings, declarations)
         scope.tables[data.name.text] = TablePlan(
-            data.name.text, file, tuple(steps), tuple(declarations), span=data.name.span
+            data.name.text, file, tuple(steps), tuple(declarations), stack, span=data.name.span
         )
+
+
+def _check_let(let: Let) -> None:
+    if let.by and not isinstance(let.value, ListOf | MapOf):
+        check_grouped_expression(let.value)
+    else:
+        read_value(k.ROW_VALUE, let.value, "let")
+
+
+def _join(join: syntax.Join, scope: Scope) -> Join:
+    scope.require("table", join.table)
+    options = bind(JOIN, join.options, join.span, "")
+    keys = tuple(own for own, _ in join.keys)
+    their_keys = tuple(theirs or own for own, theirs in join.keys)
+    return Join(join.table, keys, their_keys, options["unmatched"] == "missing", span=join.span)
+
+
+def _stack(call: Call, settings: list[Argument], scope: Scope) -> Stack:
+    if call.function.text != STACK.name:
+        cure = 'give a path in quotes, as in "people.csv", or write stack(early, late)'
+        raise fault(f"a table cannot come from {call.function.text}", call.function.span, cure)
+    bound = bind_call(call, {STACK.name: STACK}, "table")
+    for table in bound["tables"]:
+        with scope.noted():
+            scope.require("table", table)
+    for setting in settings:
+        if setting.name and setting.name.text in FILE_SETTINGS.parameter_names:
+            cause = f"{setting.name.text} describes a file, and a stack has none of its own"
+            scope.add(cause, setting.span, "move it to the tables that are stacked")
+    return Stack(bound["tables"], bound["source"], span=call.span)
 
 
 def _declaration(statement: syntax.Declaration, earlier: set[tuple[str, str | None]]) -> Declared:
@@ -64,7 +99,8 @@ def _file(
     data: syntax.Data, folder: Path, settings: list[Argument], declarations: list[Declared]
 ) -> FilePlan:
     """The reader needs the missing codes, since they decide each column's type."""
-    path = data.path
+    rows = data.rows
+    path = rows if isinstance(rows, Text) else Text(phrase(rows), span=rows.span)
     if not path.value.strip():
         raise fault("this names no file", path.span, "give a path, relative to the spec")
     codes = [each for each in declarations if each.word == MISSING.name]

@@ -111,7 +111,7 @@ def _table() -> Schema:
         if each.name in shapes
     }
     settings["format"]["enum"] += FORMAT_ALIASES
-    path = _described("A file or a glob, relative to this spec.", _LEAF)
+    path = _described("A file or a glob, relative to this spec; or stack(TABLE, TABLE).", _LEAF)
     in_order = _described("Joins and lets that take turns, in order.", _some(_fields(steps)))
     return _fields({"from": path, **steps, "steps": in_order, **settings}, "from")
 

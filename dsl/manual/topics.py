@@ -9,9 +9,9 @@ from endorder.dsl.signatures.declarations import DECLARATIONS
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIMATORS
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Signature
-from endorder.dsl.signatures.rows import ROW_FUNCTIONS
+from endorder.dsl.signatures.row_functions import GROUP_FUNCTIONS, ROW_FUNCTIONS
 from endorder.dsl.signatures.series import REPORTS, TRANSFORMS
-from endorder.dsl.signatures.tables import FILE_SETTINGS
+from endorder.dsl.signatures.tables import FILE_SETTINGS, JOIN, STACK
 from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
 
 
@@ -29,12 +29,14 @@ def _word(name: str, summary: str, example: str) -> Signature:
 STATEMENTS = (
     _word("include", "Read another spec, in either form, once.", 'include "design.eo"'),
     FILE_SETTINGS,
+    STACK,
+    JOIN,
     _word(
-        "join",
-        "Add the columns of an earlier table, in which each row finds exactly one match.",
-        "join sizes by region",
+        "let",
+        "Add a column that is worked out from others. With by, it can sum up the rows that share "
+        "those values.",
+        "let bmi = kg / (cm / 100)^2\nlet children = sum(age < 18) by household",
     ),
-    _word("let", "Add a column that is worked out from others.", "let bmi = kg / (cm / 100)^2"),
     *DECLARATIONS.values(),
     DESIGN_SETTINGS,
     _word(
@@ -94,11 +96,6 @@ STATEMENTS = (
 )
 
 
-def _row_function(name: str) -> Signature:
-    usage, _, meaning = ROW_FUNCTIONS[name].partition(": ")
-    return _word(name, f"{meaning[0].upper()}{meaning[1:]}.", usage.replace(" or ", "\n"))
-
-
 _FACTOR = _word(
     "factor",
     "In a model, a term for each value of a column but the base, which is the first unless base = "
@@ -110,8 +107,11 @@ _FACTOR = _word(
 def groups() -> list[Group]:
     return [
         Group("Statements and clauses", "keyword", STATEMENTS),
+        Group("Functions on rows", "function on rows", (*ROW_FUNCTIONS.values(), _FACTOR)),
         Group(
-            "Functions on rows", "function on rows", (*map(_row_function, ROW_FUNCTIONS), _FACTOR)
+            "Functions on groups of rows",
+            "function in a let with by",
+            tuple(GROUP_FUNCTIONS.values()),
         ),
         Group("Sampling methods", "sampling method", tuple(METHODS.values())),
         Group("Estimators at a node", "estimator at a node", tuple(NODE_ESTIMATORS.values())),

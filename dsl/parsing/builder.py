@@ -1,6 +1,7 @@
 """Build syntax nodes from lark's parse tree: one method for each rule of the grammar."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from lark import Token, v_args
@@ -11,7 +12,7 @@ from endorder.dsl import expressions as e
 from endorder.dsl import syntax
 from endorder.dsl.errors import Span, fault
 from endorder.dsl.parsing.syntax_errors import check_word
-from endorder.dsl.plan import Join, Let
+from endorder.dsl.plan import Let
 
 
 def _with_span(method: Callable[..., Any], _rule: str, children: list[Any], meta: Meta) -> Any:
@@ -34,8 +35,8 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     def include(self, at: Extent, path: e.Text) -> syntax.Include:
         return syntax.Include(path, span=self._locate(*at))
 
-    def data(self, at: Extent, name: e.Name, path: e.Text, *body: Any) -> syntax.Data:
-        return syntax.Data(name, path, body, span=self._locate(*at))
+    def data(self, at: Extent, name: e.Name, rows: e.Text | e.Call, *body: Any) -> syntax.Data:
+        return syntax.Data(name, rows, body, span=self._locate(*at))
 
     def setting(self, at: Extent, name: e.Name, value: e.Expression) -> syntax.Setting:
         return syntax.Setting(name, value, span=self._locate(*at))
@@ -48,14 +49,19 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     def declaration_by(self, at: Extent, word: Token, by: tuple[e.Name, ...]) -> syntax.Declaration:
         return syntax.Declaration(str(word), None, None, by, span=self._locate(*at))
 
-    def join(self, at: Extent, phrase: Join) -> Join:
-        return Join(phrase.table, phrase.keys, span=self._locate(*at))
+    def join(self, at: Extent, phrase: syntax.Join) -> syntax.Join:
+        return replace(phrase, span=self._locate(*at))
 
-    def join_phrase(self, at: Extent, table: e.Name, keys: tuple[e.Name, ...]) -> Join:
-        return Join(table, keys, span=self._locate(*at))
+    def join_phrase(self, at: Extent, table: e.Name, *parts: Any) -> syntax.Join:
+        return syntax.Join(table, parts[:-1], parts[-1] or (), span=self._locate(*at))
 
-    def let(self, at: Extent, name: e.Name, value: e.Expression) -> Let:
-        return Let(name, value, span=self._locate(*at))
+    def let(self, at: Extent, name: e.Name, phrase: tuple[e.Expression, syntax.Clauses]) -> Let:
+        return Let(name, phrase[0], phrase[1].by, span=self._locate(*at))
+
+    def let_phrase(
+        self, _: Extent, value: e.Expression, by: tuple[e.Name, ...] | None
+    ) -> tuple[e.Expression, syntax.Clauses]:
+        return value, syntax.Clauses(by or ())
 
     def design(self, at: Extent, name: e.Name, table: e.Name, *body: Any) -> syntax.Design:
         return syntax.Design(name, table, body, span=self._locate(*at))

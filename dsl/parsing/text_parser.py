@@ -24,7 +24,8 @@ from endorder.dsl.syntax import Spec, Statement
 from endorder.grammar import grammar_text
 from endorder.version import VERSION
 
-PHRASES = ["expression", "call", "units", "names", "options", "join_phrase", "estimate_phrase"]
+PHRASES = ["expression", "call", "units", "names", "options"]
+PHRASES += ["join_phrase", "let_phrase", "estimate_phrase"]
 QUOTE_OR_COMMENT = re.compile(r"""(#.*)|"[^"\n]*"|'[^'\n]*'|`[^`\n]*`""")
 
 

@@ -4,6 +4,7 @@ A mapping has no order to speak of, so tables come before designs whatever the f
 Estimates and series keep the file's order, and `---` starts a further document.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -15,10 +16,10 @@ from endorder.dsl import syntax
 from endorder.dsl.errors import EndorderError, SpecText, fault, first_faults
 from endorder.dsl.parsing.yaml_documents import Composer
 from endorder.dsl.parsing.yaml_lists import ListReader
-from endorder.dsl.plan import Join, Let
+from endorder.dsl.plan import Let
 from endorder.dsl.signatures.declarations import DECLARATIONS, Shape
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS
-from endorder.dsl.signatures.tables import FILE_SETTINGS
+from endorder.dsl.signatures.tables import FILE_SETTINGS, STACK
 
 SECTIONS = ("include", "data", "designs", "estimates", "series")
 TABLE_STEP_KEYS = ("join", "let", *DECLARATIONS)
@@ -78,10 +79,17 @@ class SpecReader(ListReader):
         fields = {"from": node}
         if not isinstance(node, ScalarNode):
             fields = self.fields(node, TABLE_KEYS, "from")
-        path = self.path(fields.pop("from"))
+        rows = self.rows(fields.pop("from"))
         groups = self.each(lambda field: list(self.table_statements(*field)), fields.items())
         body = tuple(statement for group in groups for statement in group)
-        return syntax.Data(self.name(key), path, body, span=self.span(key))
+        return syntax.Data(self.name(key), rows, body, span=self.span(key))
+
+    def rows(self, node: Node) -> e.Text | e.Call:
+        """Anything else is a path, since a file's name may hold brackets too."""
+        if re.fullmatch(rf"{STACK.name}\s*\(.*\)\s*", self.text(node), re.DOTALL):
+            call: e.Call = self.phrase(node, "call")
+            return call
+        return self.path(node)
 
     def table_statements(self, key: str, node: Node) -> Iterator[syntax.TableStatement]:
         span = self.span(node)
@@ -93,7 +101,8 @@ class SpecReader(ListReader):
             yield from self.declarations(key, node)
         elif key == "join" and isinstance(node, MappingNode):
             for table, keys in self.entries(node):
-                yield Join(self.name(table), self.names(keys), span=self.span(table))
+                pairs = tuple((name, None) for name in self.names(keys))
+                yield syntax.Join(self.name(table), pairs, span=self.span(table))
         elif key == "join":
             yield from (self.phrase(item, "join_phrase") for item in self.items(node))
         elif key == "let":
@@ -128,7 +137,8 @@ class SpecReader(ListReader):
 
     def let(self, entry: Entry) -> Let:
         key, node = entry
-        return Let(self.name(key), self.phrase(node, "expression"), span=self.span(key))
+        value, clauses = self.phrase(node, "let_phrase")
+        return Let(self.name(key), value, clauses.by, span=self.span(key))
 
     def list_of(self, read: Reader, node: Node) -> e.ListOf:
         return e.ListOf(tuple(map(read, self.listed(node))), span=self.span(node))

@@ -14,7 +14,6 @@ from endorder.dsl.phrases import (
     outline,
     phrase,
 )
-from endorder.dsl.plan import Join
 
 Item = str | e.Expression | e.Label | e.Argument
 Chain = e.Binary | e.Conditional
@@ -68,8 +67,12 @@ def clause_parts(clauses: syntax.Clauses) -> list[Part]:
     return [part(word, *with_commas(items)) for word, items in given.items() if items]
 
 
-def join_part(join: Join, opening: str = "") -> Part:
-    return part(opening, join.table, " by ", *with_commas(join.keys))
+def join_parts(join: syntax.Join, opening: str = "") -> list[Part]:
+    keys: list[Item] = []
+    for own, theirs in join.keys:
+        keys += [", ", own, " = ", theirs] if theirs else [", ", own]
+    options = clause_parts(syntax.Clauses(options=join.options))
+    return [part(opening, join.table, " by ", *keys[1:]), *options]
 
 
 def chain_parts(chain: Chain) -> list[Part]:

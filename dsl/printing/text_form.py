@@ -7,10 +7,10 @@ from endorder.dsl import expressions as e
 from endorder.dsl import syntax
 from endorder.dsl.errors import fault
 from endorder.dsl.parsing.text_parser import QUOTE_OR_COMMENT
-from endorder.dsl.plan import Join, Let
+from endorder.dsl.plan import Let
 from endorder.dsl.printing.layout import lay_out
 from endorder.dsl.printing.lines import INDENT, Comments, Line
-from endorder.dsl.printing.parts import Item, Part, clause_parts, join_part, part, with_commas
+from endorder.dsl.printing.parts import Item, Part, clause_parts, join_parts, part, with_commas
 
 
 def text_comments(text: str) -> Comments:
@@ -72,8 +72,11 @@ def _head(node: e.Node) -> list[Part]:
             return [part("estimate on ", node.design), *clause_parts(node.clauses)]
         case syntax.Estimate():
             return [part(node.name, " = ", node.value), *clause_parts(node.clauses)]
-        case Join():
-            return [join_part(node, "join ")]
+        case syntax.Join():
+            return join_parts(node, "join ")
+        case Let():
+            by = clause_parts(syntax.Clauses(node.by))
+            return [part("let ", node.name, " = ", node.value), *by]
     return [part(*_words(node))]
 
 
@@ -90,15 +93,13 @@ def _words(node: e.Node) -> Sequence[Item]:
         case syntax.Include():
             return "include ", node.path
         case syntax.Data():
-            return "data ", node.name, " from ", node.path
+            return "data ", node.name, " from ", node.rows
         case syntax.Setting():
             return node.name, " = ", node.value
         case syntax.Declaration(value=None):
             return f"{node.word} by ", *with_commas(node.by)
         case syntax.Declaration(column=column, value=e.Expression() as value):
             return (f"{node.word} ", column, " = ", value) if column else (f"{node.word} = ", value)
-        case Let():
-            return "let ", node.name, " = ", node.value
         case syntax.Design():
             return "design ", node.name, " on ", node.table
         case syntax.Case():

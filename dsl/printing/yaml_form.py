@@ -6,8 +6,8 @@ from itertools import groupby
 from endorder.dsl import expressions as e
 from endorder.dsl import syntax
 from endorder.dsl.parsing.yaml_parser import DESIGN_CHOICES
-from endorder.dsl.plan import Join, Let
-from endorder.dsl.printing.parts import clause_parts, join_part, part, with_commas
+from endorder.dsl.plan import Let
+from endorder.dsl.printing.parts import clause_parts, join_parts, part, with_commas
 from endorder.dsl.printing.yaml_tree import Entries, Items, Phrase, Scalar, Value
 from endorder.dsl.signatures.declarations import DECLARATIONS
 from endorder.dsl.signatures.kinds import constant
@@ -95,7 +95,8 @@ def _phrase(value: e.Expression) -> Phrase:
 
 
 def _table(table: syntax.Data) -> Entries:
-    entries: list[Entry] = [(_key("from", table.path), _data(table.path))]
+    rows = _phrase(table.rows) if isinstance(table.rows, e.Call) else _data(table.rows)
+    entries: list[Entry] = [(_key("from", table.rows), rows)]
     steps: list[Entry] = []
     for _, run in groupby(table.body, _run_of):
         first, *rest = run
@@ -128,7 +129,8 @@ def _table_steps(run: list[syntax.TableStatement]) -> list[Entry]:
     for statement in run:
         match statement:
             case Let():
-                entries.append((_name(statement.name), _phrase(statement.value)))
+                parts = [part(statement.value), *clause_parts(syntax.Clauses(statement.by))]
+                entries.append((_name(statement.name), Phrase(parts)))
             case syntax.Declaration(column=e.Name() as column):
                 entries.append((_declared_column(statement.word, column), _declared(statement)))
             case syntax.Declaration(by=()):
@@ -136,7 +138,8 @@ def _table_steps(run: list[syntax.TableStatement]) -> list[Entry]:
             case syntax.Declaration():
                 entries.append((_key("by", statement), _declared(statement)))
     if not entries:
-        return [(key, Items([Phrase([join_part(each)]) for each in run if isinstance(each, Join)]))]
+        joins = [each for each in run if isinstance(each, syntax.Join)]
+        return [(key, Items([Phrase(join_parts(each)) for each in joins]))]
     if len({name.text for name, _ in entries}) < len(entries):
         return [(key, Entries([entry])) for entry in entries]
     return [(key, Entries(entries))]

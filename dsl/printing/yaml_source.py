@@ -13,7 +13,7 @@ from endorder.dsl.errors import SpecText
 from endorder.dsl.parsing.yaml_documents import Composer
 from endorder.dsl.parsing.yaml_parser import SpecReader
 from endorder.dsl.printing.lines import Comments
-from endorder.dsl.printing.parts import Part, clause_parts, join_part, part, with_commas
+from endorder.dsl.printing.parts import Part, clause_parts, join_parts, part, with_commas
 from endorder.dsl.printing.yaml_tree import Alias, Entries, Items, Phrase, Scalar, Value
 
 _COMMENT = re.compile("#[^\n\x85\u2028\u2029]*")
@@ -55,10 +55,10 @@ def _scalar(node: Any, anchor: str | None = None) -> Scalar:
 
 
 def _parts(rule: str, parsed: Any) -> list[Part]:
-    if rule == "estimate_phrase":
+    if rule in ("estimate_phrase", "let_phrase"):
         return [part(parsed[0]), *clause_parts(parsed[1])]
     if rule == "join_phrase":
-        return [join_part(parsed)]
+        return join_parts(parsed)
     return [part(*with_commas(parsed)) if isinstance(parsed, tuple) else part(parsed)]
 
 

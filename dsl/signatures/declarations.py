@@ -10,6 +10,7 @@ from typing import Literal
 from endorder.dsl import expressions as e
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.model import Kind, Signature, by_name
+from endorder.dsl.signatures.row_calls import refuse_repeated_labels
 
 # How YAML writes a value: a list of missing codes, any other list, a mapping to text, or text.
 Shape = Literal["codes", "list", "map", "text"]
@@ -43,7 +44,8 @@ def _codes(value: e.Expression) -> tuple[e.Label, ...] | None:
 
 MISSING = DeclarationSignature(
     "missing",
-    "Codes that stand for a missing value, in every column or in one.",
+    "Codes that stand for a missing value, in every column or in one. In an expression, the word is "
+    "the missing value itself.",
     example="missing income = [-9, 99999]",
     value=Kind(_CODES.words, _codes),
     shape="codes",
@@ -66,8 +68,28 @@ LABEL = DeclarationSignature(
     repeated="has a label already",
 )
 
+_VALUES = k.list_of(k.LABEL, 'a list of values, such as ["low", "middle", "high"]')
+
+
+def _order(value: e.Expression) -> tuple[e.Label, ...] | None:
+    labels: tuple[e.Label, ...] | None = _VALUES.read(value)
+    refuse_repeated_labels(labels or ())
+    return labels
+
+
+ORDER = DeclarationSignature(
+    "order",
+    "The order of a column's values, in groups, categories and models. The first is a model's "
+    "base, and a value that is left out is an error.",
+    example='order stype = ["E", "M", "H"]',
+    value=Kind(_VALUES.words, _order),
+    shape="list",
+    repeated="has an order already",
+)
+
 DECLARATIONS = by_name(
     MISSING,
     LABELS,
     LABEL,
+    ORDER,
 )

@@ -1,48 +1,60 @@
-"""Expressions on rows: their functions, and what can be checked without the data."""
-
-from itertools import pairwise
+"""What can be checked of an expression on rows without the data."""
 
 from endorder.dsl import expressions as e
 from endorder.dsl import limits
-from endorder.dsl.errors import EndorderError, Problem, did_you_mean
+from endorder.dsl.errors import EndorderError, Problem, did_you_mean, fault
+from endorder.dsl.phrases import phrase
+from endorder.dsl.signatures.row_functions import (
+    GROUP_FUNCTIONS,
+    ROW_FUNCTIONS,
+    function_of,
+    over_group,
+)
 
-ROW_FUNCTIONS = {
-    "log": "log(x): the natural logarithm",
-    "exp": "exp(x): e to the power x",
-    "sqrt": "sqrt(x): the square root",
-    "abs": "abs(x): the absolute value",
-    "floor": "floor(x): the largest whole number not above x",
-    "round": "round(x) or round(x, digits): the nearest value; a half goes to the even side",
-    "cut": "cut(x, [20, 40]): class 1 below 20, 2 from 20 to below 40, and 3 from 40",
-}
+# A node's own fault, and its parts that are expressions on rows in turn.
+Checked = tuple[Problem | None, tuple[e.Expression, ...]]
+
 _HABITS = {
     "factor": "factor(g) takes one column and perhaps base =, and stands only as a term of a model",
     "ifelse": "write if c then a else b",
     "is.na": "write x is missing",
     "c": "write a list as [1, 2]",
     "ln": "write log",
+    "case_when": 'write classes({"low" = x < 10, "high" = true})',
+    "pmin": "write min(a, b)",
+    "pmax": "write max(a, b)",
+    "as.numeric": "write number(x)",
+    "as.character": "write text(x)",
+    "n": "write count(), in a let with by",
 }
 
 
-def check_row_expression(expression: e.Expression) -> None:
+def check_grouped_expression(expression: e.Expression) -> None:
+    """The value of a `let` that has `by`."""
+    check_row_expression(expression, grouped=True)
+    if not any(isinstance(each, e.Call) and over_group(each) for each in e.descendants(expression)):
+        cure = f"use one of {', '.join(GROUP_FUNCTIONS)}, as in sum(x); or leave out by"
+        raise fault("this let has by, but nothing in it works over a group", expression.span, cure)
+
+
+def check_row_expression(expression: e.Expression, grouped: bool = False) -> None:
     problems: list[Problem] = []
     pending = [expression]
     while pending and len(problems) <= limits.FAULTS_SHOWN:
         node = pending.pop()
-        problem, operands = _check(node)
+        problem, operands = _check(node, grouped)
         problems += [problem] if problem else []
         pending += reversed(operands)
     if problems:
         raise EndorderError(problems)
 
 
-def _check(node: e.Expression) -> tuple[Problem | None, tuple[e.Expression, ...]]:
-    """A node's own fault, and its parts that are row expressions in turn."""
+def _check(node: e.Expression, grouped: bool) -> Checked:
     match node:
         case e.ListOf() | e.MapOf():
             return Problem("a row has one value, not a list or a map", node.span), ()
         case e.Call():
-            return _check_call(node), tuple(argument.value for argument in node.arguments[:1])
+            return _check_call(node, grouped)
         case e.Binary(operator="in" | "not in", right=right):
             if isinstance(right, e.ListOf) and all(map(e.as_label, right.items)):
                 return None, (node.left,)
@@ -58,24 +70,33 @@ def _check(node: e.Expression) -> tuple[Problem | None, tuple[e.Expression, ...]
     return None, node.children()
 
 
-def _check_call(call: e.Call) -> Problem | None:
-    name, values = call.function.text, [argument.value for argument in call.arguments]
-    if name not in ROW_FUNCTIONS:
-        cure = _HABITS.get(name) or did_you_mean(name, ROW_FUNCTIONS, "functions on rows")
-        return Problem(f"{name} is not a function on rows", call.function.span, cure)
-    plain = call.where is None and not any(argument.name for argument in call.arguments)
-    match name, values:
-        case _, [e.Text(), *_]:
-            fits = False
-        case "cut", [_, e.ListOf(items=items)]:
-            breaks = [item.value for item in items if isinstance(item, e.Number)]
-            fits = 0 < len(breaks) == len(items)
-            if fits and any(low >= high for low, high in pairwise(breaks)):
-                return Problem("cut's breaks must rise", values[1].span, "sort them")
-        case "round", [_, e.Number(value=int(digits))]:
-            fits = abs(digits) <= 15
-        case _:
-            fits = len(values) == 1 and name != "cut"
-    if fits and plain:
-        return None
-    return Problem(f"these are not {name}'s arguments", call.span, f"write {ROW_FUNCTIONS[name]}")
+def _check_call(call: e.Call, grouped: bool) -> Checked:
+    name, function = call.function.text, function_of(call)
+    first = tuple(each.value for each in call.arguments[:1] if not isinstance(each.value, e.MapOf))
+    if function is None:
+        known = [*ROW_FUNCTIONS, *(GROUP_FUNCTIONS if grouped else ())]
+        cure = _HABITS.get(name) or did_you_mean(name, known, "functions on rows")
+        return Problem(f"{name} is not a function on rows", call.function.span, cure), first
+    if over_group(call) and not grouped:
+        cure = f"for each row's group, write let NAME = {phrase(call)} by COLUMN"
+        if across := ROW_FUNCTIONS.get(name) or ROW_FUNCTIONS.get(f"row_{name}"):
+            cure += f"; across a row, {across.usage}"
+        of_one = " of one value" * (name in ROW_FUNCTIONS)
+        return Problem(f"{name}{of_one} is not a function on rows", call.function.span, cure), first
+    arguments = function.match(call)
+    if arguments is None or (call.where and not over_group(call)):
+        cure = f"write {function.usage}"
+        if over_group(call):
+            cure += (
+                f"; for some of a group's rows, add where: {function.usage[:-1]} where age > 17)"
+            )
+        return Problem(
+            f"these are not {name}'s arguments", call.span, cure.replace("( ", "(")
+        ), first
+    operands = (*arguments.operands, *filter(None, [call.where]))
+    try:
+        if function.check:
+            function.check(arguments)
+    except EndorderError as error:
+        return error.problems[0], operands
+    return None, operands

@@ -1,12 +1,22 @@
-"""The settings of a `data` block."""
+"""The settings of a `data` block and of a `join`, and the arguments of `stack`."""
 
 import re
+from dataclasses import replace
 
 from endorder.dsl import expressions as e
 from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
-from endorder.dsl.signatures.kinds import TEXT, choice, either, list_of, map_of, whole
-from endorder.dsl.signatures.model import Kind, Parameter, Signature
+from endorder.dsl.signatures.kinds import (
+    COLUMN,
+    TABLE,
+    TEXT,
+    choice,
+    either,
+    list_of,
+    map_of,
+    whole,
+)
+from endorder.dsl.signatures.model import Kind, Parameter, Signature, operand
 
 _FORMAT_WORDS = ("csv", "fixed", "parquet", "excel", "stata", "spss", "sas", "xport")
 FORMAT_ALIASES = {"tsv": "csv", "text": "csv", "xlsx": "excel", "xls": "excel", "dta": "stata"}
@@ -123,4 +133,45 @@ FILE_SETTINGS = Signature(
     ),
     example='data homes from "homes.txt" { delimiter = ";"; decimal = "," }',
     rule=_rule,
+)
+
+JOIN = Signature(
+    "join",
+    "Add the columns of an earlier table, in which each row finds at most one match. They are also "
+    "called TABLE.COLUMN. Write by key = other_key where the two tables name a key differently.",
+    (
+        Parameter(
+            "unmatched",
+            choice("fail", "missing"),
+            "a row without a match is an error, or is kept with the joined columns missing",
+            "fail",
+        ),
+    ),
+    example="join sizes by region\njoin exam by SEQN = id with unmatched = missing",
+)
+
+
+def _stack_rule(call: Bound) -> None:
+    tables = call["tables"]
+    if len(tables) < 2:
+        raise fault("stack takes two tables or more", call.span, "write stack(early, late)")
+    for index, table in enumerate(tables):
+        if table in tables[:index]:
+            cause = f"{table.text} is stacked twice, which would double its rows"
+            raise fault(cause, table.span, "name each table once")
+
+
+STACK = Signature(
+    "stack",
+    "Put earlier tables end to end, matching their columns by name.",
+    (
+        operand("tables", TABLE, "the tables, in order", repeated=True),
+        Parameter(
+            "source",
+            replace(COLUMN, words="a name"),
+            "a new column with the name of each row's table",
+        ),
+    ),
+    example="data pooled from stack(early, late, source = cycle)",
+    rule=_stack_rule,
 )
