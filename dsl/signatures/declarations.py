@@ -44,8 +44,8 @@ def _codes(value: e.Expression) -> tuple[e.Label, ...] | None:
 
 MISSING = DeclarationSignature(
     "missing",
-    "Codes that stand for a missing value, in every column or in one. In an expression, the word is "
-    "the missing value itself.",
+    "Codes that stand for a missing value, in every column or in one. In an expression, the word "
+    "is the missing value itself.",
     example="missing income = [-9, 99999]",
     value=Kind(_CODES.words, _codes),
     shape="codes",

@@ -14,10 +14,15 @@ from endorder.dsl.signatures.model import Kind, Parameter, Signature
 
 @dataclass(frozen=True)
 class Arguments:
-    """`operands` are the expressions on rows, in order, and `named` has each argument by its name."""
+    """`operands` are the expressions on rows, in order, and `named` has all, by name."""
 
     operands: tuple[e.Expression, ...]
     named: dict[str, e.Expression]
+
+    def whole(self, name: str) -> int | None:
+        """A constant argument, if it is given."""
+        given = self.named.get(name)
+        return int(given.value) if isinstance(given, e.Number) else None
 
 
 @dataclass(frozen=True)

@@ -9,19 +9,25 @@ import polars as pl
 
 from endorder.dsl.errors import counted, did_you_mean, fault
 from endorder.dsl.expressions import Name
-from endorder.dsl.plan import Bound, FilePlan, Join, Plan, TablePlan
+from endorder.dsl.plan import Bound, FilePlan, Join, Let, Plan, TablePlan
+from endorder.dsl.signatures.declarations import LABELS, ORDER
 from endorder.dsl.signatures.tables import FILE_SETTINGS
-from endorder.runtime.files.naming import require_column
 from endorder.runtime.files.opening import open_files, open_frame
 from endorder.runtime.files.source import Files, Source
 from endorder.runtime.files.time_columns import TimeColumn
 from endorder.runtime.options import RunOptions
 from endorder.runtime.results import ResultTable, plain
 from endorder.runtime.tables.mentions import names_mentioned
+from endorder.runtime.tables.origins import STORED, Needs, Origin, Traced
+from endorder.runtime.tables.passes import Reader
 from endorder.runtime.tables.remarks import warnings_of
 from endorder.runtime.tables.rows import Rows
-from endorder.runtime.tables.schema import STORED, Needs, Origin, Schema, Traced
-from endorder.runtime.tables.table import Lookup, Table
+from endorder.runtime.tables.schema import Schema
+from endorder.runtime.tables.steps.join import with_join
+from endorder.runtime.tables.steps.let import with_lets
+from endorder.runtime.tables.steps.stack import StackedTables
+from endorder.runtime.tables.steps.stack_source import StackSource
+from endorder.runtime.tables.table import Numbering, Table
 
 
 class Catalog:
@@ -33,12 +39,17 @@ class Catalog:
         self.plans, self.options, self.warn = plan.tables, options, warn
         self._plan = plan
         self.sources: dict[str, Source] = {}
-        self._files: dict[str, Files] = {}
+        self._files: dict[str, Files | StackedTables] = {}
         self._loaded: dict[tuple[str, frozenset[str], frozenset[str]], Source] = {}
         self._small: list[Rows] = []
 
+    @property
+    def reader(self) -> Reader:
+        return Reader(self.options, self.warn)
+
     def hashes(self) -> Mapping[str, Mapping[str, str]]:
-        return {name: self._files[name].hashes() for name in self.plans if name in self._files}
+        opened = {name: self._files.get(name) for name in self.plans}
+        return {n: f.hashes() for n, f in opened.items() if f and not isinstance(f, StackedTables)}
 
     def readings(self, name: str) -> tuple[str, ...]:
         """How each of a table's files was read."""
@@ -51,8 +62,15 @@ class Catalog:
     def schema(self, name: str, positions: Sequence[str] = ()) -> Schema:
         return self._schema(self.plans[name], self._open_files(name), positions)
 
-    def open(self, name: str, needs: Needs, positions: Sequence[str] = ()) -> Table:
-        return self._table(self.plans[name], self._open_files(name), needs, positions)
+    def open(
+        self,
+        name: str,
+        needs: Needs,
+        positions: Sequence[str] = (),
+        numbering: Callable[[int], Numbering] | None = None,
+    ) -> Table:
+        """`numbering` gives the columns named in `positions`, for a table of so many rows."""
+        return self._table(self.plans[name], self._open_files(name), needs, positions, numbering)
 
     def whole(self, name: str, needs: Needs) -> Rows:
         """All of a table that is small enough to hold, such as a frame."""
@@ -68,7 +86,7 @@ class Catalog:
         settings = Bound("data", unset, {}, "", span=named.span)
         file = FilePlan(result.name, Path(), settings, span=named.span)
         plan = TablePlan(f"the result {result.name}", file, (), (), span=named.span)
-        self._small.append(self._table(plan, open_frame(frame, file, plan.name), needs, ()).whole())
+        self._small.append(self._table(plan, open_frame(frame, file, plan.name), needs).whole())
         return self._small[-1]
 
     def warn_of_remarks(self) -> None:
@@ -76,65 +94,90 @@ class Catalog:
             for warning in warnings_of(rows.table.schema.name, [rows.remarks]):
                 self.warn(warning)
 
-    def _open_files(self, name: str) -> Files:
+    def _open_files(self, name: str) -> Files | StackedTables:
         if name not in self._files:
-            file, other = self.plans[name].file, self.options.data.get(name)
+            plan, other = self.plans[name], self.options.data.get(name)
             if isinstance(other, str | os.PathLike):
-                file, other = replace(file, path=os.fspath(other), folder=Path()), None
-            mentioned = names_mentioned(self._plan, name)
-            self._files[name] = (
-                open_files(file, mentioned) if other is None else open_frame(other, file)
-            )
+                file = replace(plan.file, path=os.fspath(other), folder=Path())
+                self._files[name] = open_files(file, names_mentioned(self._plan, name))
+            elif other is not None:
+                self._files[name] = open_frame(other, plan.file)
+            elif plan.stack:
+                columns = {each.text: self.schema(each.text).columns for each in plan.stack.tables}
+                self._files[name] = StackedTables(name, plan.stack, plan.file, columns)
+            else:
+                self._files[name] = open_files(plan.file, names_mentioned(self._plan, name))
         return self._files[name]
 
-    def _schema(self, plan: TablePlan, files: Files, positions: Sequence[str]) -> Schema:
+    def _schema(
+        self, plan: TablePlan, files: Files | StackedTables, positions: Sequence[str]
+    ) -> Schema:
         schema = Schema(plan.name, files.columns, positions)
         for step in plan.steps:
             if isinstance(step, Join):
-                other = self.schema(step.table.text)
-                keys = [require_column(key, other.columns, other.name) for key in step.keys]
-                schema.add_step(step, [column for column in other.columns if column not in keys])
+                schema.add_join(step, self.schema(step.table.text))
             else:
-                schema.add_step(step, [step.name.text])
+                schema.add_let(step)
+        schema.ordered = {schema.resolve(column) for column, _ in plan.by_column(ORDER.name)}
         return schema
 
     def _table(
-        self, plan: TablePlan, files: Files, needs: Needs, positions: Sequence[str]
+        self,
+        plan: TablePlan,
+        files: Files | StackedTables,
+        needs: Needs,
+        positions: Sequence[str] = (),
+        numbering: Callable[[int], Numbering] | None = None,
     ) -> Table:
         schema = self._schema(plan, files, positions)
         schema.require(needs.names)
-        wanted, identities, compared, dated = traced = schema.trace(needs)
-        lookups = {}
-        for index, step in enumerate(schema.steps):
-            if isinstance(step, Join):
-                inner = Needs()
-                inner.add(*step.keys, identity=True)
-                for origin in (origin for origin in wanted if origin.step == index):
-                    inner.add(
-                        name := Name(origin.column, span=step.span), identity=origin in identities
-                    )
-                    inner.compared += [name] * (origin in compared)
-                    inner.dated += [name] * (origin in dated)
-                lookups[index] = Lookup(step, index, self.whole(step.table.text, inner))
+        traced = schema.trace(needs)
+        source = self.sources[plan.name] = self._source(plan, files, traced)
+        inherited = source.orders if isinstance(source, StackSource) else {}
+        table = Table(
+            schema,
+            source,
+            wanted=frozenset(traced.wanted),
+            labels={schema.resolve(name): words for name, words in plan.by_column(LABELS.name)},
+            orders={Origin(STORED, column): order for column, order in inherited.items()}
+            | {schema.resolve(name): order for name, order in plan.by_column(ORDER.name)},
+            times=self._times(source, traced),
+            positions=numbering(source.height) if numbering else None,
+        )
+        return self._with_steps(table, traced)
+
+    def _source(self, plan: TablePlan, files: Files | StackedTables, traced: Traced) -> Source:
         stored, spelled = (
             frozenset(origin.column for origin in origins if origin.step == STORED)
-            for origins in (wanted, identities)
+            for origins in (traced.wanted, traced.identities)
         )
+        columns = [column for column in files.columns if column in stored]
+        if isinstance(files, StackedTables):
+            return files.load(columns, spelled, self.open, self.reader)
         if (key := (plan.name, stored, spelled)) not in self._loaded:
-            columns = [column for column in files.columns if column in stored]
             self._loaded[key] = files.load(columns, spelled, self.options.workers)
-        source = self.sources[plan.name] = self._loaded[key]
-        for warning in source.warnings:
+        for warning in (source := self._loaded[key]).warnings:
             self.warn(warning)
         if not source.height:
             raise fault(f"{plan.name} has no rows", plan.file.span, "check the file")
-        labels = {
-            schema.resolve(column): tuple(words.items())
-            for column, words in plan.by_column("labels")
-        }
-        return Table(
-            schema, source, frozenset(wanted), lookups, labels, self._times(source, traced)
-        )
+        return source
+
+    def _with_steps(self, table: Table, traced: Traced) -> Table:
+        """Each step is made ready on the table as the steps before it leave it."""
+        lets: dict[int, Let] = {}
+        for index, step in enumerate(table.schema.steps):
+            if isinstance(step, Join):
+                needs = Needs()
+                needs.add_keys(*step.their_keys)
+                for origin in sorted(origin for origin in traced.wanted if origin.step == index):
+                    needs.add_like(table.schema.name_in_joined(origin, step.span), origin, traced)
+                table, lets = with_lets(table, lets, self.reader), {}
+                table = with_join(
+                    table, index, step, self.whole(step.table.text, needs), self.reader
+                )
+            elif Origin(index, step.name.text) in traced.wanted:
+                lets[index] = step
+        return with_lets(table, lets, self.reader)
 
     def _times(self, source: Source, traced: Traced) -> dict[str, TimeColumn]:
         found = {}

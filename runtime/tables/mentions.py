@@ -9,8 +9,11 @@ from endorder.dsl.plan import EstimatePlan, Plan, SeriesPlan
 
 
 def names_mentioned(plan: Plan, table: str) -> set[str]:
-    """With those of the tables that join it. Some are not its columns, which does no harm."""
-    users = {table} | {n for n, other in plan.tables.items() if table in _names_in(other.steps)}
+    """With those of the tables built on it. Some are not its columns, which does no harm."""
+    users = {table}
+    for name, other in plan.tables.items():
+        if users & _names_in(other.stack) or table in _names_in(other.steps):
+            users.add(name)
     designs = {
         name: design
         for name, design in plan.designs.items()
@@ -22,7 +25,8 @@ def names_mentioned(plan: Plan, table: str) -> set[str]:
         if (isinstance(each, EstimatePlan) and each.design in designs)
         or (isinstance(each, SeriesPlan) and each.source and each.source.text in users)
     ]
-    return _names_in([[plan.tables[name] for name in users], designs, analyses]) - set(plan.tables)
+    names = _names_in([[plan.tables[name] for name in users], designs, analyses])
+    return {name.removeprefix(f"{table}.") for name in names} - set(plan.tables)
 
 
 def _names_in(root: object) -> set[str]:

@@ -8,8 +8,8 @@ import polars as pl
 from endorder.dsl.errors import counted, listing
 from endorder.dsl.phrases import name_phrase
 from endorder.runtime.tables.matching import shown
+from endorder.runtime.tables.origins import POSITION
 from endorder.runtime.tables.rows import Rows
-from endorder.runtime.tables.schema import POSITION
 
 _EXTREMES = 6
 # Nines that end in 6 to 9, as in 97 or 99999; negative eights and nines; and small negatives.
@@ -66,7 +66,10 @@ class Profile:
         found = {}
         for origin, column in sorted(rows.columns.items(), key=lambda pair: pair[0]):
             if origin.step != POSITION:
-                found[origin.column] = _Column(column.null_count(), _counts(column.drop_nulls()))
+                # A group's sum or count may well stand apart, and is no code.
+                summed = (let := rows.table.schema.let_of(origin)) and let.by
+                counts = {} if summed else _counts(column.drop_nulls())
+                found[origin.column] = _Column(column.null_count(), counts)
         return Profile(found)
 
     def merge(self, other: "Profile") -> "Profile":

@@ -11,18 +11,22 @@ from endorder.runtime.files.columns.numbers import quoted
 
 @dataclass(eq=False)
 class Remarks:
-    """`undefined` counts each expression's rows that were not finite.
+    """`made_missing` counts the rows for each reason, kept as the words before and after the count.
 
     The next two hold a column and a text that it was compared with: `met` if some row has that
     text, and otherwise `unmet`, with a hint at what was meant. `overlooked` holds a column and a
     stray word that `is missing` passed over. `cautions` are warnings as they stand.
     """
 
-    undefined: Counter[str] = field(default_factory=Counter)
+    made_missing: Counter[tuple[str, str]] = field(default_factory=Counter)
     met: set[tuple[str, str]] = field(default_factory=set)
     unmet: dict[tuple[str, str], str] = field(default_factory=dict)
     overlooked: set[tuple[str, str]] = field(default_factory=set)
     cautions: set[str] = field(default_factory=set)
+
+    def count(self, opening: str, ending: str, rows: int) -> None:
+        """An expression may be evaluated on the same rows many times, so counts do not add up."""
+        self.made_missing |= Counter({(opening, ending): rows})
 
     def note_match(self, column: str, text: str, met: bool, hint: str = "") -> None:
         if met:
@@ -32,11 +36,11 @@ class Remarks:
 
     def add_pass(self, other: "Remarks") -> None:
         """The same rows again, so counts do not add up."""
-        self.undefined |= other.undefined
+        self.made_missing |= other.made_missing
         self._add_findings(other)
 
     def add_batch(self, other: "Remarks") -> None:
-        self.undefined += other.undefined
+        self.made_missing += other.made_missing
         self._add_findings(other)
 
     def _add_findings(self, other: "Remarks") -> None:
@@ -50,8 +54,8 @@ def warnings_of(table: str, batches: Iterable[Remarks]) -> Iterator[str]:
     whole = Remarks()
     for batch in batches:
         whole.add_batch(batch)
-    for text, count in sorted(whole.undefined.items()):
-        yield f"{text} is not finite in {counted(count, 'row')} of {table}, so it is missing there"
+    for (opening, ending), count in sorted(whole.made_missing.items()):
+        yield f"{opening} {counted(count, 'row')} of {table}, so it is missing there{ending}"
     for (column, text), hint in sorted(whole.unmet.items()):
         if (column, text) not in whole.met:
             yield f'no row of {table} has {column} == "{text}"{hint}'

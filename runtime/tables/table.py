@@ -1,100 +1,73 @@
-"""A table ready to be read: its source, with the joins and lets that an analysis needs."""
+"""A table ready to be read: its source, with the joins and lets that an analysis needs.
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+Any range of rows can be read on its own, by any thread or worker. A step that needs the whole of
+some table, such as a join, has worked that out beforehand.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import pairwise
+from typing import Protocol
 
-import numpy as np
 import polars as pl
 
-from endorder.dsl.errors import fault
-from endorder.dsl.expressions import Conditional, Expression, Label, Name
-from endorder.dsl.plan import Join, Let
+from endorder.dsl.errors import fault, listing
+from endorder.dsl.expressions import Name
 from endorder.runtime.arrays import Ints
 from endorder.runtime.execution.workers import Threads
-from endorder.runtime.files.columns.counted_times import CountedTimes
-from endorder.runtime.files.columns.times import CLOCK, ISO, Spelling
-from endorder.runtime.files.columns.types import Column
+from endorder.runtime.files.columns.numbers import quoted
 from endorder.runtime.files.parts import unnamed
-from endorder.runtime.files.source import Source
-from endorder.runtime.files.time_columns import TimeColumn
-from endorder.runtime.results import Key
-from endorder.runtime.tables.matching import RepeatedKey, match_labels, match_rows, shown
+from endorder.runtime.tables.matching import plain_keys, shown
+from endorder.runtime.tables.metadata import Metadata, ranks
+from endorder.runtime.tables.origins import POSITION, STORED, Origin
 from endorder.runtime.tables.rows import Rows
-from endorder.runtime.tables.schema import POSITION, STORED, Origin, Schema
 
-# Wider than any id, so that padded digits sort as their numbers do.
-_ID_WIDTH = 64
-
-
-@dataclass(frozen=True)
-class Lookup:
-    """A many-to-one join at one step of a table. `rows` is the whole of the other table."""
-
-    join: Join
-    step: int
-    rows: Rows
-
-    def match(self, rows: Rows) -> Ints:
-        keys = [rows.values(key, self.step) for key in self.join.keys]
-        known = [self.rows.values(key) for key in self.join.keys]
-        other = self.join.table.text
-        counted = [
-            rows.table.counted(key, self.step) or self.rows.table.counted(key)
-            for key in self.join.keys
-        ]
-        try:
-            found = match_rows(keys, known, counted)
-        except RepeatedKey as repeat:
-            cause = (
-                f"{other} has {self._spell(known, repeat.row)} again at "
-                f"{self.rows.locate(repeat.row)}"
-            )
-            cure = "a join is many to one: keep one row for each key, or join by more columns"
-            raise fault(cause, self.join.span, cure) from None
-        if (found < 0).any():
-            row = int(found.argmin())
-            cause = f"{other} has no match for {self._spell(keys, row)}, at {rows.locate(row)}"
-            why, cure = "", f"add that row to {other}"
-            for name in (
-                n for n, key in zip(self.join.keys, keys, strict=True) if key[row] is None
-            ):
-                why, cure = rows.why_missing(name, row, "fill the key in", self.step)
-            raise fault(cause + why, self.join.span, cure)
-        return found
-
-    def _spell(self, keys: list[pl.Series], row: int) -> str:
-        pairs = zip(self.join.keys, keys, strict=True)
-        return ", ".join(f"{name.text} = {shown(key[row])}" for name, key in pairs)
+# A positional design's unit numbers, by a level's name, for a range of rows.
+Numbering = Callable[[str, int, int], pl.Series]
 
 
-@dataclass(frozen=True)
-class Table:
-    """`held` has the stored columns once they are in memory; they are then read in `order`, if any.
+class Step(Protocol):
+    def add_columns(self, rows: Rows, wanted: Collection[Origin]) -> None:
+        """Give the rows those of this step's columns that are wanted."""
 
-    `positions` gives a positional design's unit numbers, by level name, for a range of rows.
-    `times` has the stored columns that are compared as times.
+
+@dataclass(frozen=True, eq=False)
+class Table(Metadata):
+    """`steps` has those that the `wanted` columns need, by their indices in the schema.
+
+    `held` has the stored columns once they are in memory; they are then read in `order`, if any.
     """
 
-    schema: Schema
-    source: Source
+    _: KW_ONLY
     wanted: frozenset[Origin]
-    lookups: Mapping[int, Lookup]
-    labels: Mapping[Origin, tuple[tuple[Label, str], ...]] = field(default_factory=dict)
-    times: Mapping[str, TimeColumn] = field(default_factory=dict)
-    positions: Callable[[str, int, int], pl.Series] | None = None
+    steps: Mapping[int, Step] = field(default_factory=dict)
+    positions: Numbering | None = None
     held: pl.DataFrame | None = None
     order: Ints | None = None
 
     @property
     def height(self) -> int:
-        return self.source.height
+        return self.source.height if self.order is None else len(self.order)
 
     @property
     def stored(self) -> list[str]:
         return _stored(self.wanted)
 
+    def even_cuts(self, size: int) -> list[int]:
+        """Where to cut for batches of about `size` rows, following a stored table's blocks."""
+        free = self.held is not None or self.source.in_memory
+        cuts = [0]
+        for cut in [self.height] if free else self.source.cuts[1:]:
+            start, rows = cuts[-1], cut - cuts[-1]
+            if rows >= size * 3 // 4 or cut == self.height:
+                # Reading part of a stored block may cost as much as reading all of it.
+                pieces = max(1, round(rows / (size if free else 4 * size)))
+                cuts += [start + rows * (piece + 1) // pieces for piece in range(pieces)]
+        return sorted(set(cuts))
+
     def in_memory(self) -> "Table":
+        if self.held is not None:
+            return self
         cuts = list(pairwise(self.source.cuts))
         parts = list(Threads().map(lambda cut: self.source.read(*cut, self.stored), cuts))
         # A column at a time, so that no more than one is ever held twice.
@@ -108,82 +81,22 @@ class Table:
         return self.read(0, self.height)
 
     def read(self, start: int, stop: int, only: Iterable[Origin] | None = None) -> Rows:
+        """`only` must come from the schema's `trace`, so that it holds what its columns need."""
         wanted = self.wanted if only is None else frozenset(only)
-        rows = Rows(self, start, stop - start, {})
+        rows = Rows(
+            self, start, stop - start, None if self.order is None else self.order[start:stop]
+        )
         if stored := _stored(wanted):
             frame = self._stored_rows(start, stop, stored)
             rows.columns = {Origin(STORED, cells.name): unnamed(cells) for cells in frame}
         for origin in wanted:
             if origin.step == POSITION and self.positions:
                 rows.columns[origin] = self.positions(origin.column, start, stop)
-        for index, step in enumerate(self.schema.steps):
-            if isinstance(step, Join):
-                self._join(rows, index, [origin for origin in wanted if origin.step == index])
-            elif (made := Origin(index, step.name.text)) in wanted:
-                rows.columns[made] = rows.values(step.value, index)
+        for step in self.steps.values():
+            step.add_columns(rows, wanted)
+        for origin in sorted(self.schema.ordered.intersection(rows.columns)):
+            self._require_order(rows, origin)
         return rows
-
-    def column_of(self, expression: Expression, before: int | None = None) -> Column | None:
-        """What is known of the file's column that an expression merely names."""
-        found = self._stored_behind(expression, before)
-        return found[0].source.columns.get(found[1]) if found else None
-
-    def counted(self, expression: Expression, before: int | None = None) -> CountedTimes | None:
-        """How a statistical package counts the times of the column that an expression names."""
-        column = self.column_of(expression, before)
-        return column.counted if column else None
-
-    def date_format(self, expression: Expression) -> Spelling | None:
-        found = self._stored_behind(expression, None)
-        return found[0].source.date_formats.get(found[1]) if found else None
-
-    def time_columns(self, expression: Expression, before: int | None) -> list[TimeColumn]:
-        """The columns of times that an expression takes its values from."""
-        if isinstance(expression, Conditional):
-            branches = (expression.then, expression.otherwise)
-            return [each for branch in branches for each in self.time_columns(branch, before)]
-        if not isinstance(expression, Name):
-            return []
-        step, column = self.schema.resolve(expression, before)
-        if lookup := self.lookups.get(step):
-            return lookup.rows.table.time_columns(Name(column, span=expression.span), None)
-        if step >= 0 and isinstance(let := self.schema.steps[step], Let):
-            return self.time_columns(let.value, step)
-        return [self.times[column]] if step == STORED and column in self.times else []
-
-    def sort_keys(self, expression: Expression, keys: pl.Series) -> pl.Series:
-        """Values that compare in key order: by number, by time if stored so, or by code point."""
-        if keys.dtype != pl.String or (column := self.column_of(expression)) is None:
-            return keys
-        if column.stored_as in ("zoned", "duration"):
-            return (ISO if column.stored_as == "zoned" else CLOCK).read(keys).instants
-        return keys.str.zfill(_ID_WIDTH) + keys if column.digits else keys
-
-    def _stored_behind(
-        self, expression: Expression, before: int | None
-    ) -> tuple["Table", str] | None:
-        if not isinstance(expression, Name):
-            return None
-        step, column = self.schema.resolve(expression, before)
-        if lookup := self.lookups.get(step):
-            return lookup.rows.table._stored_behind(Name(column, span=expression.span), None)
-        if step >= 0 and isinstance(let := self.schema.steps[step], Let):
-            return self._stored_behind(let.value, step)
-        return (self, column) if step == STORED else None
-
-    def words_for(self, name: Name, keys: Iterable[Key | None]) -> dict[Key, str]:
-        """The display labels of some of a column's values: the spec's, over the file's."""
-        origin = self.schema.resolve(name)
-        words: dict[Key, str] = {}
-        if lookup := self.lookups.get(origin.step):
-            words = lookup.rows.table.words_for(Name(origin.column, span=name.span), keys)
-        elif origin.step == STORED:
-            words = dict(self.source.value_labels.get(origin.column, {}))
-        if labels := self.labels.get(origin):
-            distinct = [key for key in dict.fromkeys(keys) if key is not None]
-            found = match_labels([label for label, _ in labels], distinct, self.counted(name))
-            words |= {key: labels[i][1] for key, i in zip(distinct, found, strict=True) if i >= 0}
-        return words
 
     def _stored_rows(self, start: int, stop: int, columns: list[str]) -> pl.DataFrame:
         if self.held is None:
@@ -191,12 +104,18 @@ class Table:
         frame = pl.DataFrame([self.held.get_column(name) for name in columns])
         return frame[start:stop] if self.order is None else frame[self.order[start:stop]]
 
-    def _join(self, rows: Rows, step: int, origins: list[Origin]) -> None:
-        lookup = self.lookups[step]
-        found = lookup.match(rows).astype(np.uint32)
-        for origin in origins:
-            column = lookup.rows.values(Name(origin.column, span=lookup.join.span))
-            rows.columns[origin] = column.gather(found)
+    def _require_order(self, rows: Rows, origin: Origin) -> None:
+        order, values = self.orders[origin], rows.columns[origin]
+        name = Name(origin.column, span=order[0].span.through(order[-1].span))
+        left_out = ranks(order, values, self.counted(name)).is_null() & values.is_not_null()
+        for row in left_out.arg_true().head(1):
+            keys = plain_keys(values.filter(left_out).unique(maintain_order=True))
+            spelled = listing(quoted(key) if isinstance(key, str) else shown(key) for key in keys)
+            cause = f"the order of {origin.column} leaves out {spelled}, as at {rows.locate(row)}"
+            cure = "list every value, or declare a code for no answer with missing"
+            if set(self.words_for(name, keys).values()) & {label.text for label in order}:
+                cure = "list the codes, not their labels"
+            raise fault(cause, name.span, cure)
 
 
 def _stored(origins: Iterable[Origin]) -> list[str]:

@@ -1,60 +1,66 @@
-"""Compare times as times, however their columns spell them.
+"""Read and compare times as times, however their columns spell them.
 
 As text, 09:00 comes after "2024-01-31 12:00" and 31/01/2024 after everything. So a side that holds
 times is read by its column's spelling, and a literal beside it must be one that cannot be mistaken.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
 
 import polars as pl
 
 from endorder.dsl import expressions as e
 from endorder.dsl.errors import EndorderError, fault
 from endorder.dsl.phrases import name_phrase, phrase
-from endorder.dsl.plan import Let
+from endorder.dsl.signatures.row_functions import over_group
 from endorder.runtime.files.columns.numbers import quoted
 from endorder.runtime.files.columns.times import UNAMBIGUOUS, Spelling, Times, read_literal
 from endorder.runtime.files.time_columns import TimeColumn, is_span_of_years
-from endorder.runtime.tables.schema import STORED
-
-if TYPE_CHECKING:
-    from endorder.runtime.tables.evaluation import Evaluator
+from endorder.runtime.tables.choices import alternatives
+from endorder.runtime.tables.context import Context
 
 # Stands for a word among times, which equals none of them.
 _NO_TIME = -(2**63)
 _YEARS = range(1800, 2200)
 
+# Narrows down the spellings that fit a column equally well.
+Choose = Callable[[Sequence[Spelling]], Sequence[Spelling]] | None
+
 
 def as_times(
-    evaluator: "Evaluator", first: e.Expression, second: e.Expression, ordered: bool
+    context: Context, first: e.Expression, second: e.Expression, ordered: bool
 ) -> tuple[pl.Series, pl.Series] | None:
     """Both sides as microseconds; or None if they are to be compared as text or numbers."""
     for node, literal in ((first, second), (second, first)):
         if isinstance(literal, e.Number):
-            _refuse_year_or_count(evaluator, node, literal)
-    if not _time_columns(evaluator, first):
-        found = _time_columns(evaluator, second) and as_times(evaluator, second, first, ordered)
+            _refuse_year_or_count(context, node, literal)
+    if not _time_columns(context, first):
+        found = _time_columns(context, second) and as_times(context, second, first, ordered)
         return found[::-1] if found else None
     if isinstance(second, e.Text | e.Number):
-        return _beside_literal(evaluator, first, second, ordered)
+        return _beside_literal(context, first, second, ordered)
     sides = (first, second)
-    if any(evaluator.value(side).dtype != pl.String for side in sides):
+    if any(context.value(side).dtype != pl.String for side in sides):
         return None
-    own, other = (_time_columns(evaluator, side) for side in sides)
+    own, other = (_time_columns(context, side) for side in sides)
     if not ordered and (not other or not all(each.complete for each in own + other)):
         return None
     # Which way 01/02/2024 is read cannot change whether two such cells are equal.
     alike = not ordered and len({each.spellings for each in own + other}) == 1
     choose = (lambda spellings: spellings[:1]) if alike else None
-    left, right = (_complete(evaluator, side, _read(evaluator, side, choose)) for side in sides)
+    left, right = (_complete(context, side, _read(context, side, choose)) for side in sides)
     return _on_one_scale(first, left, second, right)
 
 
-def _refuse_year_or_count(evaluator: "Evaluator", node: e.Expression, literal: e.Number) -> None:
+def times_of(context: Context, node: e.Expression) -> Times:
+    """For a value that must be a time wherever it is not missing."""
+    return _complete(context, node, _read(context, node, None), "used")
+
+
+def _refuse_year_or_count(context: Context, node: e.Expression, literal: e.Number) -> None:
     """Beside days that a package counts from 1960, 1965 may be that year or a day in May of it."""
-    stored = evaluator.rows.table.column_of(node, evaluator.before)
+    stored = context.cells.table.column_of(node, context.before)
     if not (times := stored and stored.package_times):
         return
     if times.shows == "year" and not 1000 <= literal.value <= 9999:
@@ -68,10 +74,10 @@ def _refuse_year_or_count(evaluator: "Evaluator", node: e.Expression, literal: e
 
 
 def _beside_literal(
-    evaluator: "Evaluator", node: e.Expression, literal: e.Text | e.Number, ordered: bool
+    context: Context, node: e.Expression, literal: e.Text | e.Number, ordered: bool
 ) -> tuple[pl.Series, pl.Series] | None:
-    values, columns = evaluator.value(node), _time_columns(evaluator, node)
-    stored = evaluator.rows.table.column_of(node, evaluator.before)
+    values, columns = context.value(node), _time_columns(context, node)
+    stored = context.cells.table.column_of(node, context.before)
     text = literal.value if isinstance(literal, e.Text) else literal.text
     number = e.read_number(text)
     if number is not None and (values.dtype != pl.String or (stored and stored.digits)):
@@ -91,15 +97,15 @@ def _beside_literal(
             raise _not_a_time(node, literal, columns[0])
         return None
     spelling, time = found
-    times = _read(evaluator, node, lambda spellings: _narrowed(spellings, spelling))
+    times = _read(context, node, lambda spellings: _narrowed(spellings, spelling))
     left, right = _on_one_scale(
-        node, _complete(evaluator, node, times) if ordered else times, literal, time
+        node, _complete(context, node, times) if ordered else times, literal, time
     )
     if ordered:
-        evaluator.rows.remarks.cautions |= {each.caution for each in columns if each.caution}
+        context.cells.remarks.cautions |= {each.caution for each in columns if each.caution}
         return left, right
     if isinstance(node, e.Name):
-        evaluator.rows.remarks.note_match(node.text, text, bool((left == right).any()))
+        context.cells.remarks.note_match(node.text, text, bool((left == right).any()))
     return left.set(left.is_null() & values.is_not_null(), _NO_TIME), right
 
 
@@ -116,58 +122,72 @@ def _narrowed(spellings: Sequence[Spelling], literal: Spelling) -> Sequence[Spel
     return spellings
 
 
-def _time_columns(evaluator: "Evaluator", node: e.Expression) -> list[TimeColumn]:
-    return evaluator.rows.table.time_columns(node, evaluator.before)
+def _time_columns(context: Context, node: e.Expression) -> list[TimeColumn]:
+    return context.cells.table.time_columns(node, context.before)
 
 
 def _read(
-    evaluator: "Evaluator",
+    context: Context,
     node: e.Expression,
-    choose: Callable[[Sequence[Spelling]], Sequence[Spelling]] | None,
+    choose: Choose,
 ) -> Times:
     """Null where a cell is no time. Each branch of an `if` is read in its own spelling."""
-    rows, values = evaluator.rows, evaluator.value(node)
+    rows, values = context.cells, context.value(node)
     text = values if values.dtype == pl.String else values.cast(pl.String).str.strip_suffix(".0")
-    if not (columns := _time_columns(evaluator, node)):
+    if not (columns := _time_columns(context, node)):
         first, *others = (spelling.read(text) for spelling in UNAMBIGUOUS)
         for other in others:
             first = other if first.local.null_count() == len(text) else first.otherwise(other)
         return first
     if isinstance(node, e.Conditional):
         then, otherwise = (
-            _read(evaluator, branch, choose).repeated(rows.height)
-            for branch in (node.then, node.otherwise)
+            _read(context, branch, choose).repeated(rows.height) for branch in alternatives(node)
         )
-        condition = rows.full(evaluator.truth(node.condition))
-        return then.only(condition).otherwise(otherwise.only(~condition))
-    assert isinstance(node, e.Name)
-    step, column = rows.table.schema.resolve(node, evaluator.before)
-    if lookup := rows.table.lookups.get(step):
-        inner = _read(type(evaluator)(lookup.rows, None), e.Name(column, span=node.span), choose)
-        return inner.gathered(lookup.match(rows))
-    if step != STORED and isinstance(let := rows.table.schema.steps[step], Let):
-        return _read(type(evaluator)(rows, step), let.value, choose)
+        condition = rows.full(context.truth(node.condition))
+        either = then.only(condition).otherwise(otherwise.only(~condition))
+        return replace(either, dated=columns[0].spellings[0].dated)
+    if isinstance(node, e.Call) and not over_group(node):
+        return _first_present(context, node, choose)
+    if isinstance(node, e.Name):
+        origin = rows.table.schema.resolve(node, context.before)
+        if origin.step in rows.matches:
+            matched = type(context)(rows.joined(origin.step))
+            theirs = rows.table.schema.name_in_joined(origin, node.span)
+            return _read(matched, theirs, choose).only(values.is_not_null())
+        if let := rows.table.schema.let_of(origin):
+            inner = _read(replace(context, before=origin.step), let.value, choose)
+            return inner.repeated(rows.height).only(values.is_not_null())
     spellings = choose(columns[0].spellings) if choose else columns[0].spellings
     times, *rivals = (spelling.read(text) for spelling in spellings)
     for rival in rivals:
         for row in times.local.ne_missing(rival.local).arg_true().head(1):
-            cause = (
-                f"{quoted(text[row])} in {node.text}, at {rows.locate(row)}, can be read two ways"
-            )
+            cell = f"{quoted(text[row])} in {phrase(node)}, at {rows.locate(row)}"
+            cause = f"{cell}, can be read two ways"
             formats = " or ".join(f'"{spelling.format}"' for spelling in spellings)
             raise fault(cause, node.span, f"set date_format for the table, to {formats}")
     return times
 
 
-def _complete(evaluator: "Evaluator", node: e.Expression, times: Times) -> Times:
-    values = evaluator.value(node)
+def _first_present(context: Context, call: e.Call, choose: Choose) -> Times:
+    """The times of a function such as `coalesce`, each operand's in its own spelling."""
+    rows, found = context.cells, None
+    for operand in reversed(alternatives(call)):
+        times = _read(context, operand, choose).repeated(rows.height)
+        absent = rows.full(context.value(operand).is_null())
+        found = times.otherwise(found.only(absent)) if found else times
+    assert found
+    return replace(found, dated=_time_columns(context, call)[0].spellings[0].dated)
+
+
+def _complete(context: Context, node: e.Expression, times: Times, verb: str = "compared") -> Times:
+    values = context.value(node)
     unread = times.local.is_null() & values.is_not_null()
-    if evaluator.active is not None:
-        unread &= pl.Series(evaluator.active)
+    if context.active is not None:
+        unread &= pl.Series(context.active)
     for row in unread.arg_true().head(1):
         cell = quoted(str(values[min(row, len(values) - 1)]))
-        place = evaluator.rows.locate(row)
-        cause = f"{phrase(node)} is compared as a date or time, but it is {cell} at {place}"
+        place = context.cells.locate(row)
+        cause = f"{phrase(node)} is {verb} as a date or time, but it is {cell} at {place}"
         cure = "spell its times in one way"
         if isinstance(node, e.Name):
             cure += f" or, if this means no answer, add missing {name_phrase(node.text)} = [{cell}]"

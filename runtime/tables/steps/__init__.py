@@ -1,0 +1,1 @@
+"""What makes a table out of files and other tables: lets, joins and stacks."""
