@@ -79,6 +79,7 @@ def trace_plan(plan: Plan, options: RunOptions) -> Outcome:
 
 def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
     from endorder.runtime.survey.explain.inspection import inspect_design
+    from endorder.runtime.tables.inspection import table_lines
     from endorder.runtime.tables.profile import Profile
 
     warnings: dict[str, None] = {}
@@ -96,7 +97,7 @@ def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
             rows = catalog.whole(table := series.source.text, _series_needs(series))
             lines = [f"{counted(rows.height, 'row')} of {table}."]
             report(f"series {series.name}", table, lines, Profile.of(rows))
-    tables = {f"table {name}": catalog.readings(name) for name in plan.tables}
+    tables = {f"table {name}": table_lines(catalog, name) for name in plan.tables}
     catalog.warn_of_remarks()
     return Inspection(tables | sections, tuple(warnings))
 

@@ -66,9 +66,6 @@ def _join(join: syntax.Join, scope: Scope) -> Join:
 
 
 def _stack(call: Call, settings: list[Argument], scope: Scope) -> Stack:
-    if call.function.text != STACK.name:
-        cure = 'give a path in quotes, as in "people.csv", or write stack(early, late)'
-        raise fault(f"a table cannot come from {call.function.text}", call.function.span, cure)
     bound = bind_call(call, {STACK.name: STACK}, "table")
     for table in bound["tables"]:
         with scope.noted():

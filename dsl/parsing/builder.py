@@ -38,6 +38,10 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     def data(self, at: Extent, name: e.Name, rows: e.Text | e.Call, *body: Any) -> syntax.Data:
         return syntax.Data(name, rows, body, span=self._locate(*at))
 
+    def stack(self, at: Extent, word: Token, *arguments: e.Argument) -> e.Call:
+        name = e.Name(str(word), span=self._locate(at[0], at[0] + len(word)))
+        return e.Call(name, arguments, span=self._locate(*at))
+
     def setting(self, at: Extent, name: e.Name, value: e.Expression) -> syntax.Setting:
         return syntax.Setting(name, value, span=self._locate(*at))
 

@@ -63,7 +63,7 @@ def habit_cure(word: str, line: str, expected: Collection[str]) -> str | None:
             return habit.cure
     if set(expected) == {"LPAR"}:
         return "add its brackets, even if they are empty, as in census()"
-    if set(expected) == {"TEXT"}:
+    if set(expected) - {"STACK"} == {"TEXT"}:
         return 'put the path in quotes, as in "people.csv"'
     return None
 

@@ -7,6 +7,7 @@ import typer
 
 from endorder.cli.commands.check import check
 from endorder.cli.commands.convert import convert
+from endorder.cli.commands.describe import describe
 from endorder.cli.commands.diff import diff
 from endorder.cli.commands.explain import explain
 from endorder.cli.commands.fmt import fmt
@@ -28,6 +29,7 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "diff": diff,
     },
     "Writing a spec": {
+        "describe": describe,
         "init": init,
         "help": help_topic,
         "fmt": fmt,

@@ -17,7 +17,7 @@ from endorder.runtime.files.source import Files, Source
 from endorder.runtime.files.time_columns import TimeColumn
 from endorder.runtime.options import RunOptions
 from endorder.runtime.results import ResultTable, plain
-from endorder.runtime.tables.mentions import names_mentioned
+from endorder.runtime.tables.mentions import mentioned
 from endorder.runtime.tables.origins import STORED, Needs, Origin, Traced
 from endorder.runtime.tables.passes import Reader
 from endorder.runtime.tables.remarks import warnings_of
@@ -42,6 +42,8 @@ class Catalog:
         self._files: dict[str, Files | StackedTables] = {}
         self._loaded: dict[tuple[str, frozenset[str], frozenset[str]], Source] = {}
         self._small: list[Rows] = []
+        # For each table that a positional design has opened, what its lets may need of that design.
+        self.numbered: dict[str, tuple[Sequence[str], Callable[[int], Numbering]]] = {}
 
     @property
     def reader(self) -> Reader:
@@ -70,6 +72,8 @@ class Catalog:
         numbering: Callable[[int], Numbering] | None = None,
     ) -> Table:
         """`numbering` gives the columns named in `positions`, for a table of so many rows."""
+        if numbering:
+            self.numbered[name] = (positions, numbering)
         return self._table(self.plans[name], self._open_files(name), needs, positions, numbering)
 
     def whole(self, name: str, needs: Needs) -> Rows:
@@ -99,14 +103,14 @@ class Catalog:
             plan, other = self.plans[name], self.options.data.get(name)
             if isinstance(other, str | os.PathLike):
                 file = replace(plan.file, path=os.fspath(other), folder=Path())
-                self._files[name] = open_files(file, names_mentioned(self._plan, name))
+                self._files[name] = open_files(file, *mentioned(self._plan, name))
             elif other is not None:
                 self._files[name] = open_frame(other, plan.file)
             elif plan.stack:
                 columns = {each.text: self.schema(each.text).columns for each in plan.stack.tables}
                 self._files[name] = StackedTables(name, plan.stack, plan.file, columns)
             else:
-                self._files[name] = open_files(plan.file, names_mentioned(self._plan, name))
+                self._files[name] = open_files(plan.file, *mentioned(self._plan, name))
         return self._files[name]
 
     def _schema(
@@ -139,6 +143,7 @@ class Catalog:
             source,
             wanted=frozenset(traced.wanted),
             labels={schema.resolve(name): words for name, words in plan.by_column(LABELS.name)},
+            column_labels={schema.resolve(name): text for name, text in plan.by_column("label")},
             orders={Origin(STORED, column): order for column, order in inherited.items()}
             | {schema.resolve(name): order for name, order in plan.by_column(ORDER.name)},
             times=self._times(source, traced),

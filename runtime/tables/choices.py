@@ -5,7 +5,7 @@ of those, such as their order or how their dates are spelled, therefore holds fo
 """
 
 from endorder.dsl import expressions as e
-from endorder.dsl.signatures.row_functions import function_of
+from endorder.dsl.signatures.row_functions import function_of, over_group
 
 
 def alternatives(expression: e.Expression) -> tuple[e.Expression, ...]:
@@ -24,3 +24,11 @@ def leaves(expression: e.Expression) -> list[e.Expression]:
 
 def names_picked(*expressions: e.Expression) -> list[e.Name]:
     return [leaf for each in expressions for leaf in leaves(each) if isinstance(leaf, e.Name)]
+
+
+def names_outside_groups(expression: e.Expression) -> list[e.Name]:
+    """In `age - mean(pay)`, only age."""
+    if isinstance(expression, e.Call) and over_group(expression):
+        return []
+    inner = [name for each in expression.children() for name in names_outside_groups(each)]
+    return [expression] if isinstance(expression, e.Name) else inner

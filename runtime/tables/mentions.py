@@ -1,15 +1,15 @@
-"""The names that a spec uses of a table, which help its reader to tell a header from a title."""
+"""What a spec says of a table. It helps the reader to tell a header from a title, for one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 
 from endorder.dsl.errors import Span
-from endorder.dsl.expressions import Name
+from endorder.dsl.expressions import Name, Text
 from endorder.dsl.plan import EstimatePlan, Plan, SeriesPlan
 
 
-def names_mentioned(plan: Plan, table: str) -> set[str]:
-    """With those of the tables built on it. Some are not its columns, which does no harm."""
+def mentioned(plan: Plan, table: str) -> tuple[set[str], set[str]]:
+    """Names and texts, with those of the tables built on it. Some are not its own."""
     users = {table}
     for name, other in plan.tables.items():
         if users & _names_in(other.stack) or table in _names_in(other.steps):
@@ -25,16 +25,21 @@ def names_mentioned(plan: Plan, table: str) -> set[str]:
         if (isinstance(each, EstimatePlan) and each.design in designs)
         or (isinstance(each, SeriesPlan) and each.source and each.source.text in users)
     ]
-    names = _names_in([[plan.tables[name] for name in users], designs, analyses])
-    return {name.removeprefix(f"{table}.") for name in names} - set(plan.tables)
+    nodes = list(_leaves([[plan.tables[name] for name in users], designs, analyses]))
+    names = {node.text.removeprefix(f"{table}.") for node in nodes if isinstance(node, Name)}
+    return names - set(plan.tables), {node.value for node in nodes if isinstance(node, Text)}
 
 
 def _names_in(root: object) -> set[str]:
-    names, pending, seen = set(), [root], set()
+    return {node.text for node in _leaves(root) if isinstance(node, Name)}
+
+
+def _leaves(root: object) -> Iterator[Name | Text]:
+    pending, seen = [root], set()
     while pending:
         node = pending.pop()
-        if isinstance(node, Name):
-            names.add(node.text)
+        if isinstance(node, Name | Text):
+            yield node
         elif isinstance(node, Mapping):
             pending += node.values()
         elif isinstance(node, list | tuple):
@@ -42,4 +47,3 @@ def _names_in(root: object) -> set[str]:
         elif is_dataclass(node) and not isinstance(node, Span) and id(node) not in seen:
             seen.add(id(node))
             pending += [getattr(node, each.name) for each in fields(node)]
-    return names

@@ -31,9 +31,9 @@ _ID_WIDTH = 64
 
 @dataclass(frozen=True, eq=False)
 class Metadata:
-    """`joined` has the other table of each join, by its step. `labels` and `orders` are the spec's.
+    """`joined` has each join's other table, by its step, and `times` the columns used as times.
 
-    `times` has the stored columns that are used as times.
+    The rest is declared in the spec: labels of values and of columns, and orders.
     """
 
     schema: Schema
@@ -41,6 +41,7 @@ class Metadata:
     _: KW_ONLY
     joined: Mapping[int, "Metadata"] = field(default_factory=dict)
     labels: Mapping[Origin, Mapping[e.Label, str]] = field(default_factory=dict)
+    column_labels: Mapping[Origin, str] = field(default_factory=dict)
     orders: Mapping[Origin, Order] = field(default_factory=dict)
     times: Mapping[str, TimeColumn] = field(default_factory=dict)
 
@@ -129,6 +130,14 @@ class Metadata:
         if column.stored_as in ("zoned", "duration"):
             return (ISO if column.stored_as == "zoned" else CLOCK).read(keys).instants
         return keys.str.zfill(_ID_WIDTH) + keys if column.digits else keys
+
+    def label_of(self, expression: e.Expression) -> str | None:
+        """The description of the column that this names: the spec's, or else the file's."""
+        for table, origin in self.lineage(expression):
+            own = table.source.column_labels.get(origin.column) if origin.step == STORED else None
+            if label := table.column_labels.get(origin, own):
+                return label
+        return None
 
     def words_for(
         self, name: e.Name, keys: Iterable[Key | None], before: int | None = None

@@ -31,18 +31,22 @@ _WORDS = (
 
 
 @dataclass(frozen=True)
-class _Column:
+class Extremes:
     """`counts` has the lowest and the highest few numbers, or the suspect words."""
 
     missing: int
     counts: dict[float | str, int]
 
-    def merge(self, other: "_Column") -> "_Column":
+    @staticmethod
+    def of(column: pl.Series) -> "Extremes":
+        return Extremes(column.null_count(), _counts(column.drop_nulls()))
+
+    def merge(self, other: "Extremes") -> "Extremes":
         keys = sorted(self.counts.keys() | other.counts.keys())
         if keys and not isinstance(keys[0], str):
             keys = keys[:_EXTREMES] + keys[_EXTREMES:][-_EXTREMES:]
         counts = {key: self.counts.get(key, 0) + other.counts.get(key, 0) for key in keys}
-        return _Column(self.missing + other.missing, counts)
+        return Extremes(self.missing + other.missing, counts)
 
     def suspects(self) -> list[float | str]:
         """Codes stand apart: below zero when nothing else is, or far from the other values."""
@@ -59,7 +63,7 @@ class _Column:
 
 @dataclass(frozen=True)
 class Profile:
-    columns: dict[str, _Column]
+    columns: dict[str, Extremes]
 
     @staticmethod
     def of(rows: Rows) -> "Profile":
@@ -68,8 +72,8 @@ class Profile:
             if origin.step != POSITION:
                 # A group's sum or count may well stand apart, and is no code.
                 summed = (let := rows.table.schema.let_of(origin)) and let.by
-                counts = {} if summed else _counts(column.drop_nulls())
-                found[origin.column] = _Column(column.null_count(), counts)
+                plain = Extremes(column.null_count(), {})
+                found[origin.column] = plain if summed else Extremes.of(column)
         return Profile(found)
 
     def merge(self, other: "Profile") -> "Profile":

@@ -11,6 +11,7 @@ from endorder.dsl import expressions as e
 from endorder.dsl.errors import EndorderError, Problem, Span
 from endorder.dsl.plan import Join, Let
 from endorder.runtime.files.naming import find_column, folded, require_column
+from endorder.runtime.tables.choices import names_outside_groups
 from endorder.runtime.tables.origins import NO_VALUE, POSITION, STORED, Needs, Origin, Traced
 from endorder.runtime.tables.patterns import match_columns
 
@@ -30,10 +31,21 @@ class Schema:
         # For each column, the steps that make or replace it.
         self._makers = {column: [STORED] for column in stored}
         self._joined: dict[int, Schema] = {}
+        self._shared_keys: dict[int, set[str]] = {}
 
     @property
     def columns(self) -> list[str]:
         return list(self._makers)
+
+    @property
+    def hidden_columns(self) -> list[str]:
+        """Joined columns whose plain names are taken, as TABLE.COLUMN."""
+        return [
+            f"{other.name}.{column}"
+            for step, other in self._joined.items()
+            for column in other.columns
+            if self._makers.get(column, [step])[0] != step and column not in self._shared_keys[step]
+        ]
 
     def add_let(self, let: Let) -> None:
         self.require([*e.names_in(let.value), *let.by])
@@ -49,12 +61,20 @@ class Schema:
         for column in other.columns:
             if column not in shared:
                 self._makers.setdefault(column, [len(self.steps)])
-        self._joined[len(self.steps)] = other
+        self._joined[len(self.steps)], self._shared_keys[len(self.steps)] = other, shared
         self.steps.append(join)
 
     def let_of(self, origin: Origin) -> Let | None:
         step = self.steps[origin.step] if origin.step >= 0 else None
         return step if isinstance(step, Let) else None
+
+    def inputs(self, origin: Origin) -> set[Origin]:
+        """What a step reads of a row's own to make this column. What it sums up is left out."""
+        if origin.step < 0:
+            return set()
+        step = self.steps[origin.step]
+        names = step.keys if isinstance(step, Join) else names_outside_groups(step.value)
+        return {self.resolve(name, origin.step) for name in names}
 
     def name_in_joined(self, origin: Origin, span: Span) -> e.Name:
         """What the joined table calls a column that it brought."""

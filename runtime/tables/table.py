@@ -98,6 +98,23 @@ class Table(Metadata):
             self._require_order(rows, origin)
         return rows
 
+    def rebuilt(
+        self, rows: Rows, given: Mapping[Origin, pl.Series], wanted: Iterable[Origin]
+    ) -> Rows:
+        """The rows as they would be with the given columns. Groups keep their sums and means.
+
+        Each wanted column that rests on those is worked out again, so `wanted` must hold those
+        in between as well.
+        """
+        altered, changed = rows.between(rows.start, rows.start + rows.height), set(given)
+        altered.columns |= given
+        for origin in sorted(set(wanted) - changed):
+            stale = origin not in altered.columns or changed & self.schema.inputs(origin)
+            if origin.step >= 0 and stale:
+                self.steps[origin.step].add_columns(altered, [origin])
+                changed.add(origin)
+        return altered
+
     def _stored_rows(self, start: int, stop: int, columns: list[str]) -> pl.DataFrame:
         if self.held is None:
             return self.source.read(start, stop, columns)

@@ -33,10 +33,10 @@ _BATCHES_IN_A_KEY_READ, _FEWEST_KEY_READS = 4, 16
 
 
 def in_batches(survey: Survey, options: RunOptions) -> Survey:
-    cuts = even_cuts(survey.table, options.batch_rows)
+    cuts = survey.table.even_cuts(options.batch_rows)
     if not in_order(outlines := _outlines(survey, cuts, options)):
         survey = _sorted(survey)
-        cuts = even_cuts(survey.table, options.batch_rows)
+        cuts = survey.table.even_cuts(options.batch_rows)
         outlines = _outlines(survey, cuts, options)
     boundaries = stitch(cuts, outlines)
     depths = [depth for place in survey.places if (depth := _whole_depth(place)) is not None]
@@ -44,19 +44,6 @@ def in_batches(survey: Survey, options: RunOptions) -> Survey:
         cuts = cuts_between(min(depths), boundaries, outlines)
         boundaries = stitch(cuts, _outlines(survey, cuts, options))
     return _with_families_counted(replace(survey, boundaries=boundaries), options)
-
-
-def even_cuts(table: Table, size: int) -> list[int]:
-    """Where to cut for batches of about `size` rows, following the blocks of a stored table."""
-    free = table.held is not None or table.source.in_memory
-    cuts = [0]
-    for cut in [table.height] if free else table.source.cuts[1:]:
-        start, rows = cuts[-1], cut - cuts[-1]
-        if rows >= size * 3 // 4 or cut == table.height:
-            # Reading part of a stored block may cost as much as reading all of it.
-            pieces = max(1, round(rows / (size if free else 4 * size)))
-            cuts += [start + rows * (piece + 1) // pieces for piece in range(pieces)]
-    return sorted(set(cuts))
 
 
 def _whole_depth(place: Place) -> int | None:

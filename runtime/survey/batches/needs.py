@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import replace
+from functools import partial
 
 from endorder.dsl import expressions as e
 from endorder.dsl.plan import Bound, DesignPlan, EstimatePlan, Estimator
@@ -11,6 +12,7 @@ from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import Needs, Schema
+from endorder.runtime.tables.steps.stack_designs import warn_of_merged_units
 from endorder.runtime.tree.keys import Place, places_of
 from endorder.runtime.tree.methods.pps import JOINT_COLUMNS, keys_above
 from endorder.runtime.tree.positions import Positions
@@ -31,9 +33,9 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
             _add_call(needs, estimator.call)
             named_tables |= adjustment_tables(estimator.call, catalog)
     everything = replace(needs, names=needs.names + replicate_columns(design, schema))
-    table = catalog.open(design.table, everything, positions)
-    if design.positional:
-        table = replace(table, positions=Positions(design, table.height))
+    numbering = partial(Positions, design) if design.positional else None
+    table = catalog.open(design.table, everything, positions, numbering)
+    warn_of_merged_units(design, table, catalog.reader)
     sides = {place.number: _side_table(place, catalog) for place in places}
     side_tables = {number: rows for number, rows in sides.items() if rows}
     return Survey(

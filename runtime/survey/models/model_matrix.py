@@ -104,6 +104,8 @@ def _term(pieces: tuple[Piece, ...], levels: dict[Expression, list[Level]]) -> T
 
 
 def is_text(domain: Domain, part: Expression) -> bool:
+    if domain.survey.table.order_of(part):
+        return True
     stored = domain.survey.table.column_of(part)
     return type_of(domain, part) == pl.String and not (stored and stored.gives_numbers)
 

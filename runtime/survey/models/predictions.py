@@ -109,7 +109,7 @@ def _combinations(fit: Fit, settings: list[Setting], call: Bound) -> ModelRows:
         raise fault(cause, call.span_of("at"), "give fewer values")
     places = np.indices(sizes).reshape(len(sizes), count)
     given = {each.origin: each.values.gather(at) for each, at in zip(settings, places, strict=True)}
-    made = rows_with(basis, Rows(fit.domain.survey.table, 0, count, {}), given)
+    made = rows_with(basis, Rows(fit.domain.survey.table, 0, count), given)
     require_predictable(basis, made, slice(None), [term.name for term in terms_of(fit, settings)])
     chosen = np.tile(np.arange(count), groups)
     x, offset = basis.matrix.values(made, chosen), basis.outcome.offsets(made, chosen)

@@ -14,7 +14,6 @@ from endorder.dsl import limits
 from endorder.dsl.errors import fault, listing
 from endorder.dsl.expressions import Expression, Label, Name, names_in
 from endorder.dsl.phrases import phrase
-from endorder.dsl.plan import Let
 from endorder.dsl.signatures.formulas import factor_of
 from endorder.runtime.arrays import Ints
 from endorder.runtime.survey.batches.passes import Job
@@ -26,7 +25,7 @@ from endorder.runtime.survey.models.model_matrix import is_text, level_terms, pa
 from endorder.runtime.survey.variance.statistic import Domain
 from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.rows import Rows
-from endorder.runtime.tables.schema import Origin, Schema
+from endorder.runtime.tables.schema import Origin
 
 _MOST_LEVELS = 200
 
@@ -95,27 +94,15 @@ def model_inputs(basis: Basis, given: Collection[Origin] = ()) -> dict[Origin, b
     pending = [schema.resolve(name) for name in names_in(*_predictors(basis))]
     for origin in pending:
         if origin not in found:
-            let = None if origin in given else _let_of(schema, origin)
-            found[origin] = let is not None
-            pending += [
-                schema.resolve(name, origin.step) for name in names_in(let.value if let else None)
-            ]
+            let = None if origin in given else schema.let_of(origin)
+            found[origin] = let is not None and not let.by
+            pending += sorted(schema.inputs(origin)) if found[origin] else []
     return found
 
 
 def rows_with(basis: Basis, rows: Rows, given: Mapping[Origin, pl.Series]) -> Rows:
-    schema = rows.table.schema
-    altered, changed = (
-        Rows(rows.table, rows.start, rows.height, {**rows.columns, **given}),
-        set(given),
-    )
-    for origin, made in sorted(model_inputs(basis, given).items()):
-        if made and (let := _let_of(schema, origin)):
-            sources = {schema.resolve(name, origin.step) for name in names_in(let.value)}
-            if sources & changed or origin not in altered.columns:
-                altered.columns[origin] = altered.values(let.value, origin.step)
-                changed.add(origin)
-    return altered
+    made = [origin for origin, by_let in model_inputs(basis, given).items() if by_let]
+    return basis.matrix.domain.survey.table.rebuilt(rows, given, made)
 
 
 def require_predictable(
@@ -140,8 +127,3 @@ def require_predictable(
 
 def _predictors(basis: Basis) -> list[Expression]:
     return [*parts_of(basis.matrix.formula), *filter(None, [basis.outcome.offset])]
-
-
-def _let_of(schema: Schema, origin: Origin) -> Let | None:
-    step = schema.steps[origin.step] if origin.step >= 0 else None
-    return step if isinstance(step, Let) else None

@@ -27,6 +27,8 @@ _CENSORED = re.compile("[<>\u2264\u2265]=? ?[0-9]*[.,]?[0-9]+")
 
 def classes_of_text(domain: Domain, part: Expression) -> Job[Classes]:
     """The levels of a predictor of text, unless it is a column of numbers with stray words."""
+    if domain.survey.table.order_of(part):
+        return (yield from domain.classes(part))
 
     def tally(sample: Sample, _: Floats) -> tuple[int, int]:
         cells = sample.batch.rows.values(part).drop_nulls().alias("cell")

@@ -8,7 +8,7 @@ from endorder.dsl.errors import fault
 from endorder.dsl.phrases import phrase
 from endorder.dsl.signatures.row_calls import Arguments
 from endorder.runtime.arrays import Floats
-from endorder.runtime.files.columns.times import DAY
+from endorder.runtime.files.columns.time_parts import DAY
 from endorder.runtime.tables.context import Context
 from endorder.runtime.tables.times import times_of
 

@@ -114,7 +114,7 @@ def _text(name: str, shares: Sequence[Share], codes: Codes) -> StackedColumn:
         codes=codes,
         digits=all(each.digits for each in columns),
         doubt=next((each.doubt for each in columns if each.doubt), None),
-        witness=None,
+        telling_cell=None,
         has_numbers=any(each.has_numbers or each.digits for each in columns),
         nearly_numbers=any(each.nearly_numbers or each.amounts for each in columns),
         maybe_times=any(each.maybe_times for each in columns) or bool(spellings),

@@ -64,6 +64,16 @@ class StackSource:
         return {name: each.date_format for name, each in self.stacked.items() if each.date_format}
 
     @property
+    def column_labels(self) -> Mapping[str, str]:
+        """The first table's that has one."""
+        return {
+            name: label
+            for name, each in self.stacked.items()
+            for share in reversed(each.shares)
+            if (label := share.table.label_of(share.name))
+        }
+
+    @property
     def readings(self) -> Sequence[Reading]:
         return [Reading(part.schema.name, "stacked", part.height) for part in self.parts]
 

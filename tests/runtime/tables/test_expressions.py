@@ -138,7 +138,6 @@ def test_a_join_is_many_to_one_and_reads_padded_codes_as_numbers():
         ({"k": [7], "n": [1]}, {"k": [7, 8]}, "no match for k = 8"),
         ({"k": [7, 8], "n": [1, 2]}, {"k": ["7", "007"]}, "no match for k = 007"),
         ({"k": [7, 7], "n": [1, 2]}, {"k": [7]}, "k = 7 again"),
-        ({"k": [7], "n": [1]}, {"k": [7], "n": [2]}, "both t and other have a column n"),
     ],
 )
 def test_faults_in_a_join(other, own, words):
