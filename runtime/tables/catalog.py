@@ -10,7 +10,7 @@ import polars as pl
 from endorder.dsl.errors import counted, did_you_mean, fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Bound, FilePlan, Join, Let, Plan, TablePlan
-from endorder.dsl.signatures.declarations import LABELS, ORDER
+from endorder.dsl.signatures.declarations import LABEL, LABELS, ORDER
 from endorder.dsl.signatures.tables import FILE_SETTINGS
 from endorder.runtime.files.opening import open_files, open_frame
 from endorder.runtime.files.source import Files, Source
@@ -143,7 +143,7 @@ class Catalog:
             source,
             wanted=frozenset(traced.wanted),
             labels={schema.resolve(name): words for name, words in plan.by_column(LABELS.name)},
-            column_labels={schema.resolve(name): text for name, text in plan.by_column("label")},
+            column_labels={schema.resolve(name): text for name, text in plan.by_column(LABEL.name)},
             orders={Origin(STORED, column): order for column, order in inherited.items()}
             | {schema.resolve(name): order for name, order in plan.by_column(ORDER.name)},
             times=self._times(source, traced),
