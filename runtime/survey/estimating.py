@@ -17,7 +17,7 @@ from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.domains.grouping import Crossed, Grouping, find_grouping
-from endorder.runtime.survey.estimators.combining import measure_estimate, wants_covariance
+from endorder.runtime.survey.estimators.combining import gives_covariance, measure_estimate
 from endorder.runtime.survey.estimators.registry import CURVES, REPORTS
 from endorder.runtime.survey.variance.inference import degrees_of_freedom, design_effects
 from endorder.runtime.survey.variance.joint import Joint
@@ -41,7 +41,9 @@ def estimate(
         return report(plan, grouping, labels, columns)
     if isinstance(plan.value, Estimator) and plan.call.name in CURVES and not plan.call["at"]:
         domain = replace(domain, conditions=plan.value.conditions)
-        curves = CURVES[plan.call.name](plan.call, domain, partial(wants_covariance, covariance))
+        curves = CURVES[plan.call.name](
+            plan.call, domain, partial(gives_covariance, plan, covariance)
+        )
         return replace((yield from curves), labels=labels)
     statistics, measured, full = yield from measure_estimate(plan, domain, covariance)
     if isinstance(plan.value, Estimator):
