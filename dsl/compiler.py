@@ -6,6 +6,7 @@ from pathlib import Path
 from endorder.dsl import limits, syntax
 from endorder.dsl.checks.designs import check_design
 from endorder.dsl.checks.estimates import check_estimates
+from endorder.dsl.checks.samples import check_sample
 from endorder.dsl.checks.scope import Scope
 from endorder.dsl.checks.series import check_series
 from endorder.dsl.checks.sources import with_sources
@@ -54,6 +55,8 @@ class _Compiler:
                     self.include(path.parent, (*chain, statement))
                 case syntax.Data():
                     check_table(statement, path.parent, self.scope)
+                case syntax.Sample():
+                    check_sample(statement, self.scope)
                 case syntax.Design():
                     check_design(statement, self.scope)
                 case syntax.Estimates():

@@ -15,6 +15,7 @@ _COMMENT = re.compile(r"(?m)(?:^|(?<=\s))#.*")
 _KEY = r"""(?<![\w-]){}["']?[ \t]*:"""
 _SURE_SIGNS = {
     "designs": _KEY.format("on"),
+    "samples": _KEY.format("seed"),
     "estimates": _KEY.format("results"),
     "series": _KEY.format("steps"),
 }

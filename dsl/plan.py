@@ -197,6 +197,13 @@ class DesignPlan(Node):
         return self.replicates is not None and self.replicates["weights"] is not None
 
 
+@dataclass(frozen=True, kw_only=True)
+class SamplePlan(DesignPlan):
+    """A design to draw from its table, the frame. Its methods are those of `signatures.samples`."""
+
+    seed: int
+
+
 @dataclass(frozen=True)
 class Formula:
     """A model. Each term is the product of its parts; a `factor(g)` part is still that call."""

@@ -94,6 +94,11 @@ class Design(Node):
 
 
 @dataclass(frozen=True)
+class Sample(Design):
+    """A design that is yet to be drawn from its table."""
+
+
+@dataclass(frozen=True)
 class Clauses:
     by: tuple[Name, ...] = ()
     within: Name | None = None

@@ -5,16 +5,20 @@ The survey and series packages are imported when first needed, since start-up is
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import polars as pl
 
 from endorder.dsl.errors import counted, did_you_mean, fault, listing
-from endorder.dsl.plan import EstimatePlan, Plan, SeriesPlan
+from endorder.dsl.plan import DesignPlan, EstimatePlan, Plan, SamplePlan, SeriesPlan
 from endorder.dsl.signatures.series import STEPS
 from endorder.runtime.options import RunOptions, wants_covariance
 from endorder.runtime.results import DesignSummary, Inspection, Outcome, ResultTable
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.schema import Needs
+
+if TYPE_CHECKING:
+    from endorder.runtime.sampling.writing import Written
 
 
 def run_plan(plan: Plan, options: RunOptions) -> Outcome:
@@ -28,11 +32,9 @@ def run_plan(plan: Plan, options: RunOptions) -> Outcome:
     for design in plan.designs.values():
         if estimates := [each for each in _estimates(plan, design.name) if each.name in needed]:
             from endorder.runtime.publication.finishing import published
-            from endorder.runtime.survey.running import run_estimates
 
             estimates = [replace(each, feeds_series=each.name in feeding) for each in estimates]
-
-            tables, designs[design.name] = run_estimates(design, estimates, catalog)
+            tables, designs[design.name] = _run_design(design, estimates, catalog)
             plans = {each.name: each for each in estimates}
             results |= published(plans, {table.name: table for table in tables}, catalog)
     for series in plan.analyses:
@@ -48,10 +50,16 @@ def run_plan(plan: Plan, options: RunOptions) -> Outcome:
 
 
 def explain_plan(plan: Plan, options: RunOptions) -> list[DesignSummary]:
+    from endorder.runtime.sampling.running import explain_sample
     from endorder.runtime.survey.running import explain_design
 
     catalog = Catalog(plan, options, options.warn or (lambda _: None))
-    return [explain_design(design, catalog) for design in plan.designs.values()]
+    return [
+        explain_sample(design, catalog)
+        if isinstance(design, SamplePlan)
+        else explain_design(design, catalog)
+        for design in plan.designs.values()
+    ]
 
 
 def trace_plan(plan: Plan, options: RunOptions) -> Outcome:
@@ -71,13 +79,16 @@ def trace_plan(plan: Plan, options: RunOptions) -> Outcome:
             estimates = sorted(filter(traceable, estimates), key=lambda e: bool(e.by or e.within))[
                 :1
             ]
-        traces |= {each.name: trace_estimate(design, each, catalog) for each in estimates}
+        if estimates:
+            drawn, tables = _drawn(design, catalog)
+            traces |= {each.name: trace_estimate(drawn, each, tables) for each in estimates}
     if not traces and not warnings:
         raise fault("there is no survey estimate to trace", None, "add one, such as total(y)")
     return Outcome(traces, tuple(warnings))
 
 
 def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
+    from endorder.runtime.sampling.running import inspect_sample
     from endorder.runtime.survey.explain.inspection import inspect_design
     from endorder.runtime.tables.inspection import table_lines
     from endorder.runtime.tables.profile import Profile
@@ -90,8 +101,15 @@ def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
         warnings.update(dict.fromkeys(profile.likely_codes(table)))
 
     for design in plan.designs.values():
-        found = inspect_design(design, _estimates(plan, design.name), catalog)
-        report(f"design {design.name}", design.table, *found)
+        estimates = _estimates(plan, design.name)
+        if isinstance(design, SamplePlan):
+            report(
+                f"sample {design.name}", design.table, *inspect_sample(design, estimates, catalog)
+            )
+        else:
+            report(
+                f"design {design.name}", design.table, *inspect_design(design, estimates, catalog)
+            )
     for series in plan.analyses:
         if isinstance(series, SeriesPlan) and series.source and not series.on_result:
             rows = catalog.whole(table := series.source.text, _series_needs(series))
@@ -113,7 +131,37 @@ def weight_batches(plan: Plan, options: RunOptions, design: str | None) -> Itera
         cure = did_you_mean(design, plan.designs, "designs") or "add one"
         raise fault(f"the spec has no design {design}", None, cure)
     catalog = Catalog(plan, options, options.warn or (lambda _: None))
-    return final_weights(plan.designs[design or next(iter(plan.designs))], catalog)
+    return final_weights(*_drawn(plan.designs[design or next(iter(plan.designs))], catalog))
+
+
+def written_sample(plan: Plan, options: RunOptions, name: str | None) -> "Written":
+    from endorder.runtime.sampling.writing import chosen_sample, write_sample
+
+    catalog = Catalog(plan, options, options.warn or (lambda _: None))
+    return write_sample(chosen_sample(plan, name), catalog)
+
+
+def _run_design(
+    design: DesignPlan, estimates: list[EstimatePlan], catalog: Catalog
+) -> tuple[list[ResultTable], DesignSummary]:
+    if isinstance(design, SamplePlan):
+        from endorder.runtime.sampling.running import run_sample
+
+        return run_sample(design, estimates, catalog)
+    from endorder.runtime.survey.running import run_estimates
+
+    return run_estimates(design, estimates, catalog)
+
+
+def _drawn(design: DesignPlan, catalog: Catalog) -> tuple[DesignPlan, Catalog]:
+    """A sample stands for the design of its one draw."""
+    if not isinstance(design, SamplePlan):
+        return design, catalog
+    from endorder.runtime.sampling.frame import open_frame
+    from endorder.runtime.sampling.running import draw_once
+
+    drawn = draw_once(open_frame(design, catalog), catalog)
+    return drawn.design, drawn.catalog
 
 
 def _chosen(plan: Plan, options: RunOptions) -> list[str]:

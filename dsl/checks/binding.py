@@ -105,7 +105,9 @@ def _named_parameter(signature: Signature, name: e.Name) -> Parameter:
     for parameter in signature.parameters:
         if parameter.name == name.text:
             return parameter
-    noun = "setting" if signature.name in ("data", "design", "join", "with") else "argument"
+    noun = (
+        "setting" if signature.name in ("data", "design", "join", "sample", "with") else "argument"
+    )
     cure = did_you_mean(name.text, signature.parameter_names, f"{noun}s")
     if cure and not cure.endswith("?"):
         if signature.name == "data":

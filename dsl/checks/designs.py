@@ -2,23 +2,34 @@
 
 from endorder.dsl import syntax
 from endorder.dsl.checks.binding import bind, bind_call, read_value
-from endorder.dsl.checks.levels import check_levels
+from endorder.dsl.checks.levels import DESIGN_METHODS, Methods, check_levels
 from endorder.dsl.checks.scope import Scope
 from endorder.dsl.errors import fault
 from endorder.dsl.expressions import Argument, Expression
 from endorder.dsl.plan import Bound, DesignPlan, all_levels
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS, method_signature
+from endorder.dsl.signatures.model import Signature
 from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
 
 
 def check_design(design: syntax.Design, scope: Scope) -> None:
+    if checked := check_body(design, scope, DESIGN_SETTINGS, DESIGN_METHODS):
+        scope.designs[design.name.text] = checked[0]
+        with scope.noted():
+            _check_whole(checked[0])
+
+
+def check_body(
+    design: syntax.Design, scope: Scope, known_settings: Signature, methods: Methods
+) -> tuple[DesignPlan, Bound] | None:
+    """What a design and a sample have in common, with the settings; or None if it has faults."""
     scope.declare("design", design.name)
     with scope.noted():
         scope.require("table", design.table)
     faults_before = len(scope.problems)
     statements = [each for each in design.body if isinstance(each, syntax.LevelStatement)]
-    levels = check_levels(statements, scope)
+    levels = check_levels(statements, scope, methods)
     weight: Expression | None = None
     replicates: Bound | None = None
     adjustments: list[Bound] = []
@@ -38,9 +49,9 @@ def check_design(design: syntax.Design, scope: Scope) -> None:
                 case syntax.Adjustment():
                     adjustments.append(_adjustment(statement, scope))
     with scope.noted():
-        chosen = bind(DESIGN_SETTINGS, settings, design.span, "")
+        chosen = bind(known_settings, settings, design.span, "")
         if len(scope.problems) > faults_before:
-            return
+            return None
         plan = DesignPlan(
             design.name.text,
             design.table.text,
@@ -53,8 +64,8 @@ def check_design(design: syntax.Design, scope: Scope) -> None:
             chosen["negative_weights"] == "allow",
             span=design.name.span,
         )
-        scope.designs[plan.name] = plan
-        _check_whole(plan)
+        return plan, chosen
+    return None
 
 
 def _adjustment(statement: syntax.Adjustment, scope: Scope) -> Bound:

@@ -8,6 +8,7 @@ from endorder.dsl import limits, syntax
 from endorder.dsl.checks.binding import Faults, bind, read_value
 from endorder.dsl.checks.combinations import FUNCTIONS, Resolver
 from endorder.dsl.checks.publishing import is_for_publishing, with_publishing
+from endorder.dsl.checks.samples import check_simulation
 from endorder.dsl.checks.scope import Scope
 from endorder.dsl.errors import EndorderError, did_you_mean, fault
 from endorder.dsl.phrases import argument_phrase, phrase
@@ -105,6 +106,9 @@ def _check_grouping(clauses: syntax.Clauses, design: DesignPlan | None) -> None:
 
 def _check_fit(plan: EstimatePlan, own: syntax.Clauses, design: DesignPlan | None) -> None:
     signature = signature_of(plan)
+    if signature.redraws:
+        check_simulation(plan, design)
+        plan = plan.call["of"]
     asked_here = any(option.name and option.name.text == "interval" for option in own.options)
     if asked_here and plan.options["interval"] != "wald" and not gives_proportions(plan):
         cause = f"interval = {plan.options['interval']} is for proportions"

@@ -1,6 +1,7 @@
 """Check the levels of a design, through all its branches."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 from endorder.dsl import expressions as e
 from endorder.dsl import limits, syntax
@@ -10,13 +11,25 @@ from endorder.dsl.errors import did_you_mean, fault, listing
 from endorder.dsl.plan import Bound, Branch, Level
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.designs import METHODS, NODE_ESTIMATORS, plugin_names, plugin_signature
+from endorder.dsl.signatures.model import Signature
 
 _COUNT = k.whole(1, limits.POSITIONAL_UNITS)
 _COUNTS = k.either(_COUNT, k.list_of(_COUNT, "a list of counts"))
 
 
+@dataclass(frozen=True)
+class Methods:
+    """The methods that a stage may name, and how to bind one, given the levels above it."""
+
+    known: Mapping[str, Signature]
+    bind: Callable[[e.Call, Scope, tuple[Level, ...]], Bound]
+
+
 def check_levels(
-    statements: Sequence[syntax.LevelStatement], scope: Scope, above: tuple[Level, ...] = ()
+    statements: Sequence[syntax.LevelStatement],
+    scope: Scope,
+    methods: Methods,
+    above: tuple[Level, ...] = (),
 ) -> tuple[Level, ...]:
     path = list(above)
     for index, statement in enumerate(statements):
@@ -26,11 +39,13 @@ def check_levels(
         if len(path) == limits.LEVELS:
             scope.add(f"this is past the limit of {limits.LEVELS} levels", statement.span)
             break
-        path.append(_level(statement, scope, tuple(path)))
+        path.append(_level(statement, scope, methods, tuple(path)))
     return tuple(path[len(above) :])
 
 
-def _level(statement: syntax.LevelStatement, scope: Scope, above: tuple[Level, ...]) -> Level:
+def _level(
+    statement: syntax.LevelStatement, scope: Scope, methods: Methods, above: tuple[Level, ...]
+) -> Level:
     keys = tuple(unit for unit in statement.units if isinstance(unit, e.Name))
     counts: int | tuple[int, ...] | None = None if keys else 1
     method = using = None
@@ -40,7 +55,7 @@ def _level(statement: syntax.LevelStatement, scope: Scope, above: tuple[Level, .
         elif len(keys) == 1 and keys[0].text == "rows" and not keys[0].quoted:
             keys = ()
     with scope.noted():
-        method = _method(statement, scope)
+        method = _method(statement, scope, methods, above)
     with scope.noted():
         if statement.using:
             using = bind_call(statement.using, NODE_ESTIMATORS, "node estimator")
@@ -53,10 +68,12 @@ def _level(statement: syntax.LevelStatement, scope: Scope, above: tuple[Level, .
 
     with scope.noted():
         _check_place(level(()), above)
-    return level(_branches(statement, scope, (*above, level(()))))
+    return level(_branches(statement, scope, methods, (*above, level(()))))
 
 
-def _method(statement: syntax.LevelStatement, scope: Scope) -> Bound | None:
+def _method(
+    statement: syntax.LevelStatement, scope: Scope, methods: Methods, above: tuple[Level, ...]
+) -> Bound | None:
     call = statement.method
     if statement.kind == "strata":
         if call:
@@ -67,8 +84,12 @@ def _method(statement: syntax.LevelStatement, scope: Scope) -> Bound | None:
         addition = statement.span.in_its_form(
             text="a colon and a method", yaml="a line under it, such as method: with_replacement()"
         )
-        cure = f"add {addition}; {did_you_mean('', METHODS, 'methods')}"
+        cure = f"add {addition}; {did_you_mean('', methods.known, 'methods')}"
         raise fault("this stage does not say how its units were sampled", statement.span, cure)
+    return methods.bind(call, scope, above)
+
+
+def _bind_design_method(call: e.Call, scope: Scope, above: tuple[Level, ...]) -> Bound:
     known = METHODS
     if call.function.text not in METHODS:
         known = {name: plugin_signature(name) for name in plugin_names()} | METHODS
@@ -82,6 +103,9 @@ def _method(statement: syntax.LevelStatement, scope: Scope) -> Bound | None:
             raise fault(f"{table.text} is neither {listing(words)} nor a table", table.span, guess)
         scope.require("table", table)
     return method
+
+
+DESIGN_METHODS = Methods(METHODS, _bind_design_method)
 
 
 def _check_place(level: Level, above: tuple[Level, ...]) -> None:
@@ -99,15 +123,19 @@ def _check_place(level: Level, above: tuple[Level, ...]) -> None:
             )
         taken.append(key)
     for call in filter(None, (level.method, level.using)):
-        for parameter, value in call.values.items():
-            if isinstance(value, dict) and (not above or len(above[-1].key_names) != 1):
-                parent = f"has {len(above[-1].keys)} keys" if above else "is the root, with no key"
-                cause = f"a map needs the parent's one key, but the parent {parent}"
-                raise fault(cause, call.span_of(parameter), "give a number or a column")
+        for parameter in call.values:
+            check_map(call, parameter, above)
+
+
+def check_map(call: Bound, parameter: str, above: tuple[Level, ...]) -> None:
+    if isinstance(call[parameter], dict) and (not above or len(above[-1].key_names) != 1):
+        parent = f"has {len(above[-1].keys)} keys" if above else "is the root, with no key"
+        cause = f"a map needs the parent's one key, but the parent {parent}"
+        raise fault(cause, call.span_of(parameter), "give a number or a column")
 
 
 def _branches(
-    statement: syntax.LevelStatement, scope: Scope, path: tuple[Level, ...]
+    statement: syntax.LevelStatement, scope: Scope, methods: Methods, path: tuple[Level, ...]
 ) -> tuple[Branch, ...]:
     if statement.cases and len(path[-1].key_names) != 1:
         cure = "give it a level of its own, or combine the keys with let"
@@ -121,6 +149,6 @@ def _branches(
                 scope.add(f"{label.text} is in two cases", label.span, "keep it in one")
             seen.add(label)
     return tuple(
-        Branch(case.labels, check_levels(case.levels, scope, path), span=case.span)
+        Branch(case.labels, check_levels(case.levels, scope, methods, path), span=case.span)
         for case in statement.cases
     )

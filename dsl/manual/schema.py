@@ -12,6 +12,7 @@ from endorder.dsl.signatures.declarations import DECLARATIONS, DeclarationSignat
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIMATORS
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Parameter, Signature
+from endorder.dsl.signatures.samples import SAMPLE_SETTINGS
 from endorder.dsl.signatures.series import REPORTS, TRANSFORMS
 from endorder.dsl.signatures.tables import FILE_SETTINGS, FORMAT_ALIASES
 from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
@@ -28,6 +29,7 @@ def yaml_schema() -> Schema:
         "include": _some(_LEAF),
         "data": _named({"anyOf": [{"type": "string"}, _table()]}),
         "designs": _named(_design()),
+        "samples": _described(SAMPLE_SETTINGS.summary, _named(_sample())),
         "estimates": _described(_SUMMARIES["estimate"], _some(_estimates())),
         "series": _named(_series()),
     }
@@ -133,15 +135,23 @@ def _level() -> Schema:
     return _fields(level) | {"oneOf": [{"required": ["strata"]}, {"required": ["stage", "method"]}]}
 
 
-def _design() -> Schema:
-    design = {
+def _design_body(settings: Signature) -> dict[str, Schema]:
+    return {
         "levels": _levels(),
-        "weight": _LEAF,
-        **_choices(DESIGN_SETTINGS),
+        **_choices(settings),
         "adjust": _described("Weight adjustments, in order.", _some(_call(ADJUSTMENTS.values()))),
         "replicates": _call(REPLICATES.values()),
     }
+
+
+def _design() -> Schema:
+    design = _design_body(DESIGN_SETTINGS) | {"weight": _LEAF}
     return _needing_on(_on_fields("The table of sampled rows.", design))
+
+
+def _sample() -> Schema:
+    sample = _design_body(SAMPLE_SETTINGS)
+    return _needing_on(_on_fields("The table of the whole population.", sample, "seed"))
 
 
 def _estimates() -> Schema:

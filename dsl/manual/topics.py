@@ -10,6 +10,7 @@ from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIM
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Signature
 from endorder.dsl.signatures.row_functions import GROUP_FUNCTIONS, ROW_FUNCTIONS
+from endorder.dsl.signatures.samples import ALLOCATE, DRAWS, SAMPLE_SETTINGS
 from endorder.dsl.signatures.series import REPORTS, TRANSFORMS
 from endorder.dsl.signatures.tables import FILE_SETTINGS, JOIN, STACK
 from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
@@ -39,6 +40,7 @@ STATEMENTS = (
     ),
     *DECLARATIONS.values(),
     DESIGN_SETTINGS,
+    SAMPLE_SETTINGS,
     _word(
         "strata",
         "A level that splits each node into parts, all of which are observed.",
@@ -114,6 +116,7 @@ def groups() -> list[Group]:
             tuple(GROUP_FUNCTIONS.values()),
         ),
         Group("Sampling methods", "sampling method", tuple(METHODS.values())),
+        Group("Drawing a sample", "in a sample", (*DRAWS.values(), ALLOCATE)),
         Group("Estimators at a node", "estimator at a node", tuple(NODE_ESTIMATORS.values())),
         Group("Weight adjustments", "weight adjustment", tuple(ADJUSTMENTS.values())),
         Group("Replicate methods", "replicate method", tuple(REPLICATES.values())),

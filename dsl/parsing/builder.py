@@ -70,6 +70,9 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     def design(self, at: Extent, name: e.Name, table: e.Name, *body: Any) -> syntax.Design:
         return syntax.Design(name, table, body, span=self._locate(*at))
 
+    def sample(self, at: Extent, name: e.Name, table: e.Name, *body: Any) -> syntax.Sample:
+        return syntax.Sample(name, table, body, span=self._locate(*at))
+
     def level(self, at: Extent, kind: Token, *parts: Any) -> syntax.LevelStatement:
         units, method, using, cases = parts
         span = self._locate(*at)

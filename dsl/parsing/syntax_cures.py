@@ -25,7 +25,9 @@ class _Habit:
 _HABITS = (
     _Habit("", "=", "COMPARE", "to compare, write =="),
     _Habit(r"\b(weight|strata|stage|replicates)", "=", None, "leave out the ="),
-    _Habit(r"^(data|designs|estimates|include)", ":", None, "a spec in YAML is named .yaml"),
+    _Habit(
+        r"^(data|designs|samples|estimates|include)", ":", None, "a spec in YAML is named .yaml"
+    ),
     _Habit(r"\d,\d{3}", ".*", "EQUAL", "write numbers without thousands separators"),
     _Habit("", ":|<", "EQUAL", "write ="),
     _Habit(r"[-+*/^<>=] *if", ".*", "PLUS", "put the whole if ... then ... else in brackets"),
@@ -35,7 +37,7 @@ _HABITS = (
     _Habit(r"\bin *\([^()]*", ",", None, "write a list in [ ]"),
     _Habit(r"\bis( not)?", ".*", "_MISSING", "write x is missing, or x is not missing"),
     _Habit(r"\b(where|filter|keep|drop)", ".*", "EQUAL", "put where on an estimate, not a table"),
-    _Habit(r"\b(lonely|recursion)", ".*", "EQUAL", "put = before its value"),
+    _Habit(r"\b(lonely|recursion|seed)", ".*", "EQUAL", "put = before its value"),
     _Habit("", r"\(", "EQUAL", "name the result, as in average = mean(y)"),
     _Habit("", "using", None, "using follows a level, as in strata h using collapse(size = 2)"),
     _Habit(

@@ -21,10 +21,12 @@ from endorder.dsl.signatures.declarations import DECLARATIONS, Shape
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS
 from endorder.dsl.signatures.tables import FILE_SETTINGS, STACK
 
-SECTIONS = ("include", "data", "designs", "estimates", "series")
+SECTIONS = ("include", "data", "designs", "samples", "estimates", "series")
+_TURNS = dict(zip(SECTIONS, (0, 1, 2, 2, 3, 3), strict=True))
 TABLE_STEP_KEYS = ("join", "let", *DECLARATIONS)
 TABLE_KEYS = ("from", *TABLE_STEP_KEYS, "steps", *FILE_SETTINGS.parameter_names)
 DESIGN_KEYS = ("on", "levels", "weight", *DESIGN_SETTINGS.parameter_names, "adjust", "replicates")
+SAMPLE_KEYS = (*DESIGN_KEYS, "seed")
 DESIGN_CHOICES = {each.name for each in DESIGN_SETTINGS.parameters if each.kind.choices}
 LEVEL_KEYS = ("strata", "stage", "method", "using", "cases", "else")
 ESTIMATE_KEYS = ("on", "by", "within", "where", "with", "results")
@@ -51,12 +53,13 @@ class SpecReader(ListReader):
         readers: dict[str, tuple[Any, Any]] = {
             "include": (self.include, self.paths),
             "data": (self.table, self.entries),
-            "designs": (self.design, self.entries),
+            "designs": (partial(self.design, syntax.Design, DESIGN_KEYS), self.entries),
+            "samples": (partial(self.design, syntax.Sample, SAMPLE_KEYS), self.entries),
             "estimates": (self.estimates, self.items),
             "series": (self.series, self.entries),
         }
         statements: list[syntax.Statement] = []
-        for section in sorted(sections, key=lambda key: min(SECTIONS.index(key), 3)):
+        for section in sorted(sections, key=lambda key: _TURNS[key]):
             read, parts = readers[section]
             statements += self.each(read, parts(sections[section]))
         return statements
@@ -168,15 +171,17 @@ class SpecReader(ListReader):
                 return self.path(node)
         return e.Text(self.text(node), span=self.span(node))
 
-    def design(self, entry: Entry) -> syntax.Design:
+    def design(
+        self, statement: type[syntax.Design], keys: tuple[str, ...], entry: Entry
+    ) -> syntax.Design:
         key, node = entry
-        fields = self.fields(node, DESIGN_KEYS, "on")
+        fields = self.fields(node, keys, "on")
         table = self.name(fields.pop("on"))
         body = list(self.levels(fields.pop("levels", None)))
         for setting, value in fields.items():
             values = self.items(value) if setting == "adjust" else self.filled(value)
             body += self.each(partial(self.design_setting, setting), values)
-        return syntax.Design(self.name(key), table, tuple(body), span=self.span(key))
+        return statement(self.name(key), table, tuple(body), span=self.span(key))
 
     def design_setting(self, key: str, node: Node) -> syntax.DesignStatement:
         span = self.span(node)

@@ -100,6 +100,8 @@ def _words(node: e.Node) -> Sequence[Item]:
             return f"{node.word} by ", *with_commas(node.by)
         case syntax.Declaration(column=column, value=e.Expression() as value):
             return (f"{node.word} ", column, " = ", value) if column else (f"{node.word} = ", value)
+        case syntax.Sample():
+            return "sample ", node.name, " on ", node.table
         case syntax.Design():
             return "design ", node.name, " on ", node.table
         case syntax.Case():

@@ -18,6 +18,7 @@ _SECTIONS = {
     syntax.Include: "include",
     syntax.Data: "data",
     syntax.Design: "designs",
+    syntax.Sample: "samples",
     syntax.Estimates: "estimates",
     syntax.Series: "series",
 }

@@ -41,6 +41,7 @@ DISTRIBUTIONS = (
         "quartiles = quantile(wages, [0.25, 0.5, 0.75])",
         replace(f.SURVEY_ESTIMATES, terms="points"),
         one_row=_one_probability,
+        groups_apart=True,
     ),
     EstimatorSignature(
         "median",
@@ -49,6 +50,7 @@ DISTRIBUTIONS = (
         "typical = median(wages)",
         f.SURVEY_ESTIMATES,
         one_row=always,
+        groups_apart=True,
     ),
     EstimatorSignature(
         "gini",

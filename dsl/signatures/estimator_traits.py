@@ -24,6 +24,9 @@ class EstimatorSignature(Signature):
     `additive`: its variables do not depend on the group, so a margin's totals are its cells' sums.
     `finished`: it is a whole table for people, on which no other estimate can build.
     `by_stage`: it reads the tree's stages, which replicates hide.
+    `groups_apart`: each group's figures rest on its own rows alone, so `simulate` may estimate
+    many draws at once, as groups. `sums_rows`: a group without rows would give 0.
+    `redraws`: it draws a sample again and again, so runtime/sampling runs it.
     `look_for`: the result's look, where that depends on the arguments.
 
     The rest are for estimators that build on another, written in place or named:
@@ -39,6 +42,9 @@ class EstimatorSignature(Signature):
     additive: bool = False
     finished: bool = False
     by_stage: bool = False
+    groups_apart: bool = False
+    sums_rows: bool = False
+    redraws: bool = False
     look_for: Callable[[Bound], Look] | None = None
     nested_rule: Callable[[Bound], None] | None = None
     of_estimates: bool = False

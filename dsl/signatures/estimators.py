@@ -20,6 +20,7 @@ from endorder.dsl.signatures.model import (
 )
 from endorder.dsl.signatures.models import MODELS
 from endorder.dsl.signatures.publishing import PUBLISHING, TABLES
+from endorder.dsl.signatures.simulation import SIMULATE
 
 
 def _one_variable(call: Bound) -> bool:
@@ -51,6 +52,8 @@ ESTIMATORS = by_name(
         one_row=_one_variable,
         one_pass=True,
         additive=True,
+        groups_apart=True,
+        sums_rows=True,
     ),
     EstimatorSignature(
         "mean",
@@ -62,6 +65,7 @@ ESTIMATORS = by_name(
         one_row=_one_variable,
         one_pass=True,
         additive=True,
+        groups_apart=True,
     ),
     EstimatorSignature(
         "count",
@@ -72,6 +76,8 @@ ESTIMATORS = by_name(
         one_row=always,
         one_pass=True,
         additive=True,
+        groups_apart=True,
+        sums_rows=True,
     ),
     EstimatorSignature(
         "proportion",
@@ -83,6 +89,7 @@ ESTIMATORS = by_name(
         proportions=always,
         additive=True,
         averages=True,
+        groups_apart=True,
     ),
     EstimatorSignature(
         "ratio",
@@ -97,6 +104,7 @@ ESTIMATORS = by_name(
         one_row=always,
         one_pass=True,
         additive=True,
+        groups_apart=True,
     ),
     EstimatorSignature(
         "variance",
@@ -105,6 +113,7 @@ ESTIMATORS = by_name(
         "spread = variance(wages)",
         f.SURVEY_ESTIMATES,
         one_row=always,
+        groups_apart=True,
     ),
     EstimatorSignature(
         "correlation",
@@ -113,6 +122,7 @@ ESTIMATORS = by_name(
         "link = correlation(wages, hours)",
         f.SURVEY_ESTIMATES,
         one_row=always,
+        groups_apart=True,
     ),
     *DISTRIBUTIONS,
     *MODELS,
@@ -138,6 +148,7 @@ ESTIMATORS = by_name(
         by_stage=True,
         nested_rule=_takes_one_variable,
     ),
+    SIMULATE,
 )
 
 # What a formula of estimators is like, such as mean(y) - mean(x).

@@ -123,6 +123,7 @@ MODELS = (
         (MODEL,),
         "fit = regression(wages ~ hours + factor(region))",
         f.COEFFICIENTS,
+        groups_apart=True,
     ),
     ModelSignature(
         "logistic",
@@ -130,6 +131,7 @@ MODELS = (
         (MODEL,),
         "odds = logistic(income < 15000 ~ age + sex)",
         f.with_ratios(f.COEFFICIENTS, "odds"),
+        groups_apart=True,
     ),
     ModelSignature(
         "glm",

@@ -9,6 +9,7 @@ from endorder.cli.commands.check import check
 from endorder.cli.commands.convert import convert
 from endorder.cli.commands.describe import describe
 from endorder.cli.commands.diff import diff
+from endorder.cli.commands.draw import draw
 from endorder.cli.commands.explain import explain
 from endorder.cli.commands.fmt import fmt
 from endorder.cli.commands.help import help_topic
@@ -26,6 +27,7 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "check": check,
         "explain": explain,
         "weights": weights,
+        "draw": draw,
         "diff": diff,
     },
     "Writing a spec": {

@@ -28,7 +28,7 @@ def csv_chunks(outcome: Outcome) -> Iterator[bytes]:
         (name for table in tables for name in table.groups or ()), {"result", *fields}
     )
     headings = ["result", *groups.values(), *fields]
-    yield from csv_lines(pl.DataFrame([list(_inert(pl.Series(headings)))], orient="row"))
+    yield from csv_lines(pl.DataFrame([list(inert(pl.Series(headings)))], orient="row"))
     for table in tables:
         if len(table):
             yield from csv_lines(_frame(table, groups, headings))
@@ -53,7 +53,7 @@ def _frame(table: ResultTable, groups: Mapping[str, str], headings: list[str]) -
     columns += field_series(table)
     if table.covariance is not None:
         columns += map(series_of, _covariance_headings(len(table)), table.covariance.T)
-    own = {column.name: _inert(_flat(column)) for column in columns}
+    own = {column.name: inert(_flat(column)) for column in columns}
     blank = pl.Series([None], dtype=pl.String).new_from_index(0, len(table))
     return pl.DataFrame({heading: own.get(heading, blank) for heading in headings})
 
@@ -71,7 +71,7 @@ def _flat(column: pl.Series) -> pl.Series:
     return ("[" + joined + "]").alias(column.name)
 
 
-def _inert(column: pl.Series) -> pl.Series:
+def inert(column: pl.Series) -> pl.Series:
     if column.dtype != pl.String:
         return column
     runs = column.str.contains(_FORMULA) & ~column.str.contains(_NUMBER)

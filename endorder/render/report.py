@@ -74,13 +74,14 @@ def _design(design: DesignSummary, outcome: Outcome) -> str:
 
 
 def _result(table: ResultTable, number: int, subject: str) -> str:
-    is_curve = table.look.plot is not None and PLOTS[table.look.plot].curve
+    kind = PLOTS.get(table.look.plot or "")
+    is_curve = kind and kind.curve
     own, *others = displays_of(table, CURVE_ROWS if is_curve else REPORT_ROWS, subject)
     noun = "series" if table.of_series else "design"
     source = f" <small>{noun} {escaped(table.source)}</small>" if table.source else ""
     # A plot of one interval would only repeat its table.
     shows_more = len(table) > 1 or any(extra.form == "plot" for extra in table.look.extras)
-    plot = inline_svg(table) if shows_more else None
+    plot = inline_svg(table) if shows_more or (kind and kind.of_one_row) else None
     plot_leads = is_curve or len(table) > CURVE_ROWS
     tables = [_table(own), *(_statement(other) + _table(other) for other in others)]
     if plot and plot_leads:

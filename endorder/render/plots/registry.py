@@ -12,6 +12,7 @@ from endorder.render.plots.lorenz import lorenz
 from endorder.render.plots.over_time import changes, forecast, series, trend
 from endorder.render.plots.residual_checks import residual_checks
 from endorder.render.plots.shares import shares
+from endorder.render.plots.simulation import simulation
 from endorder.render.plots.spectrum import spectrum
 from endorder.runtime.results import ResultTable
 
@@ -21,10 +22,12 @@ class Plot:
     """`draw` gives None when there is nothing to draw.
 
     A `curve` is read from its picture, so the report puts that first and keeps its table short.
+    Most plots of one row would only repeat its table, unless they are `of_one_row` too.
     """
 
     draw: Callable[[ResultTable], Figure | None]
     curve: bool = False
+    of_one_row: bool = False
 
 
 PLOTS = {
@@ -40,6 +43,7 @@ PLOTS = {
     "predictions": Plot(predictions),
     "ratios": Plot(ratios),
     "shares": Plot(shares),
+    "simulation": Plot(simulation, of_one_row=True),
     "spectrum": Plot(spectrum, curve=True),
     "survival": Plot(survival, curve=True),
 }

@@ -26,11 +26,8 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
     needs = design_needs(design, schema)
     named_tables: dict[str, Rows] = {}
     for estimate in with_nested(estimates):
-        needs.add(*estimate.by, identity=True)
-        needs.add(*estimate.conditions)
+        add_estimate(needs, estimate)
         for estimator in estimators_in(estimate.value):
-            needs.add(*estimator.conditions)
-            _add_call(needs, estimator.call)
             named_tables |= adjustment_tables(estimator.call, catalog)
     everything = replace(needs, names=needs.names + replicate_columns(design, schema))
     numbering = partial(Positions, design) if design.positional else None
@@ -41,6 +38,14 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
     return Survey(
         design, places, table, frozenset(schema.trace(needs)[0]), side_tables, named_tables
     )
+
+
+def add_estimate(needs: Needs, estimate: EstimatePlan) -> None:
+    needs.add(*estimate.by, identity=True)
+    needs.add(*estimate.conditions)
+    for estimator in estimators_in(estimate.value):
+        needs.add(*estimator.conditions)
+        _add_call(needs, estimator.call)
 
 
 def muted(catalog: Catalog) -> Catalog:

@@ -26,10 +26,10 @@ def describe(survey: Survey) -> tuple[str, ...]:
     words.append(
         f"Weights: {phrase(design.weight)}." if design.weight else "Weights follow from the stages."
     )
-    words += [f"Adjusted by {_short(call)}." for call in design.adjustments]
+    words += [f"Adjusted by {short_call(call)}." for call in design.adjustments]
     if design.replicates:
         count = f"{len(survey.replicates.scales):,} " if survey.replicates else ""
-        words.append(f"Variances come from {count}replicates: {_short(design.replicates)}.")
+        words.append(f"Variances come from {count}replicates: {short_call(design.replicates)}.")
     else:
         words.append(f"Variances follow the tree, by {design.recursion.title()}'s recursion.")
     if design.lonely != "fail":
@@ -43,7 +43,7 @@ def method_in_brief(place: Place) -> str:
     return f"{method} using {level.using.name}" if level.using else method
 
 
-def _short(call: Bound) -> str:
+def short_call(call: Bound) -> str:
     return (
         call.text if len(call.text) <= _LONGEST_CALL else f"{call.text[: _LONGEST_CALL - 5]} ...)"
     )
@@ -67,12 +67,12 @@ def _level_in_words(survey: Survey, place: Place) -> str:
         if cases
         else f" ({survey.boundaries[0].totals[place.depth + 1]:,} in all)"
     )
-    using = f", using {_short(level.using)}" if level.using else ""
+    using = f", using {short_call(level.using)}" if level.using else ""
     if level.method is None:
         return f"Strata by {level.name}{size}{using}."
     return (
         f"Stage {place.stages_above + 1} samples {level.name}{size} by "
-        f"{_short(level.method)}{using}. {method_signature(level.method).caveat}"
+        f"{short_call(level.method)}{using}. {method_signature(level.method).caveat}"
     ).rstrip()
 
 

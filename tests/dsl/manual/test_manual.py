@@ -26,7 +26,8 @@ HOMES = {
     "sampling method": "design e on t {{ {}; weight w }}",
     "estimator at a node": "design e on t {{ {}; stage rows: census() }}",
     "weight adjustment": "design e on t {{ stage rows: census(); {} }}",
-    "estimator": "design d on t {{ stage rows: census() }}; estimate on d {{ {} }}",
+    "estimator": "sample d on t {{ stage rows: census(); seed = 1 }}; estimate on d {{ {} }}",
+    "in a sample": "sample d on t {{ {}; seed = 1 }}",
 }
 
 

@@ -114,7 +114,7 @@ def test_schema_is_json(command):
         ("Sampford", ["frame =  (required)", "default yates_grundy", "stage area: sampford("]),
         ("ratio", ["ratio (estimator at a node)", "ratio (estimator)"]),
         ("log()", ["log (function on rows)", "log (series transform)"]),
-        ("lonely", ["lonely (in design)", "default fail"]),
+        ("lonely", ["lonely (in design and sample)", "default fail"]),
         ("hartley_rao", ["joint (in random_systematic)"]),
         ("delimiter", ["delimiter (in data)"]),
     ],

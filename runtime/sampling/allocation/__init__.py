@@ -1,0 +1,1 @@
+"""How many units to draw from each parent."""

@@ -1,0 +1,1 @@
+"""The ways to draw units from their parents, a file for each."""
