@@ -1,6 +1,7 @@
 """Array types, and the few array idioms that the whole runtime shares."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,12 @@ def inner_products(left: Sequence[Floats] | Floats, right: Floats) -> Floats:
         else:
             sums += np.stack([row[block] for row in left]) @ right[:, block].T
     return sums
+
+
+def both(*masks: Bools | None) -> Bools | None:
+    """The rows in every mask, where None stands for all rows."""
+    present = [mask for mask in masks if mask is not None]
+    return reduce(np.logical_and, present) if present else None
 
 
 def times(values: Floats, factor: Floats | None) -> Floats:

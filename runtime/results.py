@@ -141,6 +141,18 @@ class TreeNode:
 
 
 @dataclass(frozen=True)
+class WeightAccount:
+    """`steps` has a row for the base weights, and one for those after each adjustment.
+
+    `details` has each adjustment's own tables, and `distribution` a histogram for each row.
+    """
+
+    steps: ResultTable
+    details: tuple[tuple[ResultTable, ...], ...]
+    distribution: ResultTable
+
+
+@dataclass(frozen=True)
 class WeightSummary:
     """What the adjustments did: the range of g, and Kish's effective sample size."""
 
@@ -148,6 +160,7 @@ class WeightSummary:
     smallest_g: float
     largest_g: float
     effective_size: float
+    account: WeightAccount | None = None
 
 
 @dataclass(frozen=True)
@@ -177,3 +190,4 @@ class Inspection:
 
     sections: Mapping[str, tuple[str, ...]]
     warnings: tuple[str, ...]
+    weights: tuple[WeightAccount, ...] = ()

@@ -13,7 +13,7 @@ from endorder.dsl.errors import counted, did_you_mean, fault, listing
 from endorder.dsl.plan import DesignPlan, EstimatePlan, Plan, SamplePlan, SeriesPlan
 from endorder.dsl.signatures.series import STEPS
 from endorder.runtime.options import RunOptions, wants_covariance
-from endorder.runtime.results import DesignSummary, Inspection, Outcome, ResultTable
+from endorder.runtime.results import DesignSummary, Inspection, Outcome, ResultTable, WeightAccount
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.schema import Needs
 
@@ -95,6 +95,7 @@ def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
 
     warnings: dict[str, None] = {}
     catalog, sections = Catalog(plan, options, warnings.setdefault), {}
+    accounts: list[WeightAccount] = []
 
     def report(title: str, table: str, lines: list[str], profile: Profile) -> None:
         sections[title] = (*lines, profile.missing_values())
@@ -103,13 +104,11 @@ def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
     for design in plan.designs.values():
         estimates = _estimates(plan, design.name)
         if isinstance(design, SamplePlan):
-            report(
-                f"sample {design.name}", design.table, *inspect_sample(design, estimates, catalog)
-            )
+            noun, (lines, profile, weights) = "sample", inspect_sample(design, estimates, catalog)
         else:
-            report(
-                f"design {design.name}", design.table, *inspect_design(design, estimates, catalog)
-            )
+            noun, (lines, profile, weights) = "design", inspect_design(design, estimates, catalog)
+        report(f"{noun} {design.name}", design.table, lines, profile)
+        accounts += [weights.account] if weights and weights.account else []
     for series in plan.analyses:
         if isinstance(series, SeriesPlan) and series.source and not series.on_result:
             rows = catalog.whole(table := series.source.text, _series_needs(series))
@@ -117,7 +116,7 @@ def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
             report(f"series {series.name}", table, lines, Profile.of(rows))
     tables = {f"table {name}": table_lines(catalog, name) for name in plan.tables}
     catalog.warn_of_remarks()
-    return Inspection(tables | sections, tuple(warnings))
+    return Inspection(tables | sections, tuple(warnings), tuple(accounts))
 
 
 def weight_batches(plan: Plan, options: RunOptions, design: str | None) -> Iterator[pl.DataFrame]:

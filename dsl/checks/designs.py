@@ -10,7 +10,8 @@ from endorder.dsl.plan import Bound, DesignPlan, all_levels
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS, method_signature
 from endorder.dsl.signatures.model import Signature
-from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
+from endorder.dsl.signatures.replicates import REPLICATES
+from endorder.dsl.signatures.weights import ADJUSTMENTS
 
 
 def check_design(design: syntax.Design, scope: Scope) -> None:
@@ -64,6 +65,7 @@ def check_body(
             chosen["negative_weights"] == "allow",
             span=design.name.span,
         )
+        _check_phases(plan)
         return plan, chosen
     return None
 
@@ -102,3 +104,14 @@ def _check_whole(design: DesignPlan) -> None:
                 method.span,
                 f"add {weight} after the levels, or give probability =",
             )
+
+
+def _check_phases(design: DesignPlan) -> None:
+    phases = [call for call in design.adjustments if ADJUSTMENTS[call.name].second_phase]
+    if phases and design.replicates:
+        cause = f"replicates do not show the variance that {phases[0].name} adds"
+        cure = "describe the first phase by its levels and leave out the replicates"
+        raise fault(cause, phases[0].span, f"{cure}: the linearized variance covers both phases")
+    if len(phases) > 1:
+        cure = "keep one; a later loss of rows can be treated as nonresponse within classes"
+        raise fault("a design has at most two phases", phases[1].span, cure)

@@ -15,6 +15,7 @@ from endorder.dsl.phrases import argument_phrase, phrase
 from endorder.dsl.plan import DesignPlan, EstimatePlan, Estimator, all_levels
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS, gives_proportions, signature_of
+from endorder.dsl.signatures.weights import adjustments_of
 
 
 def check_estimates(block: syntax.Estimates, scope: Scope) -> None:
@@ -116,6 +117,9 @@ def _check_fit(plan: EstimatePlan, own: syntax.Clauses, design: DesignPlan | Non
     if signature.by_stage and design and design.replicates:
         cause = "replicates cannot tell the stages' parts of the variance apart"
         raise fault(cause, plan.value.span, "use a design without replicates")
+    if signature.by_stage and design and any(s.second_phase for s in adjustments_of(design)):
+        cause = "a second phase's part of the variance belongs to no stage"
+        raise fault(cause, plan.value.span, "use a design with one phase")
 
 
 def _check_own_where(line: syntax.Estimate) -> None:

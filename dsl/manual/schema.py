@@ -12,10 +12,11 @@ from endorder.dsl.signatures.declarations import DECLARATIONS, DeclarationSignat
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIMATORS
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Parameter, Signature
+from endorder.dsl.signatures.replicates import REPLICATES
 from endorder.dsl.signatures.samples import SAMPLE_SETTINGS
 from endorder.dsl.signatures.series import REPORTS, TRANSFORMS
 from endorder.dsl.signatures.tables import FILE_SETTINGS, FORMAT_ALIASES
-from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
+from endorder.dsl.signatures.weights import ADJUSTMENTS
 
 Schema = dict[str, Any]
 

@@ -9,11 +9,12 @@ from endorder.dsl.signatures.declarations import DECLARATIONS
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS, METHODS, NODE_ESTIMATORS
 from endorder.dsl.signatures.estimators import ESTIMATORS, OPTIONS
 from endorder.dsl.signatures.model import Signature
+from endorder.dsl.signatures.replicates import REPLICATES
 from endorder.dsl.signatures.row_functions import GROUP_FUNCTIONS, ROW_FUNCTIONS
 from endorder.dsl.signatures.samples import ALLOCATE, DRAWS, SAMPLE_SETTINGS
 from endorder.dsl.signatures.series import REPORTS, TRANSFORMS
 from endorder.dsl.signatures.tables import FILE_SETTINGS, JOIN, STACK
-from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
+from endorder.dsl.signatures.weights import ADJUSTMENTS
 
 
 @dataclass(frozen=True)

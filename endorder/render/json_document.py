@@ -13,6 +13,7 @@ import polars as pl
 
 from endorder.render.frames import field_series, series_of
 from endorder.render.provenance import Provenance
+from endorder.render.weighting import account_json
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import Outcome, ResultTable, plain
 
@@ -62,6 +63,7 @@ def _adjustments(outcome: Outcome) -> dict[str, dict[str, object]]:
         design.name: dict(
             zip(names, plain([getattr(weights, each) for each in names]), strict=True)
         )
+        | (account_json(weights.account) if weights.account else {})
         for design in outcome.designs.values()
         if (weights := design.weights)
     }

@@ -14,6 +14,7 @@ from endorder.render.plots.registry import PLOTS
 from endorder.render.plots.svg import inline_svg
 from endorder.render.provenance import Provenance, provenance_sentences
 from endorder.render.sentences import design_sentences, methods_paragraph
+from endorder.render.weighting import account_displays
 from endorder.runtime.results import DesignSummary, Outcome, ResultTable
 
 REPORT_ROWS = 200
@@ -70,7 +71,23 @@ def _design(design: DesignSummary, outcome: Outcome) -> str:
     summary = f"<summary>Design {escaped(design.name)} in detail, with its tree</summary>"
     words = html.paragraphs(design_sentences(design))
     tree = html.tree(design.tree) if design.tree else ""
-    return f"<section>{methods}<details>{summary}{words}{tree}</details></section>"
+    return (
+        f"<section>{methods}<details>{summary}{words}{tree}</details></section>{_weights(design)}"
+    )
+
+
+def _weights(design: DesignSummary) -> str:
+    if not (account := design.weights and design.weights.account):
+        return ""
+    steps, *details = account_displays(account)
+    parts = [
+        f'<section class="result"><h3>Weights <small>design {escaped(design.name)}</small></h3>',
+        _table(steps),
+        f"<figure>{inline_svg(account.distribution)}</figure>",
+        *(f"<h4>{escaped(each.statement.capitalize())}</h4>{_table(each)}" for each in details),
+        "</section>",
+    ]
+    return "\n".join(parts)
 
 
 def _result(table: ResultTable, number: int, subject: str) -> str:

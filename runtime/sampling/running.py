@@ -10,7 +10,7 @@ from endorder.dsl.errors import EndorderError, counted, fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import DesignPlan, EstimatePlan, SamplePlan
 from endorder.dsl.signatures.estimators import signature_of
-from endorder.runtime.results import DesignSummary, ResultTable
+from endorder.runtime.results import DesignSummary, ResultTable, WeightSummary
 from endorder.runtime.sampling.catalog import DrawnCatalog
 from endorder.runtime.sampling.describing import describe_sample, lonely_warnings
 from endorder.runtime.sampling.design import design_of
@@ -85,10 +85,10 @@ def _foreseen(sample: SamplePlan, estimates: Sequence[EstimatePlan], catalog: Ca
 
 def inspect_sample(
     sample: SamplePlan, estimates: Sequence[EstimatePlan], catalog: Catalog
-) -> tuple[list[str], Profile]:
+) -> tuple[list[str], Profile, WeightSummary | None]:
     drawn = draw_once(open_frame(sample, catalog, [_foreseen(sample, estimates, catalog)]), catalog)
-    lines, profile = inspect_design(drawn.design, estimates, drawn.catalog)
-    return [*describe_sample(drawn.frame), _ANALYSED, *lines], profile
+    lines, profile, weights = inspect_design(drawn.design, estimates, drawn.catalog)
+    return [*describe_sample(drawn.frame), _ANALYSED, *lines], profile, weights
 
 
 def explain_sample(sample: SamplePlan, catalog: Catalog) -> DesignSummary:

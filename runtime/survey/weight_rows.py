@@ -9,7 +9,7 @@ from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.needs import open_survey
 from endorder.runtime.survey.batches.passes import Pass
 from endorder.runtime.survey.preparing import run_prepared
-from endorder.runtime.survey.weights.account import judge_adjustments, weight_figures
+from endorder.runtime.survey.weights.account import warn_of_slips, weight_figures
 from endorder.runtime.tables.catalog import Catalog
 
 
@@ -18,7 +18,7 @@ def final_weights(design: DesignPlan, catalog: Catalog) -> Iterator[pl.DataFrame
     # A whole pass comes first, so that any fault shows before the first batch is written.
     opened = open_survey(design, [], catalog)
     run = run_prepared(opened, catalog, lambda _: weight_figures(), check_replicates=False)
-    judge_adjustments(run.survey, run.answer, catalog.warn)
+    warn_of_slips(run.survey, run.answer, catalog.warn)
 
     def work(batch: Batch) -> pl.DataFrame:
         columns = {"row": batch.rows.file_rows() + 1, "weight": batch.weights()}

@@ -17,7 +17,6 @@ from endorder.runtime.tree.cells import Cells
 from endorder.runtime.tree.covariance import Covariance
 from endorder.runtime.tree.forms import Pairs, Spread
 from endorder.runtime.tree.ratios import apply_ratios
-from endorder.runtime.tree.running import RunningCovariance
 from endorder.runtime.tree.scaling import Scaling
 
 _REMNANTS_HELD = 64
@@ -77,16 +76,18 @@ class Summary:
 
 
 def walk(
-    scaling: Scaling, leaves: Cells, linked: Ints | None, copies: Ints, curves: Ints | None = None
+    scaling: Scaling,
+    leaves: Cells,
+    linked: Ints | None,
+    copies: Ints,
+    into: Covariance | None = None,
 ) -> Summary:
     """`leaves` has the weighted totals of the distinct variables, which `copies` indexes.
 
-    With `curves`, the groups are steps of running totals: see `RunningCovariance`.
+    The terms are added `into` an empty covariance of a special kind, if one is given.
     """
     shape, size = scaling.tree.shape, len(leaves.values)
-    layout = leaves.group_count, size, linked
-    covariance = Covariance(*layout) if curves is None else RunningCovariance(*layout, curves)
-    summary = Summary(leaves.totals(), covariance)
+    summary = Summary(leaves.totals(), into or Covariance(leaves.group_count, size, linked))
     # Beneath a ratio estimator the variable is its residual, so walk again from each such depth.
     tops = sorted({0, *scaling.ratio_nodes})
     for top, bottom in zip(tops, [*tops[1:], shape.depth], strict=True):

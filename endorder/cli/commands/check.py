@@ -42,7 +42,8 @@ def _report_on_spec(spec: Path, plan: Plan) -> None:
 
 
 def _report_on_data(plan: Plan, paths: Mapping[str, str]) -> None:
-    from endorder.render.text import note_lines, section_lines, spaced
+    from endorder.render.text import display_lines, note_lines, section_lines, spaced
+    from endorder.render.weighting import account_displays
     from endorder.runtime.runner import inspect_plan
 
     with progress_display() as progress:
@@ -50,5 +51,8 @@ def _report_on_data(plan: Plan, paths: Mapping[str, str]) -> None:
     width = output.terminal_width()
     warned = f", and {counted(len(inspection.warnings), 'warning')}" if inspection.warnings else ""
     verdict = note_lines([f"No faults found{warned}."], width)
-    output.show(spaced([section_lines(inspection.sections, width), verdict]))
+    tables = (
+        display_lines(each, width) for w in inspection.weights for each in account_displays(w)
+    )
+    output.show(spaced([section_lines(inspection.sections, width), *tables, verdict]))
     output.warn(inspection.warnings)

@@ -14,6 +14,7 @@ from endorder.render.plots.residual_checks import residual_checks
 from endorder.render.plots.shares import shares
 from endorder.render.plots.simulation import simulation
 from endorder.render.plots.spectrum import spectrum
+from endorder.render.plots.weights import weights
 from endorder.runtime.results import ResultTable
 
 
@@ -46,4 +47,5 @@ PLOTS = {
     "simulation": Plot(simulation, of_one_row=True),
     "spectrum": Plot(spectrum, curve=True),
     "survival": Plot(survival, curve=True),
+    "weights": Plot(weights),
 }

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from endorder.dsl.plan import DesignPlan
-from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.arrays import Bools, Floats, both
+from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.columns import Linearization
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import Origin
@@ -45,6 +46,14 @@ class Adjustment(ABC):
     def factors(self, batch: "Batch", weights: Floats, sets: slice) -> Floats:
         """What to multiply the `weights` by, which have a row for each of these `sets`."""
 
+    def apply(self, weights: Floats, factors: Floats, sets: slice) -> Floats:
+        """The new weights. Only a step that promises exact values need do more than multiply."""
+        return weights * factors
+
+    def retained(self, batch: "Batch") -> Bools | None:
+        """The rows that it does not drop, or None for all."""
+        return None
+
     def linearize(self, batch: "Batch", factors: Floats) -> Linearization:
         """Given the full sample's factors, which by default the variance takes as fixed."""
         return Linearization(factors)
@@ -57,6 +66,10 @@ class Adjustment(ABC):
     def size(self) -> int:
         """How many columns its linearization has."""
         return 0
+
+    def details(self) -> tuple[ResultTable, ...]:
+        """Small tables that show what it did, for the account of the weights."""
+        return ()
 
 
 class _Adjusted(NamedTuple):
@@ -156,10 +169,28 @@ class Batch:
     def ones(self) -> Floats:
         return np.ones(self.height)
 
-    @cached_property
+    @property
     def weighted(self) -> Bools | None:
         """The rows whose weight is not 0, or None for all."""
-        return None if self.tree.weights.all() else self.tree.weights != 0
+        if (key := ("weighted", len(self.survey.adjustments))) not in self.memo:
+            self.memo[key] = None if (marks := self.weights() != 0).all() else marks
+        weighted: Bools | None = self.memo[key]
+        return weighted
+
+    @property
+    def retained(self) -> Bools | None:
+        """The rows that no adjustment dropped, or None for all.
+
+        A dropped row, such as a nonrespondent's, has weight 0 in every replicate too. It stays in
+        the tree, but is in no domain and needs no values.
+        """
+        if not (count := len(self.survey.adjustments)):
+            return None
+        if (key := ("retained", count)) not in self.memo:
+            before = self.before(count - 1)
+            self.memo[key] = both(before.retained, self.survey.adjustments[-1].retained(before))
+        retained: Bools | None = self.memo[key]
+        return retained
 
     def weights(self, adjustments: int | None = None) -> Floats:
         """The weights after so many adjustments, or after all."""
@@ -179,7 +210,8 @@ class Batch:
             weights = self.survey.replicates.weights(self, chosen)
             sets = slice(chosen.start + 1, chosen.stop + 1)
             for index, adjustment in enumerate(self.survey.adjustments):
-                weights *= adjustment.factors(self.before(index), weights, sets)
+                factors = adjustment.factors(self.before(index), weights, sets)
+                weights = adjustment.apply(weights, factors, sets)
             yield chosen, weights
 
     def before(self, adjustment: int) -> "Batch":
@@ -187,9 +219,10 @@ class Batch:
 
     def _step(self, index: int) -> _Adjusted:
         if index >= len(self._steps):
-            weights, adjustment = self.weights(index), self.survey.adjustments[index]
-            (factors,) = adjustment.factors(self.before(index), weights[None], FULL_SAMPLE)
-            self._steps.append(_Adjusted(factors, weights * factors))
+            weights, adjustment = self.weights(index)[None], self.survey.adjustments[index]
+            factors = adjustment.factors(self.before(index), weights, FULL_SAMPLE)
+            adjusted = adjustment.apply(weights, factors, FULL_SAMPLE)
+            self._steps.append(_Adjusted(factors[0], adjusted[0]))
         return self._steps[index]
 
     def scaling(self, scope: Scope) -> Scaling:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from endorder.runtime.arrays import Floats, Ints, sum_by, times
+from endorder.runtime.arrays import Bools, Floats, Ints, sum_by, times
 
 # The column of each row's entry (or one column for all), and the entries. None stands for ones.
 Part = tuple[Ints | int, Floats | None]
@@ -54,6 +54,26 @@ class Columns:
 
 
 @dataclass(frozen=True)
+class SecondPhase:
+    """A simple random sample of `sizes` out of `counts` rows in each class.
+
+    `classes` is -1 for a row that had no part in it, and `taken` marks the rows that it took.
+    """
+
+    classes: Ints
+    taken: Bools
+    sizes: Floats
+    counts: Floats
+
+    @property
+    def expansion(self) -> Floats:
+        """What makes the rows taken stand for their classes. A row with no class stands alone."""
+        return np.where(
+            self.classes < 0, 1.0, self.taken * (self.counts / self.sizes)[self.classes]
+        )
+
+
+@dataclass(frozen=True)
 class Linearization:
     """How an adjustment turns a linearized variable u into one for the weights before it.
 
@@ -65,3 +85,4 @@ class Linearization:
     factor: Floats | None
     regression: Columns = Columns()
     residual: Columns = Columns()
+    phase: SecondPhase | None = None

@@ -12,13 +12,14 @@ from endorder.dsl.errors import counted, fault
 from endorder.dsl.expressions import Expression, Name, names_in
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import EstimatePlan, Estimator
-from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of, ranges
+from endorder.dsl.signatures.weights import adjustments_of
+from endorder.runtime.arrays import Bools, Floats, Ints, both, offsets_of, ranges
 from endorder.runtime.inference.groups import Groups
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.passes import Job, Pass, alongside
 from endorder.runtime.survey.domains.classes import Classes, find_classes
 from endorder.runtime.tables.matching import plain_keys
-from endorder.runtime.tables.schema import Needs
+from endorder.runtime.tables.schema import Needs, Origin
 from endorder.runtime.tree.scaling import Scope
 from endorder.runtime.tree.site import Site
 
@@ -152,9 +153,12 @@ def _find_classes(
     most: int,
     warn: Callable[[str], None],
 ) -> Job[Classes]:
-    only = frozenset(survey.table.schema.trace(Needs(names_in(*expressions, *conditions)))[0])
     classes, missing = yield from find_classes(
-        survey.table, expressions, lambda batch: passing(batch, conditions), most, only
+        survey.table,
+        expressions,
+        lambda batch: rows_to_classify(batch, expressions, conditions),
+        most,
+        columns_to_classify(survey, [*expressions, *conditions]),
     )
     if missing:
         warn(
@@ -162,6 +166,23 @@ def _find_classes(
             f"{'is' if missing == 1 else 'are'} in no group"
         )
     return classes
+
+
+def rows_to_classify(
+    batch: Batch, by: Sequence[Expression], conditions: Sequence[Expression]
+) -> Bools | None:
+    """Those that meet the conditions. A dropped row may lack its keys, and is then passed over."""
+    if batch.retained is None:
+        return passing(batch, conditions)
+    present = np.all([batch.rows.values(each).is_not_null().to_numpy() for each in by], axis=0)
+    return both(passing(batch, conditions), batch.retained | present)
+
+
+def columns_to_classify(survey: Survey, used: Sequence[Expression]) -> frozenset[Origin] | None:
+    """The few columns that `rows_to_classify` reads, or None if it needs the adjustments' too."""
+    if any(each.drops_rows for each in adjustments_of(survey.design)):
+        return None
+    return frozenset(survey.table.schema.trace(Needs(names_in(*used)))[0])
 
 
 def places_named(survey: Survey, name: Name) -> frozenset[int]:

@@ -13,12 +13,12 @@ import numpy as np
 from endorder.dsl.errors import fault
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
-from endorder.runtime.arrays import Floats, Ints, sum_by
+from endorder.runtime.arrays import Floats, Ints, both, sum_by
 from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.estimators.distribution import Distribution, at, find_distribution
 from endorder.runtime.survey.variance.duals import Dual, lifted
-from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables, both
+from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables
 from endorder.runtime.tables.matching import shown
 
 # A pass brings back at most this many replicate weights.

@@ -14,12 +14,12 @@ from endorder.dsl import limits
 from endorder.dsl.errors import counted, fault, listing
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
-from endorder.runtime.arrays import Floats, Ints
+from endorder.runtime.arrays import Floats, Ints, both
 from endorder.runtime.files.naming import require_column
 from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.estimators.nesting import nested_statistics
 from endorder.runtime.survey.variance.duals import Dual
-from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables, both
+from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables
 from endorder.runtime.tables.matching import RepeatedKey, label_codes, match_rows, shown
 from endorder.runtime.tables.rows import Rows
 

@@ -9,6 +9,7 @@ import numpy as np
 from endorder.dsl.errors import counted, listing
 from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import DesignPlan, EstimatePlan
+from endorder.runtime.results import WeightSummary
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.needs import estimators_in, open_survey, with_nested
 from endorder.runtime.survey.batches.passes import Job, Pass, together
@@ -16,7 +17,7 @@ from endorder.runtime.survey.explain.description import describe
 from endorder.runtime.survey.preparing import run_prepared
 from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
 from endorder.runtime.survey.weights.account import (
-    judge_adjustments,
+    summarise_adjustments,
     weight_figures,
 )
 from endorder.runtime.tables.catalog import Catalog
@@ -31,17 +32,19 @@ _NAMED = 5
 
 def inspect_design(
     design: DesignPlan, estimates: Sequence[EstimatePlan], catalog: Catalog
-) -> tuple[list[str], Profile]:
+) -> tuple[list[str], Profile, WeightSummary | None]:
     def job(survey: Survey) -> Job[list[Any]]:
         jobs: list[Job[Any]] = [
             _shape(survey, estimates, catalog),
             weight_figures(),
+            summarise_adjustments(survey, catalog.warn),
             find_repeats(survey),
         ]
         return (yield from together(jobs))
 
     run = run_prepared(open_survey(design, estimates, catalog), catalog, job)
-    survey, verdict, ((lines, profile), figures, repeats) = run.survey, run.verdict, run.answer
+    survey, verdict = run.survey, run.verdict
+    (lines, profile), figures, adjusted, repeats = run.answer
     warn_of_repeated_draws(survey, repeats, catalog)
     if verdict:
         lines += verdict.findings
@@ -50,21 +53,20 @@ def inspect_design(
             f"design {design.name}: {verdict.mismatch.cause}, so a run will stop at a result that "
             f"depends on the scale; {verdict.mismatch.cure}"
         )
-    adjusted = judge_adjustments(survey, figures, catalog.warn)
-    sums, least, greatest = figures
-    rows, total, squares, _ = sums
     lines = [*describe(survey), *lines]
-    if rows:
+    if figures.rows:
         lines.append(
-            f"Weights run from {least[0]:,.6g} to {greatest[0]:,.6g} and add up to "
-            f"{round(total, 2 * (abs(total) < 1e5)):,.15g}; "
-            f"Kish's effective sample size is {total**2 / squares:,.1f}."
+            f"Weights run from {figures.least:,.6g} to {figures.largest:,.6g} and add up to "
+            f"{round(figures.total, 2 * (abs(figures.total) < 1e5)):,.15g}; "
+            f"Kish's effective sample size is {figures.effective_size:,.1f}."
         )
-    if zero := survey.table.height - int(rows):
+    if zero := survey.table.height - figures.rows:
         lines.append(f"Weight 0: {counted(zero, 'row')}.")
     if adjusted:
-        lines.append(f"The adjustments' g runs from {least[1]:.4g} to {greatest[1]:.4g}.")
-    return lines, profile
+        lines.append(
+            f"The adjustments' g runs from {figures.least_g:.4g} to {figures.largest_g:.4g}."
+        )
+    return lines, profile, adjusted
 
 
 def _shape(

@@ -10,7 +10,8 @@ from endorder.dsl.expressions import Label, names_in
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound, DesignPlan
 from endorder.dsl.signatures.designs import NODE_ESTIMATORS, method_signature
-from endorder.dsl.signatures.weights import ADJUSTMENTS, REPLICATES
+from endorder.dsl.signatures.replicates import REPLICATES
+from endorder.dsl.signatures.weights import ADJUSTMENTS
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.survey.explain.description import cases_above
 from endorder.runtime.tree.keys import Place

@@ -8,14 +8,18 @@ import polars as pl
 
 from endorder.dsl import limits
 from endorder.dsl.errors import counted, fault
-from endorder.dsl.expressions import Name, names_in
+from endorder.dsl.expressions import Name
 from endorder.dsl.plan import EstimatePlan
 from endorder.runtime.arrays import Ints
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.classes import Classes
-from endorder.runtime.survey.domains.grouping import Domains, Grouping, passing
-from endorder.runtime.tables.schema import Needs
+from endorder.runtime.survey.domains.grouping import (
+    Domains,
+    Grouping,
+    columns_to_classify,
+    rows_to_classify,
+)
 from endorder.runtime.tree.scaling import Scope
 
 
@@ -51,11 +55,11 @@ def find_cells(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) 
 
     def work(batch: Batch) -> tuple[pl.DataFrame, int]:
         keys = _keys(batch, plan.by)
-        if (rows := passing(batch, plan.conditions)) is not None:
+        if (rows := rows_to_classify(batch, plan.by, plan.conditions)) is not None:
             keys = keys.filter(pl.Series(rows))
         return limited(keys), keys.height - keys.drop_nulls().height
 
-    only = frozenset(survey.table.schema.trace(Needs(names_in(*plan.by, *plan.conditions)))[0])
+    only = columns_to_classify(survey, [*plan.by, *plan.conditions])
     keys, missing = yield Pass(
         work, lambda a, b: (limited(pl.concat([a[0], b[0]])), a[1] + b[1]), only
     )

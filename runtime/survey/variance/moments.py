@@ -17,6 +17,7 @@ from endorder.runtime.survey.domains.grouping import Grouping
 from endorder.runtime.survey.weights.replicates.made import Made
 from endorder.runtime.survey.weights.replicates.supplied import Supplied
 from endorder.runtime.tree.cells import Cells, distinct
+from endorder.runtime.tree.running import RunningCovariance
 from endorder.runtime.tree.scaling import Scope
 from endorder.runtime.tree.walk import Summary, walk
 
@@ -116,8 +117,10 @@ def walk_entries(
     if len(entries) == 1 and linked is None:
         only, copies = entries[0].distinct()
         entries = [only]
+    size = len(entries[0].values)
+    into = None if curves is None else RunningCovariance(groups, size, linked, curves)
     return walk(
-        batch.scaling(scope), leaves_of(batch, entries, weights, groups), linked, copies, curves
+        batch.scaling(scope), leaves_of(batch, entries, weights, groups), linked, copies, into
     )
 
 

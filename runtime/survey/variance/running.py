@@ -5,12 +5,9 @@ import numpy as np
 from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.survey.variance.chain import linearize_chain
 from endorder.runtime.survey.variance.moments import Question, linearized_moments, walk_entries
-from endorder.runtime.survey.variance.residuals import (
-    adjusted_moments,
-    regress_on_columns,
-    walk_beside_columns,
-)
+from endorder.runtime.survey.variance.residuals import adjusted_moments
 from endorder.runtime.tree.running import running_sums
 from endorder.runtime.tree.walk import Summary
 
@@ -30,11 +27,12 @@ def running_variances(survey: Survey, question: Question, curves: Ints, mix: Flo
             return walk_entries(batch, entries, weights, steps, None, question.scope, curves)
 
         return _added_up(_terms((yield Pass(work)).finished().covariance.blocks, curves, mix))
-    slopes = np.vstack((yield from regress_on_columns(survey, question))[1])
+    chain, _, _ = yield from linearize_chain(survey, question)
+    slopes = np.vstack(chain.slopes)
     controls = size * (steps + np.arange(len(slopes)))
     # Each control is a curve of one step.
     everything = np.concatenate([curves, steps + np.arange(len(slopes))])
-    covariance = yield from walk_beside_columns(question, controls, everything)
+    covariance = yield from chain.beside_columns(controls, everything)
     assert covariance.cross is not None
     fitted, shared = (
         _mixed(each, curves, mix) for each in (slopes, covariance.cross[: steps * size].T)

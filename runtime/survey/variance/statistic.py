@@ -6,14 +6,13 @@ applied to those variables, are its linearized variable.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
 
 import numpy as np
 
 from endorder.dsl import limits
 from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import Bound
-from endorder.runtime.arrays import Bools, Floats, Ints
+from endorder.runtime.arrays import Bools, Floats, Ints, both
 from endorder.runtime.inference.scales import PLAIN, Scale
 from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.batch import Batch, Survey
@@ -22,12 +21,6 @@ from endorder.runtime.survey.domains.classes import Classes, find_classes
 from endorder.runtime.survey.domains.grouping import Grouping, passing
 from endorder.runtime.survey.variance.duals import Dual
 from endorder.runtime.survey.variance.moments import Entries, totals_of
-
-
-def both(*masks: Bools | None) -> Bools | None:
-    """The rows in every mask, where None stands for all rows."""
-    present = [mask for mask in masks if mask is not None]
-    return reduce(np.logical_and, present) if present else None
 
 
 @dataclass(frozen=True)
@@ -73,7 +66,7 @@ class Domain:
     def sample(self, batch: Batch) -> Sample:
         groups = self.grouping.codes(batch)
         grouped = groups >= 0 if groups is not None and groups.min() < 0 else None
-        inside = both(passing(batch, self.conditions), grouped)
+        inside = both(passing(batch, self.conditions), grouped, batch.retained)
         values = (batch.rows.values(expression) for expression in self.required)
         present = (each.is_not_null().to_numpy() for each in values if each.has_nulls())
         return Sample(batch, groups, inside, both(inside, *present))

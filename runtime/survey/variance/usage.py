@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from endorder.runtime.arrays import Bools, Floats, Ints
+from endorder.runtime.arrays import Bools, Floats, Ints, both
 from endorder.runtime.survey.batches.passes import added
 from endorder.runtime.survey.domains.grouping import Crossed
-from endorder.runtime.survey.variance.statistic import Sample, Statistic, Variables, both
+from endorder.runtime.survey.variance.statistic import Sample, Statistic, Variables
 from endorder.runtime.tree.freedom import Freedom
 from endorder.runtime.tree.lonely import averages
 

@@ -108,7 +108,7 @@ def test_faults_of_a_table(body, place, words):
         ("stage a: census(); lonely = averge", "averge", "did you mean average?"),
         ("stage a: census(); weight v; weight w", "weight w", "twice"),
         ("stage a: census(); poststratify(f, g, totals = {1 = 2})", "{1 = 2}", "one column"),
-        ("stage a: census(); calibrate(population = 9, bounds = [0, 2])", "[0, 2]", "logit"),
+        ("stage a: census(); calibrate(population = 9, method = logit)", "logit", "bounds"),
         ("replicates sdr(weights = 'r*')", "sdr(weights = 'r*')", "full-sample weight"),
     ],
 )

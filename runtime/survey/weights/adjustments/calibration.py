@@ -4,19 +4,21 @@ A row's factor is g = F(x' lambda). Newton's method finds the multipliers lambda
 each step, so that no more than a batch of rows is ever held.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from endorder.dsl.errors import EndorderError, fault
 from endorder.runtime.arrays import Floats, divide
+from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Adjustment, Batch
-from endorder.runtime.survey.batches.columns import Linearization
+from endorder.runtime.survey.batches.columns import Columns, Linearization
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.weights.adjustments.controls import Controls
 from endorder.runtime.survey.weights.adjustments.distances import DISTANCES, Distance, raking
 from endorder.runtime.survey.weights.adjustments.fitting import Step, in_set, weight_sets
+from endorder.runtime.survey.weights.adjustments.households import HouseholdMeans, household_means
 from endorder.runtime.survey.weights.adjustments.margins import margins_of
 
 _MOST_PASSES = 80
@@ -27,27 +29,55 @@ _LONGEST_STEP = 8.0
 _MOST_CELLS = 200_000_000
 
 
+@dataclass(frozen=True)
+class _Problem:
+    """With `households`, their means stand for x in F, and the rows' own x must meet the totals."""
+
+    controls: Controls
+    distance: Distance
+    households: HouseholdMeans | None
+
+    def predictors(self, batch: Batch) -> Columns:
+        return (self.households or self.controls).of(batch)
+
+    def factors(self, batch: Batch, multipliers: Floats) -> Floats:
+        return self.distance.factor(self.predictors(batch).times(multipliers))
+
+    def inverse(self, matrices: Floats) -> Floats:
+        """A generalized inverse, since every margin repeats the size of the population."""
+        diagonal = np.abs(np.diagonal(matrices, axis1=-2, axis2=-1))
+        scale = np.nan_to_num(divide(1.0, np.sqrt(diagonal)))
+        outer = scale[..., :, None] * scale[..., None, :]
+        inverse = np.linalg.pinv(matrices * outer, rtol=1e-12, hermitian=not self.households)
+        return np.asarray(inverse * outer)
+
+
 @dataclass(frozen=True, eq=False)
 class Calibration(Adjustment):
     """`multipliers` has a row for each set. `inverse` is that of X' W X, at the earlier weights."""
 
-    controls: Controls
-    distance: Distance
+    problem: _Problem
     multipliers: Floats
     inverse: Floats
+    before: Floats
+    after: Floats
 
     @property
     def size(self) -> int:
         return len(self.inverse)
 
     def factors(self, batch: Batch, weights: Floats, sets: slice) -> Floats:
-        return self.distance.factor(self.controls.of(batch).times(self.multipliers[sets]))
+        return self.problem.factors(batch, self.multipliers[sets])
 
     def linearize(self, batch: Batch, factors: Floats) -> Linearization:
-        return self.controls.linearize(batch, factors)
+        residuals = self.problem.controls.linearize(batch, factors)
+        return replace(residuals, regression=self.problem.predictors(batch))
 
     def solve(self, totals: Floats) -> Floats:
         return self.inverse @ totals
+
+    def details(self) -> tuple[ResultTable, ...]:
+        return (self.problem.controls.before_and_after(self.before, self.after),)
 
 
 class _Reached(NamedTuple):
@@ -71,20 +101,26 @@ def rake(step: Step) -> Job[Adjustment]:
 
 
 def _fit(step: Step, distance: Distance) -> Job[Adjustment]:
-    controls = Controls(step.call, tuple(margins_of(step.call)))
+    controls = Controls(step.call, tuple(margins_of(step.call, step.tables)))
     count, replicates = len(controls.totals), step.sets - 1
     if replicates * count**2 > _MOST_CELLS:
         cause = f"{replicates:,} replicates of {count:,} controls are past the limit"
         raise fault(cause, step.call.span, "use fewer replicates, or merge classes")
     if step.survey.design.allows_negative_weights and not distance.linear:
         yield from controls.require_positive_classes()
-    start = yield from _measure(controls, distance, np.zeros((step.sets, count)))
-    multipliers = yield from _newton(controls, distance, start)
-    return Calibration(controls, distance, multipliers, _inverse(start.derivatives[0]))
+    households = None
+    if step.call.given("same_within"):
+        households = yield from household_means(step.survey, controls)
+    problem = _Problem(controls, distance, households)
+    start = yield from _measure(problem, np.zeros((step.sets, count)))
+    multipliers, totals = yield from _newton(problem, start)
+    inverse = problem.inverse(start.derivatives[0].T)
+    return Calibration(problem, multipliers, inverse, start.totals[0], totals[0])
 
 
-def _newton(controls: Controls, distance: Distance, start: _Reached) -> Job[Floats]:
-    """A step that does not bring a set nearer to its totals is tried again at a quarter."""
+def _newton(problem: _Problem, start: _Reached) -> Job[tuple[Floats, Floats]]:
+    """The multipliers and their totals. A step that is no gain is tried again at a quarter."""
+    controls, distance = problem.controls, problem.distance
     targets, totals, derivatives = controls.totals, start.totals.copy(), start.derivatives.copy()
     sizes = np.abs(np.diagonal(derivatives, axis1=1, axis2=2))
     controls.require_rows(sizes)
@@ -97,41 +133,43 @@ def _newton(controls: Controls, distance: Distance, start: _Reached) -> Job[Floa
         stalled = (length < 1) & (gap < _MET_TO_ROUNDING) | (length < 1e-6)
         if (finished := (gap < _MET) | stalled).all():
             break
-        step = np.einsum("rij,rj->ri", _inverse(derivatives), targets - totals)
+        step = np.einsum("rij,rj->ri", problem.inverse(derivatives), targets - totals)
         if not distance.linear:
             reach = np.abs(step * start.largest).max(1, keepdims=True)
             step *= _LONGEST_STEP / np.maximum(reach, _LONGEST_STEP)
         trial = multipliers + length[:, None] * step
-        tried = yield from _measure(controls, distance, trial)
-        better = ~finished & (np.linalg.norm((targets - tried.totals) / scale, axis=1) < gap)
+        tried = yield from _measure(problem, trial)
+        better = np.linalg.norm((targets - tried.totals) / scale, axis=1) < gap
+        if distance.truncated:
+            # The gap stays level while rows are at a bound, but a step short of the line's best
+            # point is a gain all the same: the problem is convex.
+            better |= ((targets - tried.totals) * step).sum(1) > 0
+        better &= ~finished
         multipliers[better], totals[better] = trial[better], tried.totals[better]
         derivatives[better] = tried.derivatives[better]
         length = np.where(better, 1.0, length / 4)
     if (misses := np.abs(targets - totals) / scale).max() > _MET_TO_ROUNDING:
         raise _failure(controls, totals, misses)
-    return multipliers
+    return multipliers, totals
 
 
-def _measure(controls: Controls, distance: Distance, multipliers: Floats) -> Job[_Reached]:
+def _measure(problem: _Problem, multipliers: Floats) -> Job[_Reached]:
+    controls = problem.controls
+
     def work(batch: Batch) -> _Reached:
         x, totals, derivatives = controls.of(batch), [], []
         for sets, weights in weight_sets(batch):
-            g = distance.factor(x.times(multipliers[sets]))
+            g = problem.factors(batch, multipliers[sets])
             totals.append(x.totals(weights * g))
-            derivatives.append(x.gram(weights * distance.slope(g), x))
+            derivatives.append(
+                x.gram(weights * problem.distance.slope(g), problem.predictors(batch))
+            )
         largest = [1.0 if values is None else np.abs(values).max() for _, values in x.parts]
         sizes = [len(margin.totals) for margin in controls.margins]
         return _Reached(np.vstack(totals), np.vstack(derivatives), np.repeat(largest, sizes))
 
     reached: _Reached = yield Pass(work, _Reached.merge)
     return reached
-
-
-def _inverse(matrices: Floats) -> Floats:
-    """A generalized inverse, since every margin repeats the size of the population."""
-    scale = np.nan_to_num(divide(1.0, np.sqrt(np.abs(np.diagonal(matrices, axis1=-2, axis2=-1)))))
-    outer = scale[..., :, None] * scale[..., None, :]
-    return np.asarray(np.linalg.pinv(matrices * outer, rtol=1e-12, hermitian=True) * outer)
 
 
 def _failure(controls: Controls, totals: Floats, misses: Floats) -> EndorderError:

@@ -13,13 +13,16 @@ from endorder.dsl import limits
 from endorder.dsl.errors import fault, listing
 from endorder.dsl.expressions import Label, Name
 from endorder.dsl.plan import Bound
+from endorder.dsl.signatures.fields import TERM, Look, figure
 from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.columns import Columns, Linearization, Part
 from endorder.runtime.survey.batches.passes import Job, Pass
-from endorder.runtime.survey.weights.adjustments.fitting import in_set
+from endorder.runtime.survey.weights.adjustments.fitting import in_set, require_values
 from endorder.runtime.tables.matching import label_codes, match_rows, shown
-from endorder.runtime.tables.rows import Rows
+
+_LOOK = Look((TERM.headed("Control"), figure("before"), figure("after"), figure("known")))
 
 
 @dataclass(frozen=True)
@@ -51,19 +54,16 @@ class Margin:
             return ", ".join(f"{name.text} = {shown(key[control])}" for name, key in pairs)
         return f"{self.name} = {self.labels[control].text}" if self.labels else self.name
 
-    def of_rows(self, rows: Rows) -> Part:
-        """Each row's control, and its value there: None for a class, where it is 1."""
+    def of_rows(self, batch: Batch) -> Part:
+        """Each row's control, and its value there. A dropped row has no weight, so any will do."""
+        rows, retained = batch.rows, batch.retained
         keys = [rows.keys(column) for column in self.columns]
-        for column, key in zip(self.columns, keys, strict=True):
-            if key.has_nulls():
-                row = key.is_null().arg_true()[0]
-                cause = f"the control {column.text} is missing at {rows.locate(row)}"
-                cure = "every row needs it: fill it in with let, or give such rows a class"
-                why, cure = rows.why_missing(column, row, cure)
-                raise fault(cause + why, column.span, cure)
+        for column in self.columns:
+            require_values(batch, column, "the control", retained)
         if not self.classifies:
-            values = rows.needed_numbers(self.columns[0]) if self.columns else np.ones(rows.height)
-            return 0, values - self.centre
+            values = rows.needed_numbers(self.columns[0]) if self.columns else batch.ones
+            values = values - self.centre
+            return 0, values if retained is None else np.where(retained, values, 0.0)
         labels = self.labels + self.empty
         counted = [rows.table.counted(column) for column in self.columns]
         codes = (
@@ -71,6 +71,7 @@ class Margin:
             if labels
             else match_rows(keys, self.keys, counted)
         )
+        codes = codes if retained is None else np.where(retained, codes, 0)
         if (without := (codes < 0) | (codes >= len(self.totals))).any():
             row = int(without.argmax())
             pairs = zip(self.columns, keys, strict=True)
@@ -111,7 +112,7 @@ class Controls:
         if self not in batch.memo:
             parts, size = [], 0
             for margin in self.margins:
-                codes, values = margin.of_rows(batch.rows)
+                codes, values = margin.of_rows(batch)
                 parts.append((codes + size if size else codes, values))
                 size += len(margin.totals)
             batch.memo[self] = Columns(tuple(parts), size)
@@ -122,6 +123,18 @@ class Controls:
         """The residual on the controls, times g unless the variance is the classical one."""
         x, g = self.of(batch), None if self.call["variance"] == "classical" else factors
         return Linearization(g, x, x.scaled(g))
+
+    def before_and_after(self, before: Floats, after: Floats) -> ResultTable:
+        """From the full sample's totals of the controls, as they are centred."""
+        totals = np.stack([before, after, self.totals])
+        lengths = [len(margin.totals) for margin in self.margins]
+        if (centres := np.repeat([margin.centre for margin in self.margins], lengths)).any():
+            counts = next(i for i, m in enumerate(self.margins) if m.classifies or not m.columns)
+            start = sum(lengths[:counts])
+            totals += totals[:, start : start + lengths[counts]].sum(1, keepdims=True) * centres
+        terms = [self.spell(control) for control in range(len(before))]
+        columns = dict(zip(_LOOK.stored_names, [terms, *totals], strict=True))
+        return ResultTable("controls", "controls", _LOOK, columns)
 
     def require_rows(self, sizes: Floats) -> None:
         """`sizes` has a row for each set of weights, with 0 for a class that has no weight."""

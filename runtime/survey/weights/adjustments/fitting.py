@@ -8,9 +8,13 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
+from endorder.dsl.errors import fault
+from endorder.dsl.expressions import Expression
+from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
-from endorder.runtime.arrays import Floats
+from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.survey.batches.batch import FULL_SAMPLE, Batch, Survey
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.tables.rows import Rows
@@ -46,6 +50,20 @@ def sums_by_set(work: Callable[[Batch, Floats, slice], Floats]) -> Job[Floats]:
         lambda batch: np.concatenate([work(batch, w, sets) for sets, w in weight_sets(batch)])
     )
     return sums
+
+
+def require_values(batch: Batch, expression: Expression, noun: str, needed: Bools | None) -> None:
+    """Refuse a missing value in the `needed` rows, where None stands for all."""
+    if not (values := batch.rows.values(expression)).has_nulls():
+        return
+    if (missing := values.is_null().to_numpy() & (True if needed is None else needed)).any():
+        row = int(missing.argmax())
+        cause = f"{noun} {phrase(expression)} is missing at {batch.rows.locate(row)}"
+        cure = "every row needs it: fill it in with let, or give such rows a class"
+        if values.dtype == pl.Boolean:
+            cure = "every row needs it: say in the condition, with is missing, how such rows count"
+        why, cure = batch.rows.why_missing(expression, row, cure)
+        raise fault(cause + why, expression.span, cure)
 
 
 def in_set(index: int) -> str:

@@ -27,19 +27,24 @@ def _classes(column: Name, totals: dict[Label, float]) -> Margin:
 
 
 def post_strata(call: Bound, tables: SideTables) -> Margin:
-    parameter = "shares" if call.given("shares") else "totals"
-    known = call[parameter]
-    margin = (
-        _from_table(call["columns"], known, tables[known.text])
-        if isinstance(known, Name)
-        else _classes(call["columns"][0], known)
-    )
-    if parameter == "totals":
-        return margin
+    margin = _classification(call["columns"], call["shares"] or call["totals"], tables)
+    return _from_shares(margin, call) if call.given("shares") else margin
+
+
+def _classification(
+    columns: tuple[Name, ...], known: Name | dict[Label, float], tables: SideTables
+) -> Margin:
+    if isinstance(known, Name):
+        return _from_table(columns, known, tables[known.text])
+    return _classes(columns[0], known)
+
+
+def _from_shares(margin: Margin, call: Bound) -> Margin:
     if abs((whole := float(margin.totals.sum())) - 1) > _SHARES_TOLERANCE:
-        cure = "correct them, or give counts with totals ="
-        raise fault(f"the shares sum to {whole:.8g}, not 1", call.span_of("shares"), cure)
-    return replace(margin, totals=margin.totals * call["population"])
+        cause = f"the shares sum to {whole:.8g}, not 1, for {margin.name}"
+        raise fault(cause, call.span_of("shares"), "correct them, or give counts with totals =")
+    # Shares are rounded, but margins must agree on the size of the population to the last digit.
+    return replace(margin, totals=margin.totals / whole * call["population"])
 
 
 def _from_table(columns: tuple[Name, ...], table: Name, rows: Rows) -> Margin:
@@ -69,15 +74,18 @@ def _from_table(columns: tuple[Name, ...], table: Name, rows: Rows) -> Margin:
     return Margin(columns, totals[kept], keys=tuple(each.gather(kept) for each in values))
 
 
-def margins_of(call: Bound) -> list[Margin]:
+def margins_of(call: Bound, tables: SideTables) -> list[Margin]:
     margins = []
     for label, known in (call["totals"] or {}).items():
-        column = Name(label.text, span=label.span)
+        column = (Name(label.text, span=label.span),)
         margins.append(
-            _classes(column, known)
-            if isinstance(known, dict)
-            else Margin((column,), np.array([known]))
+            Margin(column, np.array([known]))
+            if isinstance(known, float)
+            else _classification(column, known, tables)
         )
+    for label, known in (call["shares"] or {}).items():
+        column = (Name(label.text, span=label.span),)
+        margins.append(_from_shares(_classification(column, known, tables), call))
     if call.given("population"):
         margins.append(Margin((), np.array([call["population"]])))
     sizes = {m.name: float(m.totals.sum()) for m in margins if m.classifies or not m.columns}

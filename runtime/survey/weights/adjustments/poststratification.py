@@ -6,6 +6,7 @@ It is calibration on one classification, but it needs no iteration and no matrix
 from dataclasses import dataclass
 
 from endorder.runtime.arrays import Floats
+from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Adjustment, Batch
 from endorder.runtime.survey.batches.columns import Linearization
 from endorder.runtime.survey.batches.passes import Job
@@ -33,6 +34,9 @@ class Poststratification(Adjustment):
 
     def solve(self, totals: Floats) -> Floats:
         return totals / self.sizes[:1].T
+
+    def details(self) -> tuple[ResultTable, ...]:
+        return (self.controls.before_and_after(self.sizes[0], self.controls.totals),)
 
 
 def poststratify(step: Step) -> Job[Adjustment]:

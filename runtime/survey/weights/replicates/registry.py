@@ -1,4 +1,4 @@
-"""The replicate methods by name. Their signatures are in dsl/signatures/weights.py."""
+"""The replicate methods by name. Their signatures are in dsl/signatures/replicates.py."""
 
 from endorder.runtime.survey.weights.replicates.bootstrap import BOOTSTRAP
 from endorder.runtime.survey.weights.replicates.half_samples import HALF_SAMPLES

@@ -22,7 +22,7 @@ from endorder.runtime.survey.weights.adjustments import registry
 from endorder.runtime.survey.weights.adjustments.fitting import sums_by_set
 from tests.helpers import refusal, run
 
-SIGNATURE = signatures.Signature(
+SIGNATURE = signatures.AdjustmentSignature(
     "benchmark",
     "Scale all the weights so that one variable has its known total.",
     (operand("x", k.ROW_NUMBER, "the variable"), Parameter("to", k.POSITIVE, "its total", 1.0)),
