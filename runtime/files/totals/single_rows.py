@@ -25,6 +25,7 @@ _LAST_ROWS = 3
 # With fewer other rows than these, a sum is too likely to be chance.
 _FEW_ROWS, _SEVERAL_ROWS, _MANY_ROWS = 3, 5, 8
 _MOST_NEGATIVE_CODES = 5
+_NO_PART_OF_A_NUMBER = {mark: re.compile(f"[^-0-9eE{mark}]") for mark in ".,"}
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,7 @@ class _Glimpse:
 
 
 def _rough_value(cell: str, mark: str) -> float:
-    digits = re.sub(f"[^-0-9eE{mark}]", "", cell).replace(",", ".")
+    digits = _NO_PART_OF_A_NUMBER[mark].sub("", cell).replace(",", ".")
     try:
         return float(digits)
     except ValueError:

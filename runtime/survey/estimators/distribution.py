@@ -6,13 +6,13 @@ with the rows. All groups lie end to end in the same arrays, and no step loops o
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from endorder.dsl.expressions import Expression
-from endorder.runtime.arrays import Floats, Ints, divide, sum_by
+from endorder.runtime.arrays import Bools, Floats, Ints, divide, owners
 from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.variance.statistic import Domain, Sample
@@ -21,20 +21,43 @@ from endorder.runtime.survey.variance.statistic import Domain, Sample
 _REACHES = 1e-11
 
 
+Pairs = NDArray[np.complex128]
+
+
 @dataclass(frozen=True)
 class Distribution:
-    """An entry for each distinct value in each of `count` groups, sorted by group and value.
+    """An entry for each distinct value in each group, sorted by group and then by value.
 
-    A function that takes or gives probabilities has a row of them for each group.
+    Group g has the entries from `offsets[g]` up to `offsets[g + 1]`. A method that takes
+    probabilities has a row of them for each group.
     """
 
-    count: int
-    groups: Ints
+    offsets: Ints
     values: Floats
     weights: Floats
 
+    @property
+    def count(self) -> int:
+        return len(self.offsets) - 1
+
     def sums(self, entries: Floats) -> Floats:
-        return sum_by(self.groups, entries, self.count)
+        sums, filled = np.zeros(self.count), np.diff(self.offsets) > 0
+        sums[filled] = np.add.reduceat(entries, self.offsets[:-1][filled])
+        return sums
+
+    def at_entries(self, by_group: Floats) -> Floats:
+        """A value for each group as one for each entry, with 0 for NaN."""
+        return np.repeat(np.nan_to_num(by_group), np.diff(self.offsets))
+
+    def running(self, entries: Floats) -> Floats:
+        """Running sums that start again with each group."""
+        filled = np.diff(self.offsets) > 0
+        starts, steps, left_over = self.offsets[:-1][filled], entries.copy(), np.zeros(self.count)
+        # Taking off each group's sum as the next begins keeps a small group's digits.
+        steps[starts[1:]] -= self.sums(entries)[filled][:-1]
+        sums = np.cumsum(steps, out=steps)
+        left_over[filled] = sums[starts] - entries[starts]
+        return sums - self.at_entries(left_over)
 
     @cached_property
     def sizes(self) -> Floats:
@@ -44,7 +67,7 @@ class Distribution:
 
     @cached_property
     def shares(self) -> Floats:
-        return np.nan_to_num(self.weights / self.sizes[self.groups])
+        return self.weights * self.at_entries(1 / self.sizes)
 
     @cached_property
     def means(self) -> Floats:
@@ -55,26 +78,19 @@ class Distribution:
         """The distribution function at each entry."""
         return self.running(self.shares)
 
-    def running(self, entries: Floats) -> Floats:
-        """Running sums that start again with each group."""
-        starts = np.flatnonzero(np.diff(self.groups, prepend=-1))
-        # Taking off each group's sum as the next begins keeps small groups' digits.
-        steps = entries.copy()
-        steps[starts[1:]] -= self.sums(entries)[self.groups[starts[:-1]]]
-        sums = np.cumsum(steps)
-        left_over = sums[starts] - entries[starts]
-        return sums - np.repeat(left_over, np.diff(starts, append=len(sums)))
-
     def places(self, sample: Sample, y: Expression) -> Ints:
-        """Each used row's entry. Any other row gets some entry, or the place after the last."""
-        wanted = _pairs(0 if sample.groups is None else sample.groups, sample.numbers(y))
-        return np.searchsorted(self._keys, wanted)
+        """The entry of each row that is used."""
+        _, order, wanted = _in_order(sample, y)
+        # Looking the values up in order reads memory in order, which is several times faster.
+        places = np.empty(len(order), int)
+        places[order] = np.searchsorted(self._keys, wanted)
+        return places
 
     def reaching(self, probabilities: Floats) -> Ints:
         """The first entry at which the distribution function reaches each probability, or -1."""
-        group = np.arange(self.count)[:, None]
-        place = np.searchsorted(self._steps, _pairs(group, np.nan_to_num(probabilities) - _REACHES))
-        exists = (np.append(self.groups, -1)[place] == group) & (probabilities > -_REACHES)
+        wanted = _pairs(np.arange(self.count)[:, None], np.nan_to_num(probabilities) - _REACHES)
+        place = np.searchsorted(self._steps, wanted)
+        exists = (place < self.offsets[1:, None]) & (probabilities > -_REACHES)
         return np.where(exists & (self.sizes[:, None] > 0), place, -1)
 
     def quantiles(self, probabilities: Floats) -> Floats:
@@ -83,8 +99,7 @@ class Distribution:
     def interpolated_quantiles(self, probabilities: Floats) -> Floats:
         """Linear between the steps: Hyndman and Fan's (1996) fourth rule, with weights."""
         upper = self.reaching(probabilities)
-        starts_group = np.append(np.diff(self.groups, prepend=-1) > 0, True)
-        lower = np.where(starts_group[upper], upper, upper - 1)
+        lower = np.where(upper > self.offsets[:-1, None], upper - 1, upper)
         short = at(self.reached, upper) - probabilities
         # A probability on a step gives that value exactly, so that rows compare equal to it.
         back = np.where(short > _REACHES, divide(short, at(self.shares, upper)), 0.0)
@@ -92,20 +107,20 @@ class Distribution:
 
     def density(self, point: float) -> Floats:
         """By a Gaussian kernel with bandwidth sd / W^0.2 (Osier 2009). NaN if nothing varies."""
-        variances = self.sums(self.shares * (self.values - self.means[self.groups]) ** 2)
+        variances = self.sums(self.shares * (self.values - self.at_entries(self.means)) ** 2)
         widths = np.sqrt(np.where(variances > 0, variances, np.nan)) / self.sizes**0.2
-        distances = np.clip((point - self.values) / widths[self.groups], -40, 40)
+        distances = np.clip((point - self.values) * self.at_entries(1 / widths), -40, 40)
         heights = np.exp(-(distances**2) / 2) / np.sqrt(2 * np.pi)
         return divide(self.sums(self.shares * heights), widths)
 
     @cached_property
-    def _keys(self) -> NDArray[np.complex128]:
-        return _pairs(self.groups, self.values)
+    def _keys(self) -> Pairs:
+        return _pairs(owners(self.offsets), self.values)
 
     @cached_property
-    def _steps(self) -> NDArray[np.complex128]:
+    def _steps(self) -> Pairs:
         """Under negative weights the distribution function can fall, so its peak so far is used."""
-        return np.maximum.accumulate(_pairs(self.groups, self.reached))
+        return np.maximum.accumulate(_pairs(owners(self.offsets), self.reached))
 
 
 def at(entries: Floats, places: Ints) -> Floats:
@@ -114,30 +129,59 @@ def at(entries: Floats, places: Ints) -> Floats:
     return np.where(places >= 0, found, np.nan)
 
 
-def _pairs(groups: Ints | int, values: Floats) -> NDArray[np.complex128]:
+def _pairs(groups: Ints | int, values: Floats) -> Pairs:
     """Complex numbers sort by their real part and then their imaginary part, as pairs do."""
     return np.asarray(groups + 1j * values)
+
+
+def _in_order(sample: Sample, y: Expression) -> tuple[Bools | slice, Ints, Pairs]:
+    """The rows used, their order by group and value, and their pairs in that order."""
+    used = slice(None) if sample.used is None else sample.used
+    order = np.argsort(values := sample.batch.rows.numbers(y)[used])
+    if sample.groups is None:
+        return used, order, _pairs(0, values[order])
+    groups = sample.groups[used]
+    # numpy sorts small whole numbers by their digits, in linear time.
+    small = groups.astype(np.min_scalar_type(groups.max(initial=0)))
+    order = order[np.argsort(small[order], kind="stable")]
+    return used, order, _pairs(groups[order], values[order])
+
+
+class _Run(NamedTuple):
+    """Distinct pairs of group and value, in order, with their weights."""
+
+    pairs: Pairs
+    weights: Floats
+
+    @staticmethod
+    def of_sorted(pairs: Pairs, weights: Floats) -> "_Run":
+        firsts = np.flatnonzero(np.append(True, pairs[1:] != pairs[:-1])[: len(pairs)])
+        return _Run(pairs[firsts], np.add.reduceat(weights, firsts))
+
+    @staticmethod
+    def merged(runs: list["_Run"]) -> "_Run":
+        """A stable sort finds the runs that are in order already, and only merges them."""
+        pairs = np.concatenate([run.pairs for run in runs])
+        order = np.argsort(pairs, kind="stable")
+        return _Run.of_sorted(pairs[order], np.concatenate([run.weights for run in runs])[order])
 
 
 def find_distribution(
     domain: Domain, y: Expression, zero_weights: bool = False
 ) -> Job[Distribution]:
-    """The values of rows with weight 0 are entries only if asked for. Replicates may weigh them."""
+    """A value with no weight is an entry only if asked for, since a replicate may give it some."""
 
-    def merged(parts: list[pl.DataFrame]) -> pl.DataFrame:
-        return pl.concat(parts).group_by("group", "value").agg(pl.col("weight").sum())
+    def work(batch: Batch) -> list[_Run]:
+        used, order, pairs = _in_order(domain.sample(batch), y)
+        return [_Run.of_sorted(pairs, domain.grouping.weights(batch)[used][order])]
 
-    def work(batch: Batch) -> list[pl.DataFrame]:
-        sample = domain.sample(batch)
-        groups = np.zeros(batch.height, int) if sample.groups is None else sample.groups
-        values, weights = sample.numbers(y), domain.grouping.weights(batch)
-        rows = pl.DataFrame({"group": groups, "value": values, "weight": weights})
-        return [merged([rows if sample.used is None else rows.filter(pl.Series(sample.used))])]
+    def fold(earlier: list[_Run], later: list[_Run]) -> list[_Run]:
+        """Merge now and then, so that values which every batch has are held only a few times."""
+        first, *others = runs = earlier + later
+        outgrown = sum(len(run.pairs) for run in others) > 8 * len(first.pairs)
+        return [_Run.merged(runs)] if outgrown else runs
 
-    def fold(earlier: list[pl.DataFrame], later: list[pl.DataFrame]) -> list[pl.DataFrame]:
-        parts = earlier + later
-        return [merged(parts)] if sum(map(len, parts[1:])) > 4 * len(parts[0]) else parts
-
-    table = merged((yield Pass(work, fold))).sort("group", "value")
-    table = table if zero_weights else table.filter(pl.col("weight") != 0)
-    return Distribution(domain.grouping.count, *(column.to_numpy() for column in table))
+    pairs, weights = _Run.merged((yield Pass(work, fold)))
+    kept = slice(None) if zero_weights else weights != 0
+    offsets = np.searchsorted(pairs.real[kept], np.arange(domain.grouping.count + 1))
+    return Distribution(offsets, pairs.imag[kept].copy(), weights[kept])

@@ -23,7 +23,7 @@ from endorder.runtime.tables.matching import shown
 
 # A pass brings back at most this many replicate weights.
 _WEIGHTS_IN_A_PASS = 20_000_000
-# Where all have the same, no gap is larger than this.
+# Where all have the same, rounding leaves a coefficient smaller than this.
 _ROUNDING = 1e-14
 
 
@@ -31,12 +31,19 @@ def gini(call: Bound, domain: Domain) -> Job[list[Statistic]]:
     y = call["y"]
     domain = replace(domain, required=(y,))
     found = yield from _incomes(call, domain)
-    values, group = _gini(found), found.groups
-    influence = (_mean_gaps(found) - values[group, 0] * (1 + _relative(found))) / found.sizes[group]
-    influence = np.append(np.nan_to_num(influence), 0.0)
+    relative = _relative(found)
+    # Each value's mean distance from the others in its group, over the group's mean.
+    gaps = relative * (2 * found.reached - 1) - 2 * found.running(found.shares * relative) + 1
+    values = _gini(found)[:, 0]
+    per_weight = found.at_entries((values != 0) / found.sizes)
+    influence = (gaps - found.at_entries(values) * (1 + relative)) * per_weight
 
     def variables(sample: Sample) -> Variables:
-        return Variables([influence[found.places(sample, y)] * sample.indicator])
+        at_rows = np.zeros(sample.batch.height)
+        at_rows[slice(None) if sample.used is None else sample.used] = influence[
+            found.places(sample, y)
+        ]
+        return Variables([at_rows])
 
     formula = yield from _formula(domain, found, _gini)
     return [Statistic(domain, [phrase(y)], 1, variables, formula)]
@@ -68,21 +75,13 @@ def _positive_means(found: Distribution) -> Floats:
 
 def _relative(found: Distribution) -> Floats:
     """Each value over its group's mean."""
-    return np.nan_to_num(found.values / _positive_means(found)[found.groups])
-
-
-def _mean_gaps(found: Distribution) -> Floats:
-    """Each value's mean distance from the others in its group, over the group's mean."""
-    relative = _relative(found)
-    held = found.running(found.shares * relative)
-    gaps = relative * (2 * found.reached - 1) - 2 * held + 1
-    return np.where(np.abs(gaps) > _ROUNDING, gaps, 0.0)
+    return found.values * found.at_entries(1 / _positive_means(found))
 
 
 def _gini(found: Distribution) -> Floats:
-    """Half the relative mean difference."""
-    halves = found.sums(found.shares * _mean_gaps(found)) / 2
-    return np.where(found.means > 0, halves, np.nan)[:, None]
+    ranks = 2 * found.reached - found.shares - 1
+    ginis = found.sums(found.shares * found.values * ranks) / _positive_means(found)
+    return np.where(np.abs(ginis) < _ROUNDING, 0.0, ginis)[:, None]
 
 
 def _lorenz(found: Distribution, p: Floats) -> Floats:
@@ -149,7 +148,7 @@ def _replicate_weights(
         sample = domain.sample(batch)
         used = slice(None) if sample.used is None else sample.used
         weights = [rows[:, used] for _, rows in batch.replicate_weights(chosen)]
-        return [found.places(sample, domain.required[0])[used]], [np.vstack(weights)]
+        return [found.places(sample, domain.required[0])], [np.vstack(weights)]
 
     places, weights = yield Pass(work)
     return np.concatenate(places), weights
