@@ -90,7 +90,9 @@ def test_subtotals_are_found_however_long_the_file(write, mode):
     for group in range(40):
         rows += [*([f"r{group}-{n}", group + n, 1] for n in range(10))]
         rows.append(["Subtotal", 10 * group + 45, 10])
-    assert 'where region not in ["Subtotal"]' in refused(write(as_csv(rows)), "r = count()")
+    path, cure = write(as_csv(rows)), 'where region not in ["Subtotal"]'
+    assert cure in refused(path, "r = count()")
+    assert estimates(path, f"count() {cure}") == 400
 
 
 STATES = [["Alabama", 1, 5024, 3.1], ["Alaska", 2, 733, 4.6], ["Arizona", 4, 7151, 3.9]]
