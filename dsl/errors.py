@@ -5,7 +5,7 @@ editor can each show the same fault in their own way.
 """
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -52,6 +52,10 @@ class Span:
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}:{self.column}"
+
+
+# Turns a start and an end in some parsed text into the place in the spec that it came from.
+Locate = Callable[[int, int], Span]
 
 
 @dataclass(frozen=True)

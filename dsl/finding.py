@@ -8,7 +8,7 @@ from pathlib import Path
 
 from endorder.dsl.errors import EndorderError
 from endorder.dsl.parsing.loading import SUFFIXES, form_of, read_text
-from endorder.dsl.parsing.yaml_parser import SECTIONS
+from endorder.dsl.parsing.yaml_keys import SECTIONS
 
 _TOP_KEY = re.compile(r"""(?m)^["']?(\w[\w.-]*)["']?[ \t]*:""")
 _COMMENT = re.compile(r"(?m)(?:^|(?<=\s))#.*")

@@ -1,4 +1,8 @@
-"""Match a call's arguments to its signature."""
+"""Match a call's arguments to its signature.
+
+Every method, estimator, step and block of settings is checked here, so all of them treat defaults
+alike and give the same kinds of message.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,19 +39,21 @@ class Faults:
             raise EndorderError(list(dict.fromkeys(self.problems)))
 
 
-def bind_call(call: e.Call, signatures: Mapping[str, Signature], noun: str) -> Bound:
+def bind_call(
+    call: e.Call, signatures: Mapping[str, Signature], noun: str, *, takes_where: bool = False
+) -> Bound:
     name = call.function.text
     if name not in signatures:
         cure = did_you_mean(name, signatures, f"{noun}s")
         raise fault(f"unknown {noun} {name}", call.function.span, cure)
-    if call.where and noun != "estimator":
+    if call.where and not takes_where:
         raise fault(f"{name} takes no where", call.where.span, "put where on an estimate")
     return bind(signatures[name], call.arguments, call.span, phrase(call))
 
 
 def bind(signature: Signature, arguments: Sequence[e.Argument], span: Span, text: str) -> Bound:
     faults = Faults()
-    values: dict[str, Any] = {each.name: each.default for each in signature.parameters}
+    values: dict[str, object] = {each.name: each.default for each in signature.parameters}
     spans: dict[str, Span] = {}
     uses: list[Use] = []
     position = -1
@@ -62,8 +68,10 @@ def bind(signature: Signature, arguments: Sequence[e.Argument], span: Span, text
             spans.setdefault(parameter.name, argument.value.span)
             value = read_value(parameter.kind, argument.value, parameter.name)
             uses += parameter.kind.uses(argument.value)
-            earlier = values[parameter.name] or ()
-            values[parameter.name] = (*earlier, value) if parameter.repeated else value
+            if parameter.repeated:
+                earlier = values[parameter.name]
+                value = (*earlier, value) if isinstance(earlier, tuple) else (value,)
+            values[parameter.name] = value
     # A misspelt argument also leaves one absent; that is one fault, not two.
     faults.raise_any()
     for each in signature.parameters:
@@ -105,13 +113,11 @@ def _named_parameter(signature: Signature, name: e.Name) -> Parameter:
     for parameter in signature.parameters:
         if parameter.name == name.text:
             return parameter
-    noun = (
-        "setting" if signature.name in ("data", "design", "join", "sample", "with") else "argument"
-    )
+    noun = signature.parameter_noun
     cure = did_you_mean(name.text, signature.parameter_names, f"{noun}s")
     if cure and not cure.endswith("?"):
-        if signature.name == "data":
-            cure += f"; for a new column write let {phrase(name)} ="
+        if signature.unknown_cure:
+            cure += "; " + signature.unknown_cure.format(name=phrase(name))
         elif any(parameter.positional for parameter in signature.parameters):
             cure += "; to compare, write =="
     raise fault(f"{signature.name} has no {noun} {name.text}", name.span, cure)

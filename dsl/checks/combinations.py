@@ -66,7 +66,10 @@ class Resolver:
         return resolved
 
     def estimator(self, call: e.Call) -> Estimator:
-        bound, conditions = bind_call(call, ESTIMATORS, "estimator"), self.conditions
+        bound, conditions = (
+            bind_call(call, ESTIMATORS, "estimator", takes_where=True),
+            self.conditions,
+        )
         if call.where:
             conditions += (read_value(k.ROW_NUMBER, call.where, "where"),)
         for table in bound.named("table"):

@@ -5,7 +5,6 @@ truth value or null, and each leaf allows for that. What a phrase says is left t
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 from endorder.dsl.manual.topics import STATEMENTS
 from endorder.dsl.signatures.declarations import DECLARATIONS, DeclarationSignature
@@ -15,10 +14,10 @@ from endorder.dsl.signatures.model import Parameter, Signature
 from endorder.dsl.signatures.replicates import REPLICATES
 from endorder.dsl.signatures.samples import SAMPLE_SETTINGS
 from endorder.dsl.signatures.series import REPORTS, TRANSFORMS
-from endorder.dsl.signatures.tables import FILE_SETTINGS, FORMAT_ALIASES
+from endorder.dsl.signatures.tables import FILE_SETTINGS
 from endorder.dsl.signatures.weights import ADJUSTMENTS
 
-Schema = dict[str, Any]
+Schema = dict[str, object]
 
 _LEAF: Schema = {"type": ["string", "number", "boolean", "null"]}
 _NOTHING: Schema = {"type": "null"}
@@ -48,7 +47,7 @@ def _fields(properties: dict[str, Schema], *required: str) -> Schema:
         key: _described(_SUMMARIES[key], value) if key in _SUMMARIES else value
         for key, value in properties.items()
     }
-    schema = {"type": "object", "properties": described, "additionalProperties": False}
+    schema: Schema = {"type": "object", "properties": described, "additionalProperties": False}
     return schema | ({"required": list(required)} if required else {})
 
 
@@ -96,24 +95,27 @@ def _declaration(signature: DeclarationSignature) -> Schema:
     return {"anyOf": [value, by_column]} if signature.column_optional else by_column
 
 
+def _shape(setting: Parameter) -> Schema:
+    match setting.yaml:
+        case "word":
+            return {"enum": [*setting.kind.choices, *setting.kind.aliases]}
+        case "texts" | "counts":
+            return _some(_LEAF)
+        case "counts_by_column":
+            return _named(_some(_LEAF))
+        case "text_or_by_column":
+            return {"anyOf": [_LEAF, _named(_LEAF)]}
+    return _LEAF
+
+
 def _table() -> Schema:
     names = _some(_LEAF)
-    steps = {
+    steps: dict[str, Schema] = {
         "join": {"anyOf": [names, _named(names)]},
         "let": _named(_LEAF),
         **{word: _declaration(signature) for word, signature in DECLARATIONS.items()},
     }
-    shapes = dict.fromkeys(("columns", "widths", "skip", "not_missing"), names) | {
-        "header": _LEAF,
-        "positions": _named(names),
-        "date_format": {"anyOf": [_LEAF, _named(_LEAF)]},
-    }
-    settings = _choices(FILE_SETTINGS) | {
-        each.name: _setting(each, shapes[each.name])
-        for each in FILE_SETTINGS.parameters
-        if each.name in shapes
-    }
-    settings["format"]["enum"] += FORMAT_ALIASES
+    settings = {each.name: _setting(each, _shape(each)) for each in FILE_SETTINGS.parameters}
     path = _described("A file or a glob, relative to this spec; or stack(TABLE, TABLE).", _LEAF)
     in_order = _described("Joins and lets that take turns, in order.", _some(_fields(steps)))
     return _fields({"from": path, **steps, "steps": in_order, **settings}, "from")
@@ -156,7 +158,7 @@ def _sample() -> Schema:
 
 
 def _estimates() -> Schema:
-    block = {
+    block: dict[str, Schema] = {
         "by": _some(_LEAF),
         "within": _LEAF,
         "where": _LEAF,

@@ -1,8 +1,11 @@
-"""Build syntax nodes from lark's parse tree: one method for each rule of the grammar."""
+"""Build syntax nodes from lark's parse tree: one method for each rule of the grammar.
+
+A method is given the offsets of its rule's text, and then what was built for each of the rule's
+parts. An optional part in [ ] comes as None when it is absent.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from lark import Token, v_args
 from lark.tree import Meta
@@ -10,32 +13,39 @@ from lark.visitors import Transformer_NonRecursive
 
 from endorder.dsl import expressions as e
 from endorder.dsl import syntax
-from endorder.dsl.errors import Span, fault
+from endorder.dsl.errors import Locate, fault
+from endorder.dsl.parsing.rules import WithClauses
 from endorder.dsl.parsing.syntax_errors import check_word
 from endorder.dsl.plan import Let
 
 
-def _with_span(method: Callable[..., Any], _rule: str, children: list[Any], meta: Meta) -> Any:
+def _with_extent(
+    method: Callable[..., object], _rule: str, children: list[object], meta: Meta
+) -> object:
     return method((0, 0) if meta.empty else (meta.start_pos, meta.end_pos), *children)
 
 
 Extent = tuple[int, int]
+JoinKey = tuple[e.Name, e.Name | None]
+Options = tuple[e.Argument, ...]
 
 
-@v_args(wrapper=_with_span)
-class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
-    def __init__(self, locate: Callable[[int, int], Span]) -> None:
+@v_args(wrapper=_with_extent)
+class SyntaxBuilder(Transformer_NonRecursive[Token, object]):
+    def __init__(self, locate: Locate) -> None:
         super().__init__(visit_tokens=False)
         self._locate = locate
 
-    def __default__(self, data: str, children: list[Any], meta: Meta) -> tuple[Any, ...]:
+    def __default__(self, data: str, children: list[object], meta: Meta) -> tuple[object, ...]:
         """Rules that only gather their parts, such as `names` and `options`."""
         return tuple(children)
 
     def include(self, at: Extent, path: e.Text) -> syntax.Include:
         return syntax.Include(path, span=self._locate(*at))
 
-    def data(self, at: Extent, name: e.Name, rows: e.Text | e.Call, *body: Any) -> syntax.Data:
+    def data(
+        self, at: Extent, name: e.Name, rows: e.Text | e.Call, *body: syntax.TableStatement
+    ) -> syntax.Data:
         return syntax.Data(name, rows, body, span=self._locate(*at))
 
     def stack(self, at: Extent, word: Token, *arguments: e.Argument) -> e.Call:
@@ -56,32 +66,47 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     def join(self, at: Extent, phrase: syntax.Join) -> syntax.Join:
         return replace(phrase, span=self._locate(*at))
 
-    def join_phrase(self, at: Extent, table: e.Name, *parts: Any) -> syntax.Join:
+    def join_phrase(
+        self, at: Extent, table: e.Name, *parts: *tuple[*tuple[JoinKey, ...], Options | None]
+    ) -> syntax.Join:
         return syntax.Join(table, parts[:-1], parts[-1] or (), span=self._locate(*at))
 
-    def let(self, at: Extent, name: e.Name, phrase: tuple[e.Expression, syntax.Clauses]) -> Let:
+    def let(self, at: Extent, name: e.Name, phrase: WithClauses) -> Let:
         return Let(name, phrase[0], phrase[1].by, span=self._locate(*at))
 
     def let_phrase(
         self, _: Extent, value: e.Expression, by: tuple[e.Name, ...] | None
-    ) -> tuple[e.Expression, syntax.Clauses]:
+    ) -> WithClauses:
         return value, syntax.Clauses(by or ())
 
-    def design(self, at: Extent, name: e.Name, table: e.Name, *body: Any) -> syntax.Design:
+    def design(
+        self, at: Extent, name: e.Name, table: e.Name, *body: syntax.DesignStatement
+    ) -> syntax.Design:
         return syntax.Design(name, table, body, span=self._locate(*at))
 
-    def sample(self, at: Extent, name: e.Name, table: e.Name, *body: Any) -> syntax.Sample:
+    def sample(
+        self, at: Extent, name: e.Name, table: e.Name, *body: syntax.DesignStatement
+    ) -> syntax.Sample:
         return syntax.Sample(name, table, body, span=self._locate(*at))
 
-    def level(self, at: Extent, kind: Token, *parts: Any) -> syntax.LevelStatement:
-        units, method, using, cases = parts
+    def level(
+        self,
+        at: Extent,
+        kind: Token,
+        units: tuple[e.Expression, ...],
+        method: e.Call | None,
+        using: e.Call | None,
+        cases: tuple[syntax.Case, ...] | None,
+    ) -> syntax.LevelStatement:
         span = self._locate(*at)
         return syntax.LevelStatement(str(kind), units, method, using, cases or (), span=span)
 
-    def case(self, at: Extent, labels: tuple[e.Label, ...], *levels: Any) -> syntax.Case:
+    def case(
+        self, at: Extent, labels: tuple[e.Label, ...], *levels: syntax.LevelStatement
+    ) -> syntax.Case:
         return syntax.Case(labels, levels, span=self._locate(*at))
 
-    def otherwise(self, at: Extent, *levels: Any) -> syntax.Case:
+    def otherwise(self, at: Extent, *levels: syntax.LevelStatement) -> syntax.Case:
         return syntax.Case(None, levels, span=self._locate(*at))
 
     def weight(self, at: Extent, value: e.Expression) -> syntax.Weight:
@@ -94,14 +119,21 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
         return syntax.Adjustment(call, span=self._locate(*at))
 
     def estimates(
-        self, at: Extent, design: e.Name, clauses: syntax.Clauses, *body: Any
+        self, at: Extent, design: e.Name, clauses: syntax.Clauses, *body: syntax.Estimate
     ) -> syntax.Estimates:
         return syntax.Estimates(design, clauses, body, span=self._locate(*at))
 
-    def estimate(self, at: Extent, name: e.Name, phrase: tuple[Any, Any]) -> syntax.Estimate:
+    def estimate(self, at: Extent, name: e.Name, phrase: WithClauses) -> syntax.Estimate:
         return syntax.Estimate(name, *phrase, span=self._locate(*at))
 
-    def clauses(self, _: Extent, by: Any, within: Any, where: Any, options: Any) -> syntax.Clauses:
+    def clauses(
+        self,
+        _: Extent,
+        by: tuple[e.Name, ...] | None,
+        within: e.Name | None,
+        where: e.Expression | None,
+        options: Options | None,
+    ) -> syntax.Clauses:
         return syntax.Clauses(by or (), within, where, options or ())
 
     def series(
@@ -114,8 +146,8 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     ) -> syntax.Series:
         return syntax.Series(name, source, body, by or (), span=self._locate(*at))
 
-    def step(self, at: Extent, *parts: Any) -> syntax.SeriesStep:
-        name = parts[0] if len(parts) == 2 else None
+    def step(self, at: Extent, *parts: *tuple[*tuple[e.Name, ...], e.Call]) -> syntax.SeriesStep:
+        name = next(iter(parts[:-1]), None)
         return syntax.SeriesStep(name, parts[-1], span=self._locate(*at))
 
     def conditional(self, at: Extent, *parts: e.Expression) -> e.Conditional:
@@ -124,8 +156,10 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     def binary(self, at: Extent, left: e.Expression, sign: Token, right: e.Expression) -> e.Binary:
         return e.Binary(str(sign), left, right, span=self._locate(*at))
 
-    def not_in(self, at: Extent, *parts: Any) -> e.Binary:
-        return e.Binary("not in", parts[0], parts[-1], span=self._locate(*at))
+    def not_in(
+        self, at: Extent, left: e.Expression, _not: Token, _in: Token, right: e.Expression
+    ) -> e.Binary:
+        return e.Binary("not in", left, right, span=self._locate(*at))
 
     def is_missing(self, at: Extent, operand: e.Expression, negated: Token | None) -> e.Unary:
         operator = "is not missing" if negated else "is missing"
@@ -138,8 +172,9 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
             return e.Number(-operand.value, "-" + operand.text, span=self._locate(*at))
         return e.Unary(str(sign), operand, span=self._locate(*at))
 
-    def comparison(self, at: Extent, *parts: Any) -> e.Comparison:
-        return e.Comparison(parts[::2], tuple(map(str, parts[1::2])), span=self._locate(*at))
+    def comparison(self, at: Extent, *parts: e.Expression | Token) -> e.Comparison:
+        operands = tuple(each for each in parts if isinstance(each, e.Expression))
+        return e.Comparison(operands, tuple(map(str, parts[1::2])), span=self._locate(*at))
 
     def number(self, at: Extent, digits: Token) -> e.Number:
         if (value := e.read_number(digits)) is None:
@@ -167,7 +202,9 @@ class SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
             text = text[1:-1]
         return e.Label(text, tokens[0].type == "TEXT", span=self._locate(*at))
 
-    def call(self, at: Extent, function: e.Name, *parts: Any) -> e.Call:
+    def call(
+        self, at: Extent, function: e.Name, *parts: *tuple[*Options, e.Expression | None]
+    ) -> e.Call:
         return e.Call(function, parts[:-1], parts[-1], span=self._locate(*at))
 
     def argument(self, at: Extent, value: e.Expression) -> e.Argument:

@@ -9,14 +9,11 @@ than one that is found on the next run.
 import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
-from difflib import get_close_matches
 from itertools import islice
 
 from endorder.dsl import limits
-from endorder.dsl.errors import EndorderError, Problem, Span, SpecText
+from endorder.dsl.errors import EndorderError, Locate, Problem, Span, SpecText
 from endorder.dsl.parsing.splitting import INNER_WORD, Piece, Section, Splitter, bare_code, sections
-
-Locate = Callable[[int, int], Span]
 
 # A block's statements are parsed under one of these heads, since its own may be faulty or very
 # long. The first word chooses, even if it is misspelt.
@@ -89,6 +86,8 @@ class Recovery:
             return
         opening, closing = piece.block
         yield from (in_head := self._first_problem(before, piece.start, opening + 1, "}" + closers))
+        from difflib import get_close_matches
+
         meant = get_close_matches(self._first_word(piece)[:40], _STAND_IN_HEADS, 1, cutoff=0.8)
         head = _STAND_IN_HEADS[meant[0]] if meant else self._text[piece.start : opening]
         if in_head and self._first_problem(f"{before}{head} {{}}{closers}", 0, 0, ""):

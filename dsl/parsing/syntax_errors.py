@@ -6,12 +6,12 @@ value or an operator was due.
 """
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from lark import Token
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
-from endorder.dsl.errors import EndorderError, Span, fault
+from endorder.dsl.errors import EndorderError, Locate, Span, fault
 from endorder.dsl.parsing.syntax_cures import habit_cure, spelling_cure
 from endorder.dsl.phrases import stray_in_name
 from endorder.dsl.signatures.declarations import DECLARATIONS
@@ -53,9 +53,7 @@ _CURES_BY_CHARACTER = {
 }
 
 
-def explain_syntax_error(
-    error: UnexpectedInput, text: str, locate: Callable[[int, int], Span]
-) -> EndorderError:
+def explain_syntax_error(error: UnexpectedInput, text: str, locate: Locate) -> EndorderError:
     if isinstance(error, UnexpectedCharacters):
         start = error.pos_in_stream or 0
         if text[start] in "\"'" and (curly := re.match(f".*?[{_CURLY_QUOTES}]", text[start:])):
@@ -75,7 +73,7 @@ def explain_syntax_error(
     return fault(cause, span, _cure(str(token), text[:start], expected, locate))
 
 
-def check_word(word: Token, locate: Callable[[int, int], Span]) -> None:
+def check_word(word: Token, locate: Locate) -> None:
     """The lexer lets any character past ASCII into a name; only some belong there."""
     if word.type == "NAME" and not word.isascii() and (index := stray_in_name(word)) is not None:
         start = (word.start_pos or 0) + index
@@ -110,9 +108,7 @@ def _wanted(expected: Collection[str]) -> str:
     return f"{', '.join(others)} or {last}" if others else last
 
 
-def _cure(
-    word: str, before: str, expected: Collection[str], locate: Callable[[int, int], Span]
-) -> str | None:
+def _cure(word: str, before: str, expected: Collection[str], locate: Locate) -> str | None:
     line = before.rpartition("\n")[2]
     if cure := habit_cure(word, line, expected):
         return cure

@@ -1,31 +1,31 @@
-"""Parse the text form, and the phrases that the YAML form has for leaves.
+"""Parse the text form, and the phrases that stand as values in the YAML form.
 
 Nothing here recurses, and a tree past the nesting limit is refused, so later stages may recurse.
 """
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from lark import Lark, Token, Tree
 from lark.exceptions import UnexpectedInput, VisitError
 from lark.lark import PostLex
 
 from endorder.dsl import limits
-from endorder.dsl.errors import EndorderError, Span, SpecText, fault, first_faults
+from endorder.dsl.errors import EndorderError, Locate, Span, SpecText, fault, first_faults
+from endorder.dsl.parsing import rules
 from endorder.dsl.parsing.builder import SyntaxBuilder
 from endorder.dsl.parsing.recovery import Recovery
+from endorder.dsl.parsing.rules import Built, Rule
 from endorder.dsl.parsing.syntax_errors import explain_syntax_error, keywords_among
 from endorder.dsl.signatures.declarations import DECLARATIONS
-from endorder.dsl.syntax import Spec, Statement
+from endorder.dsl.syntax import Spec
 from endorder.grammar import grammar_text
 from endorder.version import VERSION
 
-PHRASES = ["expression", "call", "units", "names", "options"]
-PHRASES += ["join_phrase", "let_phrase", "estimate_phrase"]
 QUOTE_OR_COMMENT = re.compile(r"""(#.*)|"[^"\n]*"|'[^'\n]*'|`[^`\n]*`""")
 
 
@@ -42,7 +42,7 @@ class _LineBreaks(PostLex):
     always_accept = ("_END",)
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        depth, run, previous = 0, 0, ""
+        depth, run, previous = 0, 0, ""  # `run` counts tokens since a comma or a statement's end.
         for token in stream:
             if token.type == "_END" and depth and token != ";":
                 continue
@@ -59,22 +59,18 @@ class _LineBreaks(PostLex):
 
 def parse_text(source: SpecText) -> Spec:
     try:
-        return Spec(_statements(source.text, partial(Span, source)), source)
+        return Spec(parse_phrase(rules.SPEC, source.text, partial(Span, source)), source)
     except EndorderError as first:
-        at_start = _parser().parse_interactive("", start="spec")
+        at_start = _parser().parse_interactive("", start=rules.SPEC.name)
         openers = keywords_among(at_start.accepts())  # type: ignore[no-untyped-call]
-        problems = Recovery(source, _statements, openers).problems()
+        problems = Recovery(source, partial(parse_phrase, rules.SPEC), openers).problems()
         raise EndorderError(first_faults(problems or first.problems)) from None
 
 
-def _statements(text: str, locate: Callable[[int, int], Span]) -> tuple[Statement, ...]:
-    return tuple(parse_phrase(text, "spec", locate))
-
-
-def parse_phrase(text: str, rule: str, locate: Callable[[int, int], Span]) -> Any:
+def parse_phrase(rule: Rule[Built], text: str, locate: Locate) -> Built:
     """Parse `text` as one rule of the grammar. `locate` turns its offsets into spans."""
     try:
-        tree = _parser().parse(text, start=rule)
+        tree = _parser().parse(text, start=rule.name)
         _check_nesting(tree)
     except UnexpectedInput as error:
         raise explain_syntax_error(error, text, locate) from None
@@ -82,7 +78,7 @@ def parse_phrase(text: str, rule: str, locate: Callable[[int, int], Span]) -> An
         cause = f"this goes past the limit of {limits.NESTING} nested brackets or chained operators"
         raise fault(cause, locate(*error.args), "name some of its parts with let") from None
     try:
-        return SyntaxBuilder(locate).transform(tree)
+        return cast(Built, SyntaxBuilder(locate).transform(tree))
     except VisitError as error:
         raise error.orig_exc from None
 
@@ -102,7 +98,7 @@ def _parser() -> Lark:
         return Lark(
             f"{grammar_text()}DECLARATION.2: /(?:{'|'.join(DECLARATIONS)})/ _WORD_END\n",
             parser="lalr",
-            start=["spec", *PHRASES],
+            start=[rule.name for rule in rules.STARTS],
             postlex=_LineBreaks(),
             propagate_positions=True,
             cache=table_file,

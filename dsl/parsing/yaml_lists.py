@@ -12,13 +12,13 @@ from yaml import Mark, Node, ScalarNode
 from endorder.dsl import expressions as e
 from endorder.dsl.errors import SpecText, fault
 from endorder.dsl.markers import is_marker
-from endorder.dsl.parsing.yaml_nodes import YamlReader
+from endorder.dsl.parsing.yaml_phrases import PhraseReader
 from endorder.dsl.parsing.yaml_slips import is_bare, names_a_column
 
 _ITEM = re.compile(r"""(?:"([^"]*)"|'([^']*)')(?=\s*(?:,|$))|[^,\s](?:[^,]*[^,\s])?""")
 
 
-class ListReader(YamlReader):
+class ListReader(PhraseReader):
     """`bracketless` keeps the items of each value that was split, so that `fmt` can add [ ]."""
 
     def __init__(self, source: SpecText) -> None:

@@ -1,34 +1,35 @@
-"""The ways to read a YAML node: as fields, items, a name, plain data or a phrase."""
+"""The ways to read a YAML node: as fields, items, a name or plain data.
+
+YAML's own guesses at types are off, so `no` stays a word and `007` keeps its zeros. The caller
+knows what a key should hold, and chooses the method.
+"""
 
 import re
-from collections.abc import Callable, Collection, Iterator
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Collection
+from typing import TypeVar
 
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from endorder.dsl import expressions as e
 from endorder.dsl import limits
 from endorder.dsl.errors import EndorderError, Problem, Span, SpecText, did_you_mean, fault
-from endorder.dsl.parsing.text_parser import QUOTE_OR_COMMENT, parse_phrase
+from endorder.dsl.parsing.rules import Built
 from endorder.dsl.parsing.yaml_documents import QUOTE_IT
 from endorder.dsl.parsing.yaml_slips import Slips
+
+Entry = tuple[ScalarNode, Node]
+_Item = TypeVar("_Item")
 
 CURLY_QUOTES = ("\u2018", "\u201c", "\u201e")
 
 
 class YamlReader:
-    """Reads nodes of one file. Faults that leave the rest readable gather in `problems`.
-
-    `phrases` keeps each parsed leaf with its rule, and `comments` the comments found inside leaves.
-    """
+    """Reads nodes of one file. Faults that leave the rest readable gather in `problems`."""
 
     def __init__(self, source: SpecText) -> None:
         self.source = source
         self.slips = Slips(source)
         self.problems: list[Problem] = []
-        self.phrases: dict[Node, tuple[str, Any]] = {}
-        self.comments: dict[int, str] = {}
 
     def span(self, node: Node) -> Span:
         # A block collection's own end takes in the comments and blank lines that follow it.
@@ -38,7 +39,7 @@ class YamlReader:
         start = node.start_mark.index
         return Span(self.source, start, max(start, last.end_mark.index))
 
-    def each(self, read: Callable[[Any], Any], items: Collection[Any]) -> tuple[Any, ...]:
+    def each(self, read: Callable[[_Item], Built], items: Collection[_Item]) -> tuple[Built, ...]:
         """Read every item that can be read."""
         found = []
         for item in items:
@@ -50,7 +51,7 @@ class YamlReader:
                 self.problems += error.problems
         return tuple(found)
 
-    def entries(self, node: Node) -> list[tuple[ScalarNode, Node]]:
+    def entries(self, node: Node) -> list[Entry]:
         if isinstance(node, ScalarNode) and not node.value:
             return []
         if not isinstance(node, MappingNode):
@@ -65,8 +66,8 @@ class YamlReader:
             seen.add(text)
         return self._merged(node.value, seen)
 
-    def _merged(self, own: list[tuple[ScalarNode, Node]], seen: set[str]) -> list[Any]:
-        """`<<` brings in another mapping's entries, but for the keys that this one has."""
+    def _merged(self, own: list[Entry], seen: set[str]) -> list[Entry]:
+        """`<<` brings in another mapping's entries, except for the keys that this one has."""
         entries = []
         for key, value in own:
             if key.value != "<<" or key.style:
@@ -154,46 +155,7 @@ class YamlReader:
             return e.Text(label.text, span=label.span)
         return e.Number(label.number, label.text.lstrip("+"), span=label.span)
 
-    def phrase(self, node: Node, rule: str) -> Any:
-        """Parse a leaf with the text grammar, keeping spans that point into the YAML."""
-        if (known := self.phrases.get(node)) and known[0] == rule:
-            return known[1]
-        if not self.text(node).strip():
-            raise fault("this key has no value", self.span(node), "give it one, or remove the key")
-        if re.search("[\"'`]", QUOTE_OR_COMMENT.sub("", self.text(node))):
-            # A quote is still open, so a # after it was meant as part of the text.
-            self.slips.check_uncut(node, "#.*[\"'`]")
-        offsets = cache(lambda: list(self.offsets(node)))
-
-        def locate(start: int, end: int) -> Span:
-            places = offsets()
-            return Span(self.source, places[start], places[max(start, end - 1)] + 1)
-
-        def blank_comment(found: re.Match[str]) -> str:
-            if not found[1]:
-                return found[0]
-            span = locate(found.start(), found.start() + len(found[0].rstrip()))
-            if "\n" in self.source.text[span.start : span.end]:
-                cure = "start the value with |, which keeps its lines apart"
-                raise fault("YAML joins the next line to this comment", span, cure)
-            self.comments[span.start] = found[0]
-            return " " * len(found[0])
-
-        text = QUOTE_OR_COMMENT.sub(blank_comment, self.text(node)).replace("\n", " ")
-        self.phrases[node] = (rule, parse_phrase(text, rule, locate))
-        return self.phrases[node][1]
-
-    def offsets(self, node: Node) -> Iterator[int]:
-        """Where each character of a scalar stands in the file, past quotes and folded lines."""
-        raw, end = self.source.text, node.end_mark.index
-        style = getattr(node, "style", None)
-        place = node.start_mark.index
-        # Step over an anchor or a tag, and then a quote or a block's first line.
-        opening = re.compile(r"(?:[&!]\S*\s+)*" + (".*" if style in ("|", ">") else "['\"]?"))
-        if (style or raw[place : place + 1] in "&!") and (opened := opening.match(raw, place, end)):
-            place = opened.end()
-        for character in node.value:
-            found = -1 if character.isspace() else raw.find(character, place, end)
-            yield found if found >= 0 else min(place, end)
-            place = found + 1 if found >= 0 else place
-        yield min(place, end)
+    def path(self, node: Node) -> e.Text:
+        if "." not in self.text(node):
+            self.slips.check_uncut(node, r"#\S.*\.\w")
+        return e.Text(self.text(node), span=self.span(node))

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from endorder.dsl import expressions as e
 from endorder.dsl import syntax
-from endorder.dsl.parsing.yaml_parser import DESIGN_CHOICES
+from endorder.dsl.parsing.yaml_keys import DESIGN_CHOICES
 from endorder.dsl.plan import Let
 from endorder.dsl.printing.parts import clause_parts, join_parts, part, with_commas
 from endorder.dsl.printing.yaml_tree import Entries, Items, Phrase, Scalar, Value

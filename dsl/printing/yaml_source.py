@@ -4,11 +4,12 @@
 """
 
 import re
-from typing import Any
 
 import yaml
-from yaml import MappingNode, Node, SequenceNode
+from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
+from endorder.dsl import expressions as e
+from endorder.dsl import syntax
 from endorder.dsl.errors import SpecText
 from endorder.dsl.parsing.yaml_documents import Composer
 from endorder.dsl.parsing.yaml_parser import SpecReader
@@ -46,20 +47,25 @@ class YamlSource:
         if node in self._bracketless:
             return Items([_scalar(item) for item in self._bracketless[node]], anchor=anchor)
         if node in self._phrases:
-            return Phrase(_parts(*self._phrases[node]), node.start_mark.index, anchor=anchor)
+            return Phrase(_parts(self._phrases[node][1]), node.start_mark.index, anchor=anchor)
         return _scalar(node, anchor)
 
 
-def _scalar(node: Any, anchor: str | None = None) -> Scalar:
+def _scalar(node: Node, anchor: str | None = None) -> Scalar:
+    assert isinstance(node, ScalarNode)
     return Scalar(node.value, bool(node.style), node.start_mark.index, anchor=anchor)
 
 
-def _parts(rule: str, parsed: Any) -> list[Part]:
-    if rule in ("estimate_phrase", "let_phrase"):
-        return [part(parsed[0]), *clause_parts(parsed[1])]
-    if rule == "join_phrase":
-        return join_parts(parsed)
-    return [part(*with_commas(parsed)) if isinstance(parsed, tuple) else part(parsed)]
+def _parts(parsed: object) -> list[Part]:
+    match parsed:
+        case (e.Expression() as value, syntax.Clauses() as clauses):
+            return [part(value), *clause_parts(clauses)]
+        case syntax.Join():
+            return join_parts(parsed)
+        case tuple():
+            return [part(*with_commas(parsed))]
+    assert isinstance(parsed, e.Expression)
+    return [part(parsed)]
 
 
 def _comments_between_values(source: SpecText) -> dict[int, str]:

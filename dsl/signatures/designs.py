@@ -260,4 +260,5 @@ DESIGN_SETTINGS = Signature(
         ),
     ),
     "design survey on homes { stage rows: srs(population = 5000); lonely = adjust }",
+    parameter_noun="setting",
 )

@@ -186,4 +186,5 @@ OPTIONS = Signature(
         *PUBLISHING,
     ),
     "poor = proportion(income < 15000) with confidence = 0.9, interval = korn_graubard",
+    parameter_noun="setting",
 )

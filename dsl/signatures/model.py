@@ -6,11 +6,23 @@ know of a feature is a trait here, so that nothing outside a registry tests a fe
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import Bound, Use
 from endorder.dsl.signatures.fields import NO_RESULT, Look
+
+YamlShape = Literal[
+    "text",
+    "word",
+    "path",
+    "texts",
+    "counts",
+    "count_or_none",
+    "text_or_count",
+    "text_or_by_column",
+    "counts_by_column",
+]
 
 
 def _uses_nothing(_: Expression) -> Iterable[Use]:
@@ -31,11 +43,15 @@ class Kind:
     choices: tuple[str, ...] = ()
     uses: Callable[[Expression], Iterable[Use]] = _uses_nothing
     nests: bool = False
+    aliases: tuple[str, ...] = field(default=(), kw_only=True)  # Accepted, but not advertised.
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """A `repeated` parameter takes every unnamed argument, as a tuple."""
+    """A `repeated` parameter takes every unnamed argument, as a tuple.
+
+    A file's settings are plain data in the YAML form, and `yaml` gives the shape of each.
+    """
 
     name: str
     kind: Kind
@@ -44,12 +60,16 @@ class Parameter:
     required: bool = False
     positional: bool = False
     repeated: bool = False
+    yaml: YamlShape = field(default="text", kw_only=True)
 
 
 @dataclass(frozen=True)
 class Signature:
     """`look` describes the result, if there is one. `rule` raises a fault for arguments that are
     each right but do not go together. `prose` names a part of a design as a paper would.
+
+    `parameter_noun` is what messages call its parameters. `unknown_cure` is added when a name
+    resembles none of them, with `{name}` for that name.
     """
 
     name: str
@@ -58,6 +78,8 @@ class Signature:
     example: str = ""
     look: Look = NO_RESULT
     rule: Callable[[Bound], None] | None = None
+    parameter_noun: Literal["argument", "setting"] = field(default="argument", kw_only=True)
+    unknown_cure: str = field(default="", kw_only=True)
     prose: str = field(default="", kw_only=True)
 
     @property

@@ -174,4 +174,5 @@ SAMPLE_SETTINGS = Signature(
         *DESIGN_SETTINGS.parameters,
     ),
     "sample picked on homes { stage rows: srs(n = 500); seed = 2026 }",
+    parameter_noun="setting",
 )

@@ -93,46 +93,68 @@ FILE_SETTINGS = Signature(
     (
         Parameter(
             "format",
-            Kind(choice(*_FORMAT_WORDS).words, _format, _FORMAT_WORDS),
+            Kind(
+                choice(*_FORMAT_WORDS).words, _format, _FORMAT_WORDS, aliases=tuple(FORMAT_ALIASES)
+            ),
             "the file's format",
+            yaml="word",
         ),
-        Parameter("member", _WORD, "the file to read from an archive"),
+        Parameter("member", _WORD, "the file to read from an archive", yaml="path"),
         Parameter("delimiter", _WORD, 'what separates cells: ";", "tab" or "space", say'),
-        Parameter("quote", choice("none"), "none makes a quote an ordinary character"),
+        Parameter("quote", choice("none"), "none makes a quote an ordinary character", yaml="word"),
         Parameter("decimal", TEXT, 'the decimal mark, "." or ","'),
         Parameter("encoding", _WORD, 'the character encoding, such as "cp1252"'),
-        Parameter("sheet", either(_WORD, whole(1)), "a workbook's sheet, by name or position"),
-        Parameter("header", either(whole(1), choice("none")), "the line of the column names"),
-        Parameter("columns", list_of(_WORD, "a list of names"), "names, with header = none"),
+        Parameter(
+            "sheet",
+            either(_WORD, whole(1)),
+            "a workbook's sheet, by name or position",
+            yaml="text_or_count",
+        ),
+        Parameter(
+            "header",
+            either(whole(1), choice("none")),
+            "the line of the column names",
+            yaml="count_or_none",
+        ),
+        Parameter(
+            "columns", list_of(_WORD, "a list of names"), "names, with header = none", yaml="texts"
+        ),
         Parameter(
             "widths",
             list_of(whole(1, _LONGEST_LINE), "a list of widths"),
             "widths of fixed-width text",
+            yaml="counts",
         ),
         Parameter(
             "positions",
             map_of(_FIELD, "a map such as {age = [12, 14], weight = [15, 20, 2]}"),
             "each fixed-width field's first and last column, from 1, and its implied decimals",
+            yaml="counts_by_column",
         ),
         Parameter(
             "skip",
             _one_or_more(whole(1), "a list of line numbers"),
             "lines to leave out, as an editor or a spreadsheet counts them",
+            yaml="counts",
         ),
         Parameter(
             "not_missing",
             _one_or_more(TEXT, 'a list such as ["NA"]'),
             "text that is a value, though it usually means missing",
+            yaml="texts",
         ),
         Parameter(
             "date_format",
             either(_DATE_FORMAT, map_of(_DATE_FORMAT, "a map from column to format")),
             "how times are spelled, where the cells do not show it",
+            yaml="text_or_by_column",
         ),
         Parameter("sha256", TEXT, "the hash that the file's content must have"),
     ),
     example='data homes from "homes.txt" { delimiter = ";"; decimal = "," }',
     rule=_rule,
+    parameter_noun="setting",
+    unknown_cure="for a new column write let {name} =",
 )
 
 JOIN = Signature(
@@ -148,6 +170,7 @@ JOIN = Signature(
         ),
     ),
     example="join sizes by region\njoin exam by SEQN = id with unmatched = missing",
+    parameter_noun="setting",
 )
 
 

@@ -13,7 +13,7 @@ from endorder.dsl import limits
 from endorder.dsl.manual.pages import explanation, reference_page
 from endorder.dsl.manual.schema import yaml_schema
 from endorder.dsl.manual.topics import groups
-from endorder.dsl.parsing import yaml_parser
+from endorder.dsl.parsing import yaml_keys
 from endorder.dsl.parsing.loading import parse_source
 from endorder.dsl.printing.rewriting import convert_spec
 from tests.dsl.samples import YAML
@@ -46,7 +46,7 @@ def test_the_language_page_states_every_limit_and_yaml_key():
     page = (DOCS / "language.md").read_text(encoding="utf-8")
     for name in filter(str.isupper, vars(limits)):
         assert re.search(rf"`{name}` \| {getattr(limits, name):,} \|", page), name
-    for keys in (value for name, value in vars(yaml_parser).items() if name.endswith("_KEYS")):
+    for keys in (value for name, value in vars(yaml_keys).items() if name.endswith("_KEYS")):
         assert [key for key in keys if not re.search(f"`{key}[` ]", page)] == []
 
 
@@ -70,12 +70,12 @@ def test_the_schema_is_valid_and_has_the_parsers_keys():
     schema = yaml_schema()
     jsonschema.Draft7Validator.check_schema(schema)
     sections = schema["properties"]
-    assert set(sections) == set(yaml_parser.SECTIONS)
+    assert set(sections) == set(yaml_keys.SECTIONS)
     for keys, part in [
-        (yaml_parser.TABLE_KEYS, sections["data"]["additionalProperties"]["anyOf"][1]),
-        (yaml_parser.DESIGN_KEYS, sections["designs"]["additionalProperties"]),
-        (yaml_parser.LEVEL_KEYS, schema["definitions"]["level"]),
-        (yaml_parser.ESTIMATE_KEYS, sections["estimates"]["anyOf"][1]),
+        (yaml_keys.TABLE_KEYS, sections["data"]["additionalProperties"]["anyOf"][1]),
+        (yaml_keys.DESIGN_KEYS, sections["designs"]["additionalProperties"]),
+        (yaml_keys.LEVEL_KEYS, schema["definitions"]["level"]),
+        (yaml_keys.ESTIMATE_KEYS, sections["estimates"]["anyOf"][1]),
     ]:
         assert set(part["properties"]) == set(keys)
 

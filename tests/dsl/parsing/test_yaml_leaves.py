@@ -2,7 +2,7 @@
 
 import pytest
 
-from endorder.dsl.parsing import yaml_parser
+from endorder.dsl.parsing import yaml_keys
 from endorder.dsl.parsing.loading import parse_source
 from endorder.dsl.printing.rewriting import convert_spec, format_spec
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS
@@ -177,7 +177,7 @@ def test_fmt_gives_a_list_its_brackets_and_keeps_the_quotes_of_one_code():
 
 @pytest.mark.parametrize("setting", DESIGN_SETTINGS.parameters, ids=lambda each: each.name)
 def test_every_design_setting_has_a_yaml_key(setting):
-    assert setting.name in yaml_parser.DESIGN_KEYS
+    assert setting.name in yaml_keys.DESIGN_KEYS
     for word in setting.kind.choices:
         yaml = level("stage: rows\nmethod: census()") + f"    {setting.name}: {word}\n"
         body = f"stage rows: census(); {setting.name} = {word}"
