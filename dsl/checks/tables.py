@@ -10,7 +10,7 @@ from endorder.dsl.expressions import Argument, Call, ListOf, MapOf, Text
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Declared, FilePlan, Join, Let, Stack, TablePlan
 from endorder.dsl.signatures import kinds as k
-from endorder.dsl.signatures.declarations import DECLARATIONS, MISSING
+from endorder.dsl.signatures.declarations import DECLARATIONS, IMPUTED, MISSING
 from endorder.dsl.signatures.rows import check_grouped_expression
 from endorder.dsl.signatures.tables import FILE_SETTINGS, JOIN, STACK
 
@@ -38,6 +38,8 @@ def check_table(data: syntax.Data, folder: Path, scope: Scope) -> None:
                     defined.add(name.text)
                     steps.append(statement)
                     _check_let(statement)
+    with scope.noted():
+        _check_imputations([each for each in declarations if each.word == IMPUTED.name])
     stack = None
     if isinstance(data.rows, Call):
         with scope.noted():
@@ -48,6 +50,15 @@ def check_table(data: syntax.Data, folder: Path, scope: Scope) -> None:
         scope.tables[data.name.text] = TablePlan(
             data.name.text, file, tuple(steps), tuple(declarations), stack, span=data.name.span
         )
+
+
+def _check_imputations(declared: list[Declared]) -> None:
+    for each in (each for each in declared if each.by):
+        if len(each.by) > 1:
+            raise fault("one column numbers the copies", each.by[1].span, "combine them with let")
+        if len(declared) > 1:
+            cause = "a table's copies are either rows or columns, and not both"
+            raise fault(cause, each.span, "keep imputed by, or the imputed columns")
 
 
 def _check_let(let: Let) -> None:

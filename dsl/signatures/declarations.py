@@ -87,9 +87,21 @@ ORDER = DeclarationSignature(
     repeated="has an order already",
 )
 
+IMPUTED = DeclarationSignature(
+    "imputed",
+    "Several imputed copies, or plausible values: a column for each, named by a pattern, or with "
+    "imputed by COLUMN a row for each. Results that rest on them are pooled by Rubin's rules.",
+    example='imputed math = "PV*MATH"',
+    value=k.TEXT,
+    shape="text",
+    repeated="is imputed already",
+    takes_by=True,
+)
+
 DECLARATIONS = by_name(
     MISSING,
     LABELS,
     LABEL,
     ORDER,
+    IMPUTED,
 )

@@ -65,7 +65,7 @@ def _lined_up(copies: Sequence[Estimates], span: Span) -> Sequence[Estimates]:
     shared = set.intersection(*(set(own) for own in terms if own))
     if len(shared) < len(all_terms) and not (first.categorical or first.disjoint):
         names = listing(dict.fromkeys(str(term[0]) for term in all_terms if term not in shared))
-        cause = f"the imputed copies give different rows for {names}, so they cannot be pooled"
+        cause = f"the imputed copies give different rows or bases for {names}"
         raise fault(cause, span, "merge a rare class with a neighbour, or list the rows with at")
     labels: dict[str, dict[Key, str]] = {}
     for name, words in (item for each in copies for item in each.labels.items()):

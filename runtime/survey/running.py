@@ -1,77 +1,101 @@
 """Run, draw or trace one design. Its estimates share its passes over the data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import polars as pl
 
 from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import DesignPlan, EstimatePlan
 from endorder.dsl.signatures.estimators import ESTIMATORS
-from endorder.runtime.inference.derivation import Agenda
-from endorder.runtime.options import wants_covariance
+from endorder.runtime.arrays import Floats
+from endorder.runtime.inference.derivation import Agenda, Finding, Task
+from endorder.runtime.options import RunOptions, wants_covariance
 from endorder.runtime.publication.registry import derivation_of
-from endorder.runtime.results import DesignSummary, ResultTable
-from endorder.runtime.survey.batches.batch import Survey
+from endorder.runtime.results import DesignSummary, ResultTable, TreeNode, WeightSummary
+from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.needs import estimators_in, muted, open_survey
-from endorder.runtime.survey.batches.passes import Job, done, together
+from endorder.runtime.survey.batches.passes import Job, alongside, done, together
 from endorder.runtime.survey.estimating import estimate
-from endorder.runtime.survey.explain.description import describe, draw_tree
+from endorder.runtime.survey.explain.description import describe, draw_tree, pooling_in_words
 from endorder.runtime.survey.explain.methods import methods_of
 from endorder.runtime.survey.explain.tracing import trace
+from endorder.runtime.survey.imputed import copies_for, pool_copies
 from endorder.runtime.survey.overall.estimating import estimate_with_margins
 from endorder.runtime.survey.preparing import run_prepared, run_unweighted
-from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
+from endorder.runtime.survey.repeated_draws import Repeats, find_repeats, warn_of_repeated_draws
 from endorder.runtime.survey.weights.account import summarise_adjustments
 from endorder.runtime.survey.weights.replicate_check.verdict import Verdict
 from endorder.runtime.tables.catalog import Catalog
+from endorder.runtime.tables.imputation import first_copy
+
+# What is said of the design itself: its adjustments, its tree, and any units that look repeated.
+_About = tuple[WeightSummary | None, tuple[TreeNode | None, dict[int, Repeats]]]
 
 
 def run_estimates(
     design: DesignPlan, estimates: Sequence[EstimatePlan], catalog: Catalog
 ) -> tuple[list[ResultTable], DesignSummary]:
-    survey = open_survey(design, estimates, catalog)
-    tables, summary, verdict = _run(survey, estimates, catalog)
+    catalog = first_copy(catalog)
+    tables, summary, verdict = _run(design, estimates, catalog)
     if verdict and (mismatch := verdict.mismatch):
         # Only a result that is the same with the replicates' own weight has a right variance.
-        other = replace(survey, other_weights=mismatch.own_weights)
-        mismatch.refuse_if_different(tables, _run(other, estimates, muted(catalog))[0])
+        again = _run(design, estimates, muted(catalog), mismatch.own_weights)[0]
+        mismatch.refuse_if_different(tables, again)
     return tables, summary
 
 
 def _run(
-    opened: Survey, estimates: Sequence[EstimatePlan], catalog: Catalog
+    design: DesignPlan,
+    estimates: Sequence[EstimatePlan],
+    catalog: Catalog,
+    other_weights: Callable[[Batch, Floats], Floats] | None = None,
 ) -> tuple[list[ResultTable], DesignSummary, Verdict | None]:
-    design, options = opened.design, catalog.options
-
-    def type_of(expression: Expression) -> pl.DataType:
-        return opened.table.read(0, 1).values(expression).dtype
-
-    agenda = Agenda(estimates, lambda plan: derivation_of(plan, type_of))
-
-    def job(survey: Survey) -> Job[list[Any]]:
-        jobs: list[Job[Any]] = [
-            summarise_adjustments(survey, catalog.warn),
-            draw_tree(survey) if options.trees else done(None),
-            find_repeats(survey),
-        ]
-        for task in agenda.measured:
-            measure = estimate_with_margins if task.plan.overall else estimate
-            jobs.append(measure(survey, task.plan, options.covariance, task.warnings.append))
-        return (yield from together(jobs))
-
+    options = catalog.options
     calls = (each.call for plan in estimates for each in estimators_in(plan.value))
     keep = not all(ESTIMATORS[call.name].one_pass for call in calls)
-    run = run_prepared(opened, catalog, job, keep)
-    weights, tree, repeats, *findings = run.answer
+
+    def opened(tables: Catalog) -> Survey:
+        return replace(open_survey(design, estimates, tables), other_weights=other_weights)
+
+    def type_of(expression: Expression) -> pl.DataType:
+        return first.table.read(0, 1).values(expression).dtype
+
+    def job(survey: Survey) -> Job[tuple[_About, None]]:
+        return alongside(_about(survey, catalog), _measure(survey, agenda.measured, options))
+
+    def measure_copy(tables: Catalog, tasks: Sequence[Task]) -> None:
+        run_prepared(opened(tables), tables, lambda s: _measure(s, tasks, options), keep, False)
+
+    first = opened(catalog)
+    agenda = Agenda(estimates, lambda plan: derivation_of(plan, type_of))
+    run = run_prepared(first, catalog, job, keep)
+    (weights, (tree, repeats)), _ = run.answer
     warn_of_repeated_draws(run.survey, repeats, catalog)
-    for task, finding in zip(agenda.measured, findings, strict=True):
-        task.finding = finding
-    summary = DesignSummary(
-        design.name, describe(run.survey), tree, weights, methods_of(run.survey)
-    )
+    copies = pool_copies(design, agenda.measured, catalog, measure_copy)
+    pooling = pooling_in_words(copies)
+    words, methods = describe(run.survey) + pooling, methods_of(run.survey) + pooling
+    summary = DesignSummary(design.name, words, tree, weights, methods)
     return _tables(agenda, catalog), summary, run.verdict
+
+
+def _about(survey: Survey, catalog: Catalog) -> Job[_About]:
+    tree: Job[TreeNode | None] = draw_tree(survey) if catalog.options.trees else done(None)
+    return alongside(
+        summarise_adjustments(survey, catalog.warn), alongside(tree, find_repeats(survey))
+    )
+
+
+def _measure(survey: Survey, tasks: Sequence[Task], options: RunOptions) -> Job[None]:
+    """Give each task its finding."""
+    jobs: list[Job[Finding]] = [
+        (estimate_with_margins if task.plan.overall else estimate)(
+            survey, task.plan, options.covariance, task.warnings.append
+        )
+        for task in tasks
+    ]
+    for task, finding in zip(tasks, (yield from together(jobs)), strict=True):
+        task.finding = finding
 
 
 def _tables(agenda: Agenda, catalog: Catalog) -> list[ResultTable]:
@@ -87,8 +111,10 @@ def _tables(agenda: Agenda, catalog: Catalog) -> list[ResultTable]:
 
 
 def explain_design(design: DesignPlan, catalog: Catalog) -> DesignSummary:
+    catalog = first_copy(catalog)
     run = run_unweighted(open_survey(design, [], catalog), catalog, draw_tree)
-    return DesignSummary(design.name, describe(run.survey), run.answer)
+    words = describe(run.survey) + pooling_in_words(copies_for(design, [], catalog))
+    return DesignSummary(design.name, words, run.answer)
 
 
 def trace_estimate(design: DesignPlan, plan: EstimatePlan, catalog: Catalog) -> ResultTable:

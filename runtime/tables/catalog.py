@@ -17,6 +17,8 @@ from endorder.runtime.files.source import Files, Source
 from endorder.runtime.files.time_columns import TimeColumn
 from endorder.runtime.options import RunOptions
 from endorder.runtime.results import ResultTable, plain
+from endorder.runtime.tables.imputed_columns import imputation_used, lets_of_copy
+from endorder.runtime.tables.imputed_rows import CopySource
 from endorder.runtime.tables.mentions import mentioned
 from endorder.runtime.tables.origins import STORED, Needs, Origin, Traced
 from endorder.runtime.tables.passes import Reader
@@ -31,6 +33,9 @@ from endorder.runtime.tables.table import Numbering, Table
 
 
 class Catalog:
+    # Which imputed copy the tables are in. Only a `CopyCatalog` gives imputed values.
+    copy = 0
+
     def __init__(self, plan: Plan, options: RunOptions, warn: Callable[[str], None]) -> None:
         for name in options.data:
             if name not in plan.tables:
@@ -60,6 +65,10 @@ class Catalog:
             f"{each.name}: {', '.join([each.format, *each.details, counted(each.rows, 'row')])}"
             for each in source.readings
         )
+
+    def stored(self, name: str) -> Sequence[str]:
+        """The columns that a table has before any step."""
+        return self._open_files(name).columns
 
     def schema(self, name: str, positions: Sequence[str] = ()) -> Schema:
         return self._schema(self.plans[name], self._open_files(name), positions)
@@ -117,7 +126,7 @@ class Catalog:
         self, plan: TablePlan, files: Files | StackedTables, positions: Sequence[str]
     ) -> Schema:
         schema = Schema(plan.name, files.columns, positions)
-        for step in plan.steps:
+        for step in (*lets_of_copy(plan, files.columns, self.copy), *plan.steps):
             if isinstance(step, Join):
                 schema.add_join(step, self.schema(step.table.text))
             else:
@@ -137,7 +146,8 @@ class Catalog:
         schema.require(needs.names)
         traced = schema.trace(needs)
         source = self.sources[plan.name] = self._source(plan, files, traced)
-        inherited = source.orders if isinstance(source, StackSource) else {}
+        whole = source.source if isinstance(source, CopySource) else source
+        inherited = whole.orders if isinstance(whole, StackSource) else {}
         table = Table(
             schema,
             source,
@@ -152,6 +162,13 @@ class Catalog:
         return self._with_steps(table, traced)
 
     def _source(self, plan: TablePlan, files: Files | StackedTables, traced: Traced) -> Source:
+        if declared := imputation_used(plan, traced.wanted):
+            what = declared.column.text if declared.column else plan.name
+            cause = f"{what} is imputed, and only the estimates of a design can pool its copies"
+            raise fault(cause, declared.span, "estimate from it, or use a table of one copy here")
+        return self._load(plan, files, traced)
+
+    def _load(self, plan: TablePlan, files: Files | StackedTables, traced: Traced) -> Source:
         stored, spelled = (
             frozenset(origin.column for origin in origins if origin.step == STORED)
             for origins in (traced.wanted, traced.identities)

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from endorder.dsl.errors import counted
+from endorder.dsl.errors import counted, listing
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Join
-from endorder.dsl.signatures.declarations import ORDER
+from endorder.dsl.signatures.declarations import IMPUTED, ORDER
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.codebook import entries
 from endorder.runtime.tables.entries import Entry
+from endorder.runtime.tables.imputation import first_copy
+from endorder.runtime.tables.imputed_columns import copies_of_columns
 from endorder.runtime.tables.origins import Needs
 from endorder.runtime.tables.rows import Rows
 
@@ -28,7 +30,12 @@ class Codebook:
 
 
 def codebook_of(catalog: Catalog, name: str) -> Codebook:
-    notes = (*catalog.readings(name), *_join_lines(catalog, name))
+    catalog = first_copy(catalog)
+    notes = (
+        *catalog.readings(name),
+        *_imputation_lines(catalog, name),
+        *_join_lines(catalog, name),
+    )
     schema, span = catalog.schema(name), catalog.plans[name].span
     names = [Name(column, span=span) for column in (*schema.columns, *schema.hidden_columns)]
     height = catalog.sources[name].height
@@ -37,8 +44,12 @@ def codebook_of(catalog: Catalog, name: str) -> Codebook:
 
 def table_lines(catalog: Catalog, name: str) -> tuple[str, ...]:
     """Each derived column is shown, used or not, so that a recode can be verified by eye."""
-    plan = catalog.plans[name]
-    lines = [*catalog.readings(name), *_join_lines(catalog, name)]
+    catalog, plan = first_copy(catalog), catalog.plans[name]
+    lines = [
+        *catalog.readings(name),
+        *_imputation_lines(catalog, name),
+        *_join_lines(catalog, name),
+    ]
     names = [step.name for step in plan.steps if not isinstance(step, Join)]
     names += [column for column, _ in plan.by_column(ORDER.name) if column not in names]
     for entry in entries(catalog, name, names) if names else ():
@@ -51,8 +62,18 @@ def table_lines(catalog: Catalog, name: str) -> tuple[str, ...]:
     return tuple(lines)
 
 
+def _imputation_lines(catalog: Catalog, name: str) -> Iterator[str]:
+    if not (declared := catalog.plans[name].declared(IMPUTED.name)):
+        return
+    for column, copies in copies_of_columns(catalog.plans[name], catalog.stored(name)).items():
+        yield f"imputed {column.text}: {len(copies)} copies, {listing(copies, 10)}."
+    by = "".join(f" by {column.text}" for column in declared[0].by)
+    yield f"Columns are described as they are in the first imputed copy{by}."
+
+
 def _join_lines(catalog: Catalog, name: str) -> Iterator[str]:
-    joins = {i: step for i, step in enumerate(catalog.plans[name].steps) if isinstance(step, Join)}
+    steps = catalog.schema(name).steps
+    joins = {index: step for index, step in enumerate(steps) if isinstance(step, Join)}
     if not joins:
         return
     table = catalog.open(name, Needs(), *catalog.numbered.get(name, ()))

@@ -28,6 +28,14 @@ def breaches(old, new, place=""):
         yield f"{place}: {old!r} became {new!r}"
 
 
+def lost_words(old, new):
+    """The old lines whose words are not all on the new line, in order. Rules may grow."""
+    for before, after in zip(old, new, strict=True):
+        remaining = iter(after.split())
+        if not all(word in remaining for word in before.split() if re.search(r"\w", word)):
+            yield f"{before!r} became {after!r}"
+
+
 def parsed(lines, way):
     """A command's output, in the shape that `breaches` compares."""
     if way == "json":

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import endorder
-from tests.promises.comparing import breaches, parsed
+from tests.promises.comparing import breaches, lost_words, parsed
 from tests.promises.replay import commands_of, outcome, python, specs_of, workspace
 
 RELEASES = sorted(path for path in Path(__file__).parent.glob("releases/*") if path.is_dir())
@@ -53,7 +53,9 @@ def test_a_command_line_does_what_it_did(release, command, tmp_path):
     new = outcome(command, way, workspace(release, tmp_path))
     assert new["status"] == old["status"]
     assert set(new["files"]) >= set(old["files"])
-    if way != "status":
+    if way == "table":
+        assert list(lost_words(old["output"], new["output"])) == []
+    elif way != "status":
         assert list(breaches(parsed(old["output"], way), parsed(new["output"], way))) == []
 
 

@@ -19,9 +19,7 @@ from endorder.runtime.tree.positions import Positions
 
 
 def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: Catalog) -> Survey:
-    places = places_of(design)
-    positions = [name.text for place in places for name in place.names if design.positional]
-    positions += [name.strip() for name in positions]
+    places, positions = places_of(design), position_names(design)
     schema = catalog.schema(design.table, positions)
     needs = design_needs(design, schema)
     named_tables: dict[str, Rows] = {}
@@ -38,6 +36,12 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
     return Survey(
         design, places, table, frozenset(schema.trace(needs)[0]), side_tables, named_tables
     )
+
+
+def position_names(design: DesignPlan) -> list[str]:
+    """The names under which a positional design's unit numbers can be read."""
+    names = [name.text for place in places_of(design) for name in place.names if design.positional]
+    return names + [name.strip() for name in names]
 
 
 def add_estimate(needs: Needs, estimate: EstimatePlan) -> None:

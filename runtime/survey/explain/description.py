@@ -37,6 +37,11 @@ def describe(survey: Survey) -> tuple[str, ...]:
     return tuple(words)
 
 
+def pooling_in_words(copies: int) -> tuple[str, ...]:
+    words = f"Results that rest on imputed values are pooled over {copies} copies by Rubin's rules."
+    return (words,) if copies > 1 else ()
+
+
 def method_in_brief(place: Place) -> str:
     level = place.level
     method = level.method.name if level.method else "strata"

@@ -13,7 +13,8 @@ from endorder.runtime.results import WeightSummary
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.needs import estimators_in, open_survey, with_nested
 from endorder.runtime.survey.batches.passes import Job, Pass, together
-from endorder.runtime.survey.explain.description import describe
+from endorder.runtime.survey.explain.description import describe, pooling_in_words
+from endorder.runtime.survey.imputed import copies_for
 from endorder.runtime.survey.preparing import run_prepared
 from endorder.runtime.survey.repeated_draws import find_repeats, warn_of_repeated_draws
 from endorder.runtime.survey.weights.account import (
@@ -21,6 +22,7 @@ from endorder.runtime.survey.weights.account import (
     weight_figures,
 )
 from endorder.runtime.tables.catalog import Catalog
+from endorder.runtime.tables.imputation import first_copy
 from endorder.runtime.tables.profile import Profile
 from endorder.runtime.tree.freedom import Freedom
 from endorder.runtime.tree.lonely import policy_of
@@ -33,6 +35,8 @@ _NAMED = 5
 def inspect_design(
     design: DesignPlan, estimates: Sequence[EstimatePlan], catalog: Catalog
 ) -> tuple[list[str], Profile, WeightSummary | None]:
+    catalog = first_copy(catalog)
+
     def job(survey: Survey) -> Job[list[Any]]:
         jobs: list[Job[Any]] = [
             _shape(survey, estimates, catalog),
@@ -53,7 +57,9 @@ def inspect_design(
             f"design {design.name}: {verdict.mismatch.cause}, so a run will stop at a result that "
             f"depends on the scale; {verdict.mismatch.cure}"
         )
-    lines = [*describe(survey), *lines]
+    pooling = pooling_in_words(copies_for(design, estimates, catalog))
+    first = ["The figures here are those of the first copy."] * bool(pooling)
+    lines = [*describe(survey), *pooling, *first, *lines]
     if figures.rows:
         lines.append(
             f"Weights run from {figures.least:,.6g} to {figures.largest:,.6g} and add up to "

@@ -26,15 +26,18 @@ Information = Callable[[Floats, Floats], Entries]
 class Term:
     """A row of a result. `label` is its `name` with value labels in place of codes.
 
-    `written` is the term of the formula that it belongs to, and None for an intercept.
+    `written` is the term of the formula that it belongs to, and None for an intercept. `bases`
+    are the classes that it is measured against.
     """
 
     name: str
     label: str
     written: str | None = None
+    bases: tuple[str, ...] = ()
 
-    def under(self, heading: "Term") -> "Term":
-        return Term(f"{heading.name}: {self.name}", f"{heading.label}: {self.label}", self.written)
+    def under(self, heading: "Term", base: "Term") -> "Term":
+        name, label = f"{heading.name}: {self.name}", f"{heading.label}: {self.label}"
+        return Term(name, label, self.written, (base.name, *self.bases))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -100,6 +100,7 @@ def _term(pieces: tuple[Piece, ...], levels: dict[Expression, list[Level]]) -> T
         ":".join(each.name for each in own),
         ":".join(each.label for each in own),
         ":".join(phrase(part) for part, _ in pieces),
+        tuple(levels[part][0].name for part, level in pieces if level is not None),
     )
 
 

@@ -49,5 +49,9 @@ def as_coefficients(statistic: Statistic, terms: list[Term], model_df: int) -> S
         statistic,
         model_df=model_df,
         formula_terms=tuple(term.written for term in terms),
-        keys={IS_CONSTANT.name: [term.written is None for term in terms]},
+        keys={
+            IS_CONSTANT.name: [term.written is None for term in terms],
+            # So that imputed copies whose bases differ are never pooled as if they were alike.
+            "bases": [", ".join(term.bases) for term in terms],
+        },
     )

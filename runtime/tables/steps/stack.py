@@ -51,7 +51,7 @@ class StackedTables:
         reader: Reader,
     ) -> StackSource:
         parts = {
-            table.text: open_table(table.text, self._needs(table, columns, identities))
+            table.text: open_table(table.text, self.needs_of(table, columns, identities))
             for table in self.stack.tables
         }
         # The stack's batches give only cells, so a table's own warnings need a pass of their own.
@@ -73,7 +73,7 @@ class StackedTables:
         labels = {name: found for name, found in labels.items() if found}
         return StackSource(list(parts.values()), stacked, self._source, labels, orders)
 
-    def _needs(self, table: Name, columns: Sequence[str], identities: Collection[str]) -> Needs:
+    def needs_of(self, table: Name, columns: Sequence[str], identities: Collection[str]) -> Needs:
         needs = Needs()
         for column in columns:
             if own := self.names.get(column, {}).get(table.text):
