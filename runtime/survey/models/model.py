@@ -35,9 +35,9 @@ class Term:
     written: str | None = None
     bases: tuple[str, ...] = ()
 
-    def under(self, heading: "Term", base: "Term") -> "Term":
+    def under(self, heading: "Term", *bases: str) -> "Term":
         name, label = f"{heading.name}: {self.name}", f"{heading.label}: {self.label}"
-        return Term(name, label, self.written, (base.name, *self.bases))
+        return Term(name, label, self.written, (*bases, *self.bases))
 
 
 @dataclass(frozen=True, kw_only=True)

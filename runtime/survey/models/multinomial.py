@@ -32,7 +32,7 @@ class Multinomial(Model):
         return chances, slopes
 
     def terms(self, columns: list[Term], classes: list[Level]) -> list[Term]:
-        return [column.under(each, classes[0]) for each in classes[1:] for column in columns]
+        return [column.under(each, classes[0].name) for each in classes[1:] for column in columns]
 
 
 def _chances(predictors: Floats) -> Floats:
