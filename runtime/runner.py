@@ -3,11 +3,8 @@
 The survey and series packages are imported when first needed, since start-up is most of a run.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
-
-import polars as pl
 
 from endorder.dsl.errors import counted, did_you_mean, fault, listing
 from endorder.dsl.plan import DesignPlan, EstimatePlan, Plan, SamplePlan, SeriesPlan
@@ -19,6 +16,7 @@ from endorder.runtime.tables.schema import Needs
 
 if TYPE_CHECKING:
     from endorder.runtime.sampling.writing import Written
+    from endorder.runtime.survey.release.weight_file import Contents, WeightFile
 
 
 def run_plan(plan: Plan, options: RunOptions) -> Outcome:
@@ -119,8 +117,10 @@ def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
     return Inspection(tables | sections, tuple(warnings), tuple(accounts))
 
 
-def weight_batches(plan: Plan, options: RunOptions, design: str | None) -> Iterator[pl.DataFrame]:
-    from endorder.runtime.survey.weight_rows import final_weights
+def weight_batches(
+    plan: Plan, options: RunOptions, design: str | None, contents: "Contents | None" = None
+) -> "WeightFile":
+    from endorder.runtime.survey.release.weight_file import Contents, weight_file
 
     if design is None and len(plan.designs) != 1:
         cause = f"the spec has {counted(len(plan.designs), 'design')}"
@@ -130,7 +130,8 @@ def weight_batches(plan: Plan, options: RunOptions, design: str | None) -> Itera
         cure = did_you_mean(design, plan.designs, "designs") or "add one"
         raise fault(f"the spec has no design {design}", None, cure)
     catalog = Catalog(plan, options, options.warn or (lambda _: None))
-    return final_weights(*_drawn(plan.designs[design or next(iter(plan.designs))], catalog))
+    chosen = plan.designs[design or next(iter(plan.designs))]
+    return weight_file(*_drawn(chosen, catalog), contents or Contents())
 
 
 def written_sample(plan: Plan, options: RunOptions, name: str | None) -> "Written":

@@ -16,7 +16,7 @@ from endorder.dsl.signatures.designs import DESIGN_SETTINGS
 from endorder.runtime.sampling.frame import open_frame
 from endorder.runtime.sampling.running import draw_once
 from endorder.runtime.tables.catalog import Catalog
-from endorder.runtime.tables.matching import plain_keys, shown
+from endorder.runtime.tables.declaring import declarations, value_labels
 from endorder.runtime.tables.origins import Needs
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tree.keys import places_of
@@ -97,26 +97,8 @@ def _values(rows: Rows, columns: list[Name]) -> pl.DataFrame:
 
 
 def _declarations(rows: Rows, columns: list[Name]) -> Iterator[str]:
-    def literal(key: object) -> str:
-        return text_phrase(key) if isinstance(key, str) else shown(key)
-
     for column in columns:
-        name, table = phrase(column), rows.table
-        if order := table.order_of(column):
-            codes = (text_phrase(x.text) if x.number is None else label_phrase(x) for x in order)
-            yield f"order {name} = [{', '.join(codes)}]"
-        if label := table.label_of(column):
-            yield f"label {name} = {_quoted(label)}"
-        if table.has_labels(column):
-            keys = plain_keys(rows.values(column).drop_nulls().unique().sort())
-            words = table.words_for(column, keys)
-            if pairs := [f"{literal(key)} = {_quoted(words[key])}" for key in keys if key in words]:
-                yield f"labels {name} = {{{', '.join(pairs)}}}"
-
-
-def _quoted(words: str) -> str:
-    """A file's label may hold a line break, or both kinds of quote, and a spec's text cannot."""
-    return text_phrase(" ".join(words.split()).replace('"', "'" if "'" in words else '"'))
+        yield from declarations(rows.table, column, value_labels(rows, column))
 
 
 def _level_lines(levels: tuple[Level, ...]) -> Iterator[str]:

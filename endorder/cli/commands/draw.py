@@ -1,7 +1,5 @@
 """`endorder draw`: write a sample's rows and, if asked, the design that will analyse them."""
 
-import os
-from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -15,8 +13,6 @@ from endorder.dsl.errors import counted, listing, printable
 from endorder.runtime.options import RunOptions
 
 if TYPE_CHECKING:
-    import polars as pl
-
     from endorder.runtime.sampling.writing import Written
 
 _PARQUET = (".parquet", ".pq")
@@ -47,6 +43,7 @@ def draw(
     for each in filter(None, (destination, design_path)):
         inputs.check_destination(each, plan, paths)
 
+    from endorder.cli.row_files import csv_chunks
     from endorder.runtime.runner import written_sample
 
     warnings: dict[str, None] = {}
@@ -60,7 +57,7 @@ def draw(
     for each in list(files.values())[1:]:
         inputs.check_destination(each, plan, paths)
     if destination is None:
-        output.deliver(_csv_chunks(written.tables[rows], warnings))
+        output.deliver(csv_chunks([written.tables[rows]], warnings.setdefault))
     else:
         _write_all(written, files, design_path, warnings)
         also = [str(each) for each in (design_path, *list(files.values())[1:]) if each]
@@ -92,43 +89,16 @@ def _write_all(
 ) -> None:
     """No file takes the place of an older one until all are complete."""
     from endorder.cli.parquet import write_parquet
+    from endorder.cli.row_files import csv_chunks, laid_out, path_from
 
     with ExitStack() as stack:
         if design_path:
-            text = _design_text(written, files, design_path)
-            stack.enter_context(output.whole_file(design_path)).write(text.encode())
+            text = written.text({name: path_from(design_path, at) for name, at in files.items()})
+            stack.enter_context(output.whole_file(design_path)).write(laid_out(text, design_path))
         for name, path in files.items():
             file = stack.enter_context(output.whole_file(path))
             if path.suffix.lower() in _PARQUET:
                 write_parquet([written.tables[name]], file, path.parent)
             else:
-                file.writelines(_csv_chunks(written.tables[name], warnings))
+                file.writelines(csv_chunks([written.tables[name]], warnings.setdefault))
             file.flush()
-
-
-def _design_text(written: "Written", files: dict[str, Path], design_path: Path) -> str:
-    from endorder.dsl.parsing.loading import form_of, parse_source
-    from endorder.dsl.printing.rewriting import convert_spec
-
-    folder = design_path.parent.resolve()
-    paths = {
-        name: Path(os.path.relpath(path.parent.resolve() / path.name, folder)).as_posix()
-        for name, path in files.items()
-    }
-    return convert_spec(parse_source(written.text(paths)), form_of(design_path))
-
-
-def _csv_chunks(rows: "pl.DataFrame", warnings: dict[str, None]) -> Iterator[bytes]:
-    import polars as pl
-
-    from endorder.render.csv_table import csv_lines, inert
-
-    headings, safe = inert(pl.Series(rows.columns)), [inert(column) for column in rows]
-    pairs = zip(rows, safe, headings, strict=True)
-    if marked := [a.name for a, b, name in pairs if not a.equals(b) or name != a.name]:
-        warnings.setdefault(
-            f"text in {listing(marked)} that a spreadsheet would run as a formula was given a "
-            "leading apostrophe; a .parquet file keeps it as it is"
-        )
-    yield from csv_lines(pl.DataFrame([list(headings)], orient="row"))
-    yield from csv_lines(pl.DataFrame(safe))

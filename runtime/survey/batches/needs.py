@@ -1,6 +1,6 @@
 """Open a design's tables with only the columns that it and its estimates name."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -18,7 +18,13 @@ from endorder.runtime.tree.methods.pps import JOINT_COLUMNS, keys_above
 from endorder.runtime.tree.positions import Positions
 
 
-def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: Catalog) -> Survey:
+def open_survey(
+    design: DesignPlan,
+    estimates: Iterable[EstimatePlan],
+    catalog: Catalog,
+    kept: Sequence[e.Name] = (),
+) -> Survey:
+    """The `kept` columns can be read from its table, as they are spelled, but no batch has them."""
     places, positions = places_of(design), position_names(design)
     schema = catalog.schema(design.table, positions)
     needs = design_needs(design, schema)
@@ -27,7 +33,8 @@ def open_survey(design: DesignPlan, estimates: Iterable[EstimatePlan], catalog: 
         add_estimate(needs, estimate)
         for estimator in estimators_in(estimate.value):
             named_tables |= adjustment_tables(estimator.call, catalog)
-    everything = replace(needs, names=needs.names + replicate_columns(design, schema))
+    names = [*needs.names, *replicate_columns(design, schema), *kept]
+    everything = replace(needs, names=names, identities=[*needs.identities, *kept])
     numbering = partial(Positions, design) if design.positional else None
     table = catalog.open(design.table, everything, positions, numbering)
     warn_of_merged_units(design, table, catalog.reader)

@@ -162,7 +162,7 @@ def test_weights_come_in_the_order_of_the_file(command, survey, name, read):
 
 @pytest.mark.parametrize(("name", "read"), [("w.csv", pl.read_csv), ("w.parquet", pl.read_parquet)])
 def test_weights_are_joined_from_batches_whole_or_not_at_all(command, monkeypatch, name, read):
-    def batches(plan, options, design):
+    def batches(plan, options, design, contents):
         yield from (pl.DataFrame({"weight": [at, at + 0.5]}, strict=False) for at in range(12))
         if design:
             raise KeyboardInterrupt

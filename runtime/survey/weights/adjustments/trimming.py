@@ -95,6 +95,7 @@ def trim(step: Step) -> Job[Adjustment]:
         sums = yield from sums_by_set(fitted.sums)
         held, (free, free_sum, total) = sums[:, :2], sums[:, 2:].T
         if np.array_equal(held, fitted.held):
+            _warn_of_harder_replicates(step, held.sum(1) / np.maximum(held.sum(1) + free, 1))
             return fitted
         left = total - (held * limits).sum(1)
         exact = (free == 0) & (np.abs(left) <= _SAME_SUM * total)
@@ -111,16 +112,32 @@ def trim(step: Step) -> Job[Adjustment]:
         fitted = replace(fitted, below=below, above=above, scale=scale, held=held)
 
 
+def _warn_of_harder_replicates(step: Step, shares_held: Floats) -> None:
+    """A half-sample doubles its weights, so the same limit cuts far more of them."""
+    if step.sets > 1 and (share := shares_held[1:].mean()) > 1.5 * shares_held[0] + 0.02:
+        step.warn(
+            f"trim holds {share:.0%} of the weights in a replicate but {shares_held[0]:.0%} in the "
+            "full sample, which can inflate standard errors; replicates that change each weight "
+            "less, such as brr(fay = 0.8), avoid that"
+        )
+
+
 def _cannot_keep_sum(step: Step, fitted: Trimming, index: int, sums: Floats) -> EndorderError:
     rows, total = sums[:3].sum(), sums[-1]
     mean, lower, upper = total / rows, fitted.lower[index, 0], fitted.upper[index, 0]
-    opening = f"trim cannot keep the sum of the weights, {total:,.6g}{in_set(index)}"
+    parameter = "upper" if step.call.given("upper") else "times_median"
     if upper < mean:
-        parameter = "upper" if step.call.given("upper") else "times_median"
-        cause = f"{opening}: the limit, {upper:,.6g}, is below their mean, {mean:,.6g}"
-        return fault(cause, step.call.span_of(parameter), f"raise {parameter}")
-    if lower > mean:
-        cause = f"{opening}: the limit, {lower:,.6g}, is above their mean, {mean:,.6g}"
-        return fault(cause, step.call.span_of("lower"), "reduce lower")
-    cause = f"{opening}: too little of it is left between the limits to scale"
-    return fault(cause, step.call.span, "widen the limits, or trim one end at a time")
+        flaw, cure = (
+            f"the limit, {upper:,.6g}, is below their mean, {mean:,.6g}",
+            f"raise {parameter}",
+        )
+    elif lower > mean:
+        parameter = "lower"
+        flaw, cure = f"the limit, {lower:,.6g}, is above their mean, {mean:,.6g}", "reduce lower"
+    else:
+        flaw = "too little of it is left between the limits to scale"
+        cure = "widen the limits, or trim one end at a time"
+    if index:
+        cure += "; or use replicates that change each weight less, such as brr(fay = 0.8)"
+    cause = f"trim cannot keep the sum of the weights, {total:,.6g}{in_set(index)}: {flaw}"
+    return fault(cause, step.call.span_of(parameter), cure)

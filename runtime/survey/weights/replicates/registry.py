@@ -11,3 +11,6 @@ REPLICATE_METHODS = {
     "jackknife": JACKKNIFE,
     "sdr": ReplicateMethod(lambda _, count: 4 / count, from_hadamard=True),
 }
+
+# The method whose scales a spec can give outright, so that it can read any replicates.
+ANY_SCALES = "jackknife"

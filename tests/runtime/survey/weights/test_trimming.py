@@ -66,3 +66,10 @@ def test_the_variance_takes_the_trimmed_weights_as_given():
 )
 def test_refusals(call, words):
     assert words in refusal(design(call) + "estimate on d { n = count() }", t={"w": [1, 2, 3, 98]})
+
+
+@pytest.mark.parametrize(("replicates", "warned"), [("bootstrap()", True), ("jackknife()", False)])
+def test_replicates_that_are_trimmed_far_harder_get_a_warning(replicates, warned):
+    text = design(f"trim(upper = 40); replicates {replicates}") + "estimate on d { n = count() }"
+    warnings = run(text, t={"w": np.random.default_rng(1).lognormal(2.3, 0.6, 200)}).warnings
+    assert ["can inflate standard errors" in each for each in warnings] == [True] * warned

@@ -1,0 +1,1 @@
+"""A release file: the rows with their weights, and the spec that reads them."""
