@@ -209,6 +209,7 @@ def _run_series(
     series: SeriesPlan, catalog: Catalog, results: dict[str, ResultTable], needed: set[str]
 ) -> list[ResultTable]:
     from endorder.runtime.publication.inheriting import bound_by
+    from endorder.runtime.publication.labels import with_labels
     from endorder.runtime.series.pipeline import run_series
 
     rows = result = None
@@ -218,4 +219,7 @@ def _run_series(
     elif series.source:
         rows = catalog.whole(series.source.text, _series_needs(series))
     reports = run_series(series, rows, result, catalog.warn, needed)
-    return reports if result is None else [bound_by(each, result) for each in reports]
+    if result is not None:
+        return [bound_by(each, result) for each in reports]
+    names = _series_needs(series).names
+    return [with_labels(each, names, rows.table) if rows else each for each in reports]

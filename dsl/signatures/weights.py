@@ -161,6 +161,7 @@ ADJUSTMENTS = by_name(
         ),
         "trim(times_median = 3.5)",
         rule=_trim_rule,
+        prose="trimming",
     ),
     AdjustmentSignature(
         "poststratify",

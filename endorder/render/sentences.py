@@ -35,7 +35,7 @@ def methods_paragraph(design: DesignSummary, outcome: Outcome) -> str:
     tables = [each for each in outcome.results.values() if each.source == design.name]
     levels = list(dict.fromkeys(filter(None, map(level_of, tables))))
     sentences = [f"Design {design.name}."] if len(outcome.designs) > 1 else []
-    sentences += design.methods
+    sentences += design.methods or design.words
     if levels:
         sentences.append(f"Confidence intervals are at the {' or '.join(levels)} level.")
     return " ".join([*sentences, f"The analysis used endorder {VERSION}."])

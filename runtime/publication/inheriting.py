@@ -33,11 +33,13 @@ def inherited(table: ResultTable, source: ResultTable) -> Iterator[Ruling]:
 
 
 def bound_by(report: ResultTable, source: ResultTable) -> ResultTable:
-    """A series' report, under the rules of the result that the series was taken from.
+    """A series' report, with the labels and the rules of the result that it was taken from.
 
     What has a row for each time, or plots the series, would show its figures or nearly so. A
     correlogram or a model's coefficients would not.
     """
+    names = source.presentation.names
+    report = replace(report, presentation=replace(report.presentation, names=names))
     if f.RELEASE.name not in source.columns:
         return report
     plotted = [each.name for each in report.look.extras if each.form == "plot"]

@@ -10,6 +10,7 @@ from endorder.dsl.errors import EndorderError, counted, fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import DesignPlan, EstimatePlan, SamplePlan
 from endorder.dsl.signatures.estimators import signature_of
+from endorder.runtime.publication.labels import variables_of, with_labels
 from endorder.runtime.results import DesignSummary, ResultTable, WeightSummary
 from endorder.runtime.sampling.catalog import DrawnCatalog
 from endorder.runtime.sampling.describing import describe_sample, lonely_warnings
@@ -65,7 +66,9 @@ def run_sample(
         drawn = draw_once(frame, catalog)
         tables, own = run_estimates(drawn.design, once, drawn.catalog)
         summary = replace(own, words=(*summary.words, _ANALYSED, *own.words))
-    return tables + [simulate(frame, each, catalog) for each in simulations], summary
+    for plan in simulations:
+        tables.append(with_labels(simulate(frame, plan, catalog), variables_of(plan), frame.table))
+    return tables, summary
 
 
 def _foreseen(sample: SamplePlan, estimates: Sequence[EstimatePlan], catalog: Catalog) -> Needs:

@@ -11,6 +11,7 @@ from endorder.dsl.signatures.estimators import ESTIMATORS
 from endorder.runtime.arrays import Floats
 from endorder.runtime.inference.derivation import Agenda, Finding, Task
 from endorder.runtime.options import RunOptions, wants_covariance
+from endorder.runtime.publication.labels import variables_of, with_labels
 from endorder.runtime.publication.registry import derivation_of
 from endorder.runtime.results import DesignSummary, ResultTable, TreeNode, WeightSummary
 from endorder.runtime.survey.batches.batch import Batch, Survey
@@ -28,6 +29,7 @@ from endorder.runtime.survey.weights.account import summarise_adjustments
 from endorder.runtime.survey.weights.replicate_check.verdict import Verdict
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.imputation import first_copy
+from endorder.runtime.tables.table import Table
 
 # What is said of the design itself: its adjustments, its tree, and any units that look repeated.
 _About = tuple[WeightSummary | None, tuple[TreeNode | None, dict[int, Repeats]]]
@@ -76,7 +78,7 @@ def _run(
     pooling = pooling_in_words(copies)
     words, methods = describe(run.survey) + pooling, methods_of(run.survey) + pooling
     summary = DesignSummary(design.name, words, tree, weights, methods)
-    return _tables(agenda, catalog), summary, run.verdict
+    return _tables(agenda, first.table, catalog), summary, run.verdict
 
 
 def _about(survey: Survey, catalog: Catalog) -> Job[_About]:
@@ -98,11 +100,11 @@ def _measure(survey: Survey, tasks: Sequence[Task], options: RunOptions) -> Job[
         task.finding = finding
 
 
-def _tables(agenda: Agenda, catalog: Catalog) -> list[ResultTable]:
+def _tables(agenda: Agenda, data: Table, catalog: Catalog) -> list[ResultTable]:
     """Warnings wait until now, so that they come in the spec's order."""
     tables = []
     for task in agenda.results:
-        table = task.table()
+        table = with_labels(task.table(), variables_of(task.plan), data)
         shown = wants_covariance(catalog.options.covariance, len(table))
         tables.append(table if shown or task.plan.feeds_series else replace(table, covariance=None))
         for message in task.all_warnings():

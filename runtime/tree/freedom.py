@@ -40,6 +40,13 @@ class Freedom:
     def merge(self, following: "Freedom") -> "Freedom":
         return Freedom(self.units.merge(following.units), self.pools.merge(following.pools))
 
+    def of_groups(self, chosen: slice) -> "Freedom":
+        def part(whole: Tally) -> Tally:
+            counts, first, last = whole.counts[chosen], whole.first[chosen], whole.last[chosen]
+            return Tally(counts, first, last, whole.continues, whole.single)
+
+        return Freedom(part(self.units), part(self.pools))
+
     @property
     def degrees(self) -> Ints:
         return self.units.counts - self.pools.counts

@@ -86,8 +86,9 @@ def _rows_by_group(table: ResultTable) -> dict[_Group, list[int]]:
 
 
 def _title(table: ResultTable, group: _Group) -> str:
+    names = table.presentation.names
     words = [
-        f"{name} = {table.labels.get(name, {}).get(key) or key_text(key)}"
+        f"{names.get(name, name)} = {table.labels.get(name, {}).get(key) or key_text(key)}"
         for name, key in zip(table.groups or {}, group, strict=True)
         if key is not None
     ]

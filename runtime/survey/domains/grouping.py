@@ -20,6 +20,7 @@ from endorder.runtime.survey.batches.passes import Job, Pass, alongside
 from endorder.runtime.survey.domains.classes import Classes, find_classes
 from endorder.runtime.tables.matching import plain_keys
 from endorder.runtime.tables.schema import Needs, Origin
+from endorder.runtime.tree.freedom import Freedom
 from endorder.runtime.tree.scaling import Scope
 from endorder.runtime.tree.site import Site
 
@@ -41,6 +42,9 @@ class Grouping(Groups):
 
     def weights(self, batch: Batch) -> Floats:
         return batch.weights()
+
+    def freedom(self, batch: Batch, codes: Ints | None, used: Bools | None) -> Freedom:
+        return batch.first_stage(self.scope).freedom(codes, self.count, used)
 
 
 @dataclass(eq=False)

@@ -10,7 +10,8 @@ from endorder.dsl import limits
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import EstimatePlan
-from endorder.runtime.arrays import Ints
+from endorder.runtime.arrays import Bools, Ints
+from endorder.runtime.publication.overall import grouping_sets
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.classes import Classes
@@ -20,7 +21,18 @@ from endorder.runtime.survey.domains.grouping import (
     columns_to_classify,
     rows_to_classify,
 )
+from endorder.runtime.tree.cells import distinct
+from endorder.runtime.tree.freedom import Freedom
 from endorder.runtime.tree.scaling import Scope
+
+
+@dataclass(frozen=True)
+class Margin:
+    """`of_cells` has each cell's group, or -1. `span` is its groups' place among all margins'."""
+
+    grouping: Grouping
+    of_cells: Ints
+    span: slice
 
 
 @dataclass(eq=False)
@@ -30,6 +42,7 @@ class Cells(Grouping):
     _: KW_ONLY
     by: tuple[Name, ...]
     keys: pl.DataFrame
+    margins: Sequence[Margin]
 
     def codes(self, batch: Batch) -> Ints:
         if self not in batch.memo:
@@ -37,13 +50,16 @@ class Cells(Grouping):
         codes: Ints = batch.memo[self]
         return codes
 
-
-@dataclass(frozen=True)
-class Margin:
-    """`of_cells` has each cell's group, or -1."""
-
-    grouping: Grouping
-    of_cells: Ints
+    def freedom(self, batch: Batch, codes: Ints | None, used: Bools | None) -> Freedom:
+        """That of the margins' groups. A unit counts once in each, however many cells it is in."""
+        first_stage, count = batch.first_stage(self.scope), self.margins[-1].span.stop
+        units, cells = first_stage.pairs(codes, self.count, used)
+        pairs = []
+        for margin in self.margins:
+            groups = margin.of_cells[cells]
+            pairs.append((units * count + groups + margin.span.start)[groups >= 0])
+        found = distinct(np.concatenate(pairs), len(first_stage.starts) * count)[0]
+        return first_stage.freedom_of(*np.divmod(found, count), count)
 
 
 def find_cells(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) -> Job[Cells]:
@@ -69,18 +85,19 @@ def find_cells(survey: Survey, plan: EstimatePlan, warn: Callable[[str], None]) 
             f"{'is' if missing == 1 else 'are'} in no group"
         )
     scope = Scope(first_stage_only=survey.design.replicates is not None)
-    return Cells(keys.height, {}, scope, by=plan.by, keys=_in_order(survey, plan.by, keys))
-
-
-def margin_of(survey: Survey, cells: Cells, by: tuple[Name, ...]) -> Margin:
-    if not by:
-        return Margin(Grouping(scope=cells.scope), np.zeros(cells.count, int))
-    own = cells.keys.select(pl.nth([cells.by.index(name) for name in by]))
-    classes = Classes(by, _in_order(survey, by, own.drop_nulls().unique()))
-    keys = {name.text: classes.values(index) for index, name in enumerate(by)}
-    return Margin(
-        Domains(len(classes), keys, cells.scope, classes=classes), _places(own, classes.keys)
-    )
+    keys, margins = _in_order(survey, plan.by, keys), list[Margin]()
+    for by in grouping_sets(plan) if keys.height else ():
+        grouping, of_cells = Grouping(scope=scope), np.zeros(keys.height, int)
+        if by:
+            own = keys.select(pl.nth([plan.by.index(name) for name in by]))
+            classes = Classes(by, _in_order(survey, by, own.drop_nulls().unique()))
+            columns = {name.text: classes.values(index) for index, name in enumerate(by)}
+            grouping = Domains(len(classes), columns, scope, classes=classes)
+            of_cells = _places(own, classes.keys)
+        if grouping.count:
+            start = margins[-1].span.stop if margins else 0
+            margins.append(Margin(grouping, of_cells, slice(start, start + grouping.count)))
+    return Cells(keys.height, {}, scope, by=plan.by, keys=keys, margins=margins)
 
 
 def _keys(batch: Batch, by: Sequence[Name]) -> pl.DataFrame:

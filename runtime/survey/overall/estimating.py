@@ -10,7 +10,6 @@ from endorder.dsl.plan import EstimatePlan, Estimator
 from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.inference.estimates import Covariance, Estimates
 from endorder.runtime.inference.groups import Groups
-from endorder.runtime.publication.overall import grouping_sets
 from endorder.runtime.publication.stacking import margin_order, side_by_side
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.survey.batches.passes import Job, together
@@ -18,7 +17,7 @@ from endorder.runtime.survey.domains.grouping import Grouping
 from endorder.runtime.survey.estimating import of_statistics, value_labels, without_groups
 from endorder.runtime.survey.estimators.combining import gives_covariance, warn_of_skipped_rows
 from endorder.runtime.survey.estimators.registry import ESTIMATORS
-from endorder.runtime.survey.overall.cells import find_cells, margin_of
+from endorder.runtime.survey.overall.cells import find_cells
 from endorder.runtime.survey.overall.totals import Totals, margin_totals
 from endorder.runtime.survey.variance.measuring import measure
 from endorder.runtime.survey.variance.statistic import Domain, Statistic
@@ -31,14 +30,12 @@ def estimate_with_margins(
 ) -> Job[Estimates]:
     assert isinstance(plan.value, Estimator)
     cells = yield from find_cells(survey, plan, warn)
-    margins = [margin_of(survey, cells, by) for by in grouping_sets(plan)]
-    margins = [each for each in margins if each.grouping.count]
-    if not (cells.count and margins):
+    if not (margins := cells.margins):
         warn("no row passes where, so there are no groups")
         return without_groups(Grouping(0, {name.text: [] for name in plan.by}))
     domain = Domain(survey, cells, plan.value.conditions, plan.options, warn, (), plan.counts_cases)
     statistics = yield from ESTIMATORS[plan.call.name](plan.call, domain)
-    groups = sum(each.grouping.count for each in margins)
+    groups = margins[-1].span.stop
     full = gives_covariance(plan, covariance, groups * sum(len(s.terms) for s in statistics))
     known: Sequence[Totals | None] = [None] * len(margins)
     # Under an adjustment each margin has residuals of its own, which replicates do without.

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from endorder.runtime.arrays import Floats, Ints, sum_by
 from endorder.runtime.survey.batches.batch import Batch
-from endorder.runtime.survey.batches.passes import Job, Pass, together
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.overall.cells import Margin
 from endorder.runtime.survey.variance.joint import Joint
 from endorder.runtime.survey.variance.layout import Layout
@@ -16,7 +15,6 @@ from endorder.runtime.survey.variance.moments import leaves_of, with_blocks
 from endorder.runtime.survey.variance.statistic import Statistic
 from endorder.runtime.survey.variance.usage import Usage
 from endorder.runtime.tree.cells import Cells, distinct
-from endorder.runtime.tree.freedom import Freedom
 from endorder.runtime.tree.walk import Summary, walk
 
 Totals = tuple[Joint, tuple[Usage, ...]]
@@ -29,11 +27,10 @@ def margin_totals(
     layout = Layout(statistics, full=False, combined=False, from_stage=0)
     layout.check_size()
     summed = _replicated if layout.domain.survey.replicates else _linearized
-    jobs: list[Job[Any]] = [summed(layout, margins, full), _freedoms(statistics, margins)]
-    (joints, usages), freedoms = yield from together(jobs)
+    joints, usages = yield from summed(layout, margins, full)
     return [
-        (joint, tuple(_usage(usage, margin, each) for usage, each in zip(usages, own, strict=True)))
-        for joint, margin, own in zip(joints, margins, zip(*freedoms, strict=True), strict=True)
+        (joint, tuple(_usage(usage, margin) for usage in usages))
+        for joint, margin in zip(joints, margins, strict=True)
     ]
 
 
@@ -102,36 +99,14 @@ def _regrouped(cells: Cells, into: Ints, count: int) -> Cells:
     )
 
 
-def _freedoms(
-    statistics: Sequence[Statistic], margins: Sequence[Margin]
-) -> Job[tuple[tuple[Freedom, ...], ...]]:
-    """By statistic and margin. A first-stage unit counts once, however many cells it is in."""
-    cells = statistics[0].domain.grouping
-
-    def work(batch: Batch) -> tuple[tuple[Freedom, ...], ...]:
-        first_stage = batch.first_stage(cells.scope)
-
-        def freedom(units: Ints, seen: Ints, margin: Margin) -> Freedom:
-            groups, count = margin.of_cells[seen], margin.grouping.count
-            pairs = distinct((units * count + groups)[groups >= 0], len(first_stage.starts) * count)
-            return first_stage.freedom_of(*np.divmod(pairs[0], count), count)
-
-        samples = (each.domain.sample(batch) for each in statistics)
-        pairs = (first_stage.pairs(each.groups, cells.count, each.counted) for each in samples)
-        return tuple(tuple(freedom(*pair, margin) for margin in margins) for pair in pairs)
-
-    found: tuple[tuple[Freedom, ...], ...] = yield Pass(work)
-    return found
-
-
-def _usage(cells: Usage, margin: Margin, freedom: Freedom) -> Usage:
+def _usage(cells: Usage, margin: Margin) -> Usage:
     def counted(counts: Ints) -> Ints:
         return _summed(counts, margin).astype(int)
 
     return replace(
         cells,
         rows=counted(cells.rows),
-        freedom=freedom,
+        freedom=cells.freedom.of_groups(margin.span),
         products=_summed(cells.products, margin) if cells.products.size else cells.products,
         lonely=0 if isinstance(cells.lonely, int) else counted(cells.lonely),
         varying=0 if isinstance(cells.varying, int) else counted(cells.varying),

@@ -7,7 +7,7 @@ import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats, Ints, both
 from endorder.runtime.survey.batches.passes import added
-from endorder.runtime.survey.domains.grouping import Crossed
+from endorder.runtime.survey.domains.grouping import Crossed, Grouping
 from endorder.runtime.survey.variance.statistic import Sample, Statistic, Variables
 from endorder.runtime.tree.freedom import Freedom
 from endorder.runtime.tree.lonely import averages
@@ -60,11 +60,11 @@ def usage_of(
             return np.array([batch.height if kept is None else np.count_nonzero(kept)])
         return np.bincount(groups if kept is None else groups[kept], minlength=size)
 
-    def count(groups: Ints | None, size: int, used: Bools | None) -> tuple[Ints, Freedom]:
+    def count(groups: Ints | None, grouping: Grouping, used: Bools | None) -> tuple[Ints, Freedom]:
         if (key := (id(groups), id(used))) not in counts:
             kept = both(used, batch.weighted)
-            rows = tally(groups, size, kept)
-            counts[key] = rows, batch.first_stage(scope).freedom(groups, size, kept)
+            rows = tally(groups, grouping.count, kept)
+            counts[key] = rows, grouping.freedom(batch, groups, kept)
         return counts[key]
 
     skipped = [_skipped(sample) for sample in samples]
@@ -74,7 +74,7 @@ def usage_of(
         if own.products:
             weights = domain.grouping.weights(batch)
             products = np.hstack([domain.totals(sample, [a], weights * b) for a, b in own.products])
-        found = count(sample.groups, domain.grouping.count, sample.used)
+        found = count(sample.groups, domain.grouping, sample.used)
         marked = [
             tally(sample.groups, domain.grouping.count, both(sample.counted, m)) for m in marks
         ]
@@ -89,7 +89,7 @@ def usage_of(
         ]
         used = _either(alike, batch.height)
         uneven = np.logical_or.reduce(skipped) & _either(samples, batch.height)
-        found = count(samples[0].groups, grouping.count, used)
+        found = count(samples[0].groups, grouping, used)
         usages.append(Usage(*found, int(np.count_nonzero(uneven)), np.zeros(0)))
     if isinstance(crossed := statistics[0].domain.grouping, Crossed):
         assert samples[0].groups is not None

@@ -179,3 +179,29 @@ def test_a_series_of_suppressed_estimates_is_withheld_in_that_group_alone():
         return everything_read(outcome)
 
     assert read(1) == read(5)
+
+
+def test_labels_stand_for_names_in_every_format_but_not_in_the_data():
+    lines = ["a = mean(y) by sex", "b = regression(ill ~ y)", "c = summary(y > 9) by sex"]
+    data = 'label y = "Weekly pay"\nlabel sex = "Gender"\nlet high = y > 9'
+    outcome = outcome_of(*lines, data=data)
+    for name, text in everything_read(outcome).items():
+        assert ("Weekly pay" in text, "Gender" in text) == (True, True), name
+    assert {"term": "y", "group": {"sex": 1}}.items() < next(outcome.results["a"].rows()).items()
+    assert "Weekly pay" not in "".join(shown("y = mean(y) / 2", "h = mean(high)", data=data))
+
+
+@pytest.mark.parametrize("suffix", ["dta", "sav", "xpt"])
+def test_a_files_labels_are_used_unless_the_spec_has_its_own(suffix, tmp_path):
+    import pandas
+    import pyreadstat
+
+    write = getattr(pyreadstat, f"write_{suffix.replace('xpt', 'xport')}")
+    labels = {"y": "Weekly pay", "sex": "From the file"}
+    write(pandas.DataFrame(TABLE), str(tmp_path / f"t.{suffix}"), column_labels=labels)
+    (spec := tmp_path / "t.eo").write_text(
+        f'data t from "t.{suffix}" {{ label sex = "Gender" }}\n{DESIGN}'
+        "estimate on d { r = mean(Y) by SEX }"
+    )
+    _, subject, headings, *_ = repr(endorder.run(spec)["r"]).splitlines()
+    assert (subject, headings.split()[0]) == ("Weekly pay", "Gender")
