@@ -54,7 +54,7 @@ def divide_by(polynomial: Floats, values: Floats) -> Floats:
     from scipy.linalg.blas import dtbsv
 
     block = min(len(values), max(order, _BAND_ENTRIES // (order + 1)))
-    band = np.tile(polynomial, (block, 1)).T
+    band = polynomial[None].repeat(block, 0).T
     for start in range(0, len(values), block):
         part = solved[start : start + block]
         if start:

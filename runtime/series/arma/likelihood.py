@@ -99,6 +99,10 @@ class Likelihood:
     def cost(self) -> int:
         return work_of(len(self.columns), self.orders, self.gaps)
 
+    @property
+    def cost_near_edge(self) -> int:
+        return self.cost + _DECIMAL_WORK * (self.orders.p + 1) ** 2
+
     def head(self, n: int) -> "Likelihood":
         """That of the first n values that are not gaps, with no work counted yet."""
         head = copy(self)
@@ -155,13 +159,12 @@ class Likelihood:
 
     def whiten(self, point: Floats) -> Innovations | None:
         """The columns' innovations, without the gaps. None if the model is not stationary."""
-        self.work += _CALL_OVERHEAD + self.cost
         ar, ma = self.orders.polynomials(point)
         share = error_share(ar, self.least_share) if self.orders.p else 1
+        near_edge = abs(share) < self.least_share
+        self.work += _CALL_OVERHEAD + (self.cost_near_edge if near_edge else self.cost)
         if share <= -self.least_share:
             return None
-        near_edge = share < self.least_share
-        self.work += near_edge * _DECIMAL_WORK * len(ar) ** 2
         try:
             found = _whiten(self.columns, ar, ma, near_edge, self.gaps)
         except np.linalg.LinAlgError:

@@ -39,17 +39,17 @@ class Factor:
         """Whether no lag is left out, as in [1, 2, 3] or [4, 8]."""
         return self.last_lag == len(self.lags) * self.spacing
 
-    def polynomial(self, point: Floats) -> Floats:
-        """In powers of B^period."""
-        polynomial = np.zeros(self.last_lag + 1)
-        polynomial[0], polynomial[self.lags] = 1, self.sign * point[self.places]
+    def polynomial(self, point: Floats, apart: int = 1) -> Floats:
+        """In powers of B^period, or with its powers so far `apart`."""
+        polynomial = np.zeros(self.last_lag * apart + 1)
+        polynomial[0], polynomial[::apart][self.lags] = 1, self.sign * point[self.places]
         return polynomial
 
     def is_stable(self, point: Floats, radius: float = 1) -> bool:
         """Whether every reciprocal root is smaller than `radius`."""
         if sum(map(abs, point[self.places].tolist())) < radius**self.last_lag - 1e-9:
             return True
-        return is_stable(self.polynomial(self.scaled(point, 1 / radius)))
+        return is_stable(self.polynomial(point if radius == 1 else self.scaled(point, 1 / radius)))
 
     def radius(self, point: Floats) -> float:
         return root_radius(self.polynomial(point))
@@ -124,7 +124,6 @@ class Orders:
 def product(factors: list[Factor], point: Floats) -> Floats:
     whole: Floats | None = None
     for factor in factors:
-        spread = np.zeros(factor.last_lag * factor.period + 1)
-        spread[:: factor.period] = factor.polynomial(point)
+        spread = factor.polynomial(point, factor.period)
         whole = spread if whole is None else np.convolve(whole, spread)
     return np.ones(1) if whole is None else whole

@@ -5,6 +5,7 @@ which is quadratic in the order and, unlike root finding, loses nothing at a rep
 """
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,8 +35,7 @@ def lower_orders(polynomial: Floats) -> Iterator[Floats]:
 
 def is_stable(polynomial: Floats) -> bool:
     """Whether every root is outside the unit circle: stationary for AR, invertible for MA."""
-    size = np.abs(polynomial[1:])
-    if size.max(initial=0) < 1 and size.sum() < 1 - _UNIT_MARGIN:
+    if sum(map(abs, polynomial.tolist())) < 2 - _UNIT_MARGIN:
         return True
     with np.errstate(all="ignore"):
         return all(abs(each[-1]) < 1 - _UNIT_MARGIN for each in lower_orders(polynomial))
@@ -47,7 +47,7 @@ def error_share(polynomial: Floats, enough: float) -> float:
     It is at least `enough` if the true share is, and at most -`enough` only if the polynomial is
     plainly unstable. The recursion stops in between, where it would go on to lose its digits.
     """
-    if (bound := max(1 - float(np.abs(polynomial[1:]).sum()), 0) ** 2) >= enough:
+    if (bound := max(2 - sum(map(abs, polynomial.tolist())), 0) ** 2) >= enough:
         return bound
     share = 1.0
     for each in lower_orders(polynomial):
@@ -85,14 +85,14 @@ def ar_autocovariances(polynomial: Floats, lags: int) -> Floats:
 
     The Yule-Walker equations, solved for the covariances (McLeod 1975, as Dharan uses it).
     """
-    order = len(polynomial) - 1
-    equations, rows = np.zeros((order + 1, order + 1)), np.arange(order + 1)
-    for lag in np.flatnonzero(polynomial).tolist():
-        equations[rows, np.abs(rows - lag)] += polynomial[lag]
-    covariances = np.zeros(max(order, lags) + 1)
-    covariances[: order + 1] = np.linalg.solve(equations, (rows == 0).astype(float))
-    for lag in range(order + 1, lags + 1):
-        covariances[lag] = -polynomial[:0:-1] @ covariances[lag - order : lag]
+    size = len(polynomial)
+    places = _distances(size) + size * np.arange(size)[:, None]
+    equations = np.bincount(places.ravel(), polynomial[None].repeat(size, 0).ravel(), size * size)
+    covariances, right = np.zeros(max(size, lags + 1)), np.zeros(size)
+    right[0], backwards = 1, -polynomial[:0:-1]
+    covariances[:size] = np.linalg.solve(equations.reshape(size, size), right)
+    for lag in range(size, lags + 1):
+        covariances[lag] = backwards @ covariances[lag - size + 1 : lag]
     return covariances[: lags + 1]
 
 
@@ -104,6 +104,10 @@ def arma_autocovariances(ar: Floats, of_ma: Floats, lags: int) -> Floats:
 
 
 def toeplitz(first_row: Floats) -> Floats:
-    positions = np.arange(len(first_row))
-    distances: Ints = np.abs(positions[:, None] - positions)
-    return first_row[distances]
+    return first_row[_distances(len(first_row))]
+
+
+@lru_cache(maxsize=4)
+def _distances(size: int) -> Ints:
+    """|i - j|, which a search needs thousands of times at one size."""
+    return np.abs(np.arange(size)[:, None] - np.arange(size))
