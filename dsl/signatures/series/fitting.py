@@ -21,7 +21,7 @@ _FIGURES = (
     f.Field("aic", "AIC", "two_decimals"),
     f.Field("bic", "BIC", "two_decimals"),
 )
-FIT = f.Extra("fit", "fit", f.Look(_FIGURES), "record")
+FIT = f.Extra("fit", "how well the model fits", f.Look(_FIGURES), "record")
 PAST = f.Extra("past", "the series", f.Look((s.TIME, f.ESTIMATE)), "plot")
 _LAG_LISTS = tuple(
     f.Field(name, heading, diff="exact")

@@ -7,7 +7,10 @@ from endorder.dsl.signatures.series import shared as s
 from endorder.dsl.signatures.series.shared import StepSignature
 
 SIGNAL = f.Extra(
-    "fit", "fit", f.Look((f.Field("variance", "Variance of the signal's differences"),)), "record"
+    "fit",
+    "how much the signal moves",
+    f.Look((f.Field("variance", "Variance of its differences"),)),
+    "record",
 )
 
 STEPS = (
@@ -28,7 +31,8 @@ STEPS = (
             (
                 s.TIME,
                 f.Field("direct", "Direct", "with_error"),
-                f.Field("direct_reach", "Its margin", "plus_minus", stored=False),
+                # Half the width of its interval, for the plot.
+                f.Field("direct_reach", "", role="layout", stored=False),
                 *f.INTERVAL,
             ),
             plot="trend",

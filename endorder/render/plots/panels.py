@@ -73,7 +73,8 @@ def time_axis(axes: Axes, times: Sequence[object]) -> None:
         wanted = {f"{tick:.0f}" for tick in rounded.tick_values(float(names[0]), float(names[-1]))}
         yearly = [at for at, name in enumerate(names) if name in wanted]
     places = yearly if len(yearly) > 2 else range(len(names))
-    ticks = places[:: -(-len(places) // most)]
+    least = -(-len(places) // most)
+    ticks = places[:: next((step for step in (1, 2, 3, 4, 6, 10, 12) if step >= least), least)]
     axes.set_xticks(ticks, [names[at] for at in ticks])
     axes.set_xlim(-0.5 - len(names) / 100, len(names) * 1.01 - 0.5)
 

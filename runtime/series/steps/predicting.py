@@ -109,8 +109,13 @@ def _future_regressors(step: StepContext, fit: Fit) -> Floats:
     """A row for each step."""
     model = step.call["model"].text
     given: Mapping[Label, tuple[float, ...]] = step.call["x"] or {}
-    values = {key.text: column for key, column in given.items()}
     names = [each.text if isinstance(each, Name) else phrase(each) for each in fit.regressors]
+    # An expression is the same however it is spaced.
+    unspaced = {name.replace(" ", ""): name for name in names} | {name: name for name in names}
+    values = {
+        unspaced.get(key.text) or unspaced.get(key.text.replace(" ", ""), key.text): column
+        for key, column in given.items()
+    }
     for key in (key for key in values if key not in names):
         cure = did_you_mean(key, names, "regressors") or "remove x"
         raise SeriesFault(f"{model} has no regressor {key}", cure, "x")

@@ -175,3 +175,14 @@ def test_a_window_of_no_width_gives_the_raw_periodogram():
     waves = np.exp(-2j * np.pi * np.outer(np.arange(n // 2 + 1), np.arange(n)) / n)
     expected = np.abs(waves @ (NILE - NILE.mean())) ** 2 / (2 * np.pi * n)
     assert_allclose(report(NILE, "spectrum(m = 0)")["estimate"], expected, atol=1e-6)
+
+
+def test_autocovariances_start_at_lag_0():
+    found = report(NILE, "autocovariance(lags = 3)")
+    assert found["lag"] == [0, 1, 2, 3]
+    assert_allclose(found["estimate"], covariances(NILE, 3))
+
+
+def test_values_keep_the_positions_that_they_were_taken_at():
+    found = report([None, 1, 4, 9, 16], "values()", "difference(); window(first = 2)")
+    assert found == {"time": [4, 5], "estimate": [5, 7]}

@@ -140,3 +140,12 @@ def test_equations_show_their_signs():
 def test_a_series_that_its_past_predicts_exactly_is_refused(call):
     time = np.linspace(-10, 10, 400)
     assert "rounding error" in refused(time * np.exp(-(time**2)), f"r = {call}")
+
+
+def test_a_stated_ar_fit_takes_the_place_of_the_series_own():
+    """For an AR(1), ci(0) is (1 + a^2) / variance and ci(1) is -a / variance."""
+    found = report(NILE, "subset_ma(ar = [-0.5], variance = 4, criterion = schwarz, keep = 1)")
+    assert found["coefficients"] == [[pytest.approx(-0.4)]]
+    assert found["bic"] == [pytest.approx(100 * np.log(1.25 / 4 * (1 - 0.4**2)) + np.log(100))]
+    assert "has no variance" in refused(NILE, "r = subset_ma(ar = [0.5])")
+    assert "its own order" in refused(NILE, "r = subset_ma(ar = [0.5], variance = 1, order = 2)")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from endorder.runtime.series.arma.descent import descend
 from endorder.runtime.series.arma.information import information_matrix
-from endorder.runtime.series.arma.maximum import maximize
 from endorder.runtime.series.arma.models import Model
 from endorder.runtime.series.arma.polynomials import is_stable
 from endorder.runtime.series.steps import planning
@@ -50,10 +50,10 @@ def test_any_model_matches_sums_of_impulse_responses(seed):
 
 def test_planned_errors_match_the_spread_of_simulated_fits():
     ar, ma, n = {1: 0.6}, {2: 0.4}, 400
-    fits = [
-        maximize(likelihood_of(arma_series(ar, ma, n, seed), [1], [2], False)).model.coefficients()
-        for seed in range(100)
-    ]
+    likelihoods = (
+        likelihood_of(arma_series(ar, ma, n, seed), [1], [2], False) for seed in range(100)
+    )
+    fits = [descend(each.loss, np.array([0.6, 0.4]), 1e-8, 50).point for each in likelihoods]
     covariance = np.linalg.inv(information_matrix(Model(ar, ma))) / n
     # With 100 fits, a standard deviation is known to 7% and this correlation to 0.09.
     se = planned(f"standard_errors(ar = [0.6], ma = [0, 0.4], n = {n})")["se"]
@@ -135,3 +135,21 @@ def test_recovery_that_cannot_succeed_or_finish_is_refused(monkeypatch):
     monkeypatch.setattr(planning, "RECOVERY_WORK", 10**8)
     message = refusal("series s { r = recovery(ar = [0.5], n = 99, repeats = 20000) }")
     assert "20,000 such searches would pass the limit" in message
+
+
+@pytest.mark.parametrize("ma", ["ma = [0.4]", "ma = [-0.4], signs = box_jenkins"])
+def test_a_models_own_correlations_are_those_of_armaacf_in_r(ma):
+    found = planned(f"model(ar = {{1 = 0.5, 4 = 0.2}}, {ma}, lags = 4)")
+    assert found["lag"] == [1, 2, 3, 4]
+    assert_allclose(found["acf"], [0.738324890708, 0.461453056693, 0.378391506488, 0.389195753244])
+    assert_allclose(
+        found["pacf"], [0.738324890708, -0.183941386461, 0.252177579903, 0.100335128738]
+    )
+    assert_allclose(found["iacf"], [-0.63744301, 0.21869559, 0.00322580026, -0.10207258])
+
+
+def test_a_model_that_is_not_invertible_has_no_inverse_correlations():
+    done = run("series s { r = model(ma = [2], lags = 1) }")
+    assert list(done.results["r"].rows()) == [{"lag": 1, "acf": 0.4, "pacf": 0.4, "iacf": None}]
+    assert "not invertible" in done.warnings[0]
+    assert "not stationary" in refusal("series s { r = model(ar = [1]) }")
