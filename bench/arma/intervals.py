@@ -8,7 +8,7 @@ so they run a little short of their level on a short series.
 
 from cases import at_lag, drawn, np, pl, run
 
-REPEATS, N, STEPS = 400, 150, 12
+REPEATS, N, STEPS = 1_000, 150, 12
 AIRLINE = "difference(); difference(lag = 12); fit = arma(ma = [1], seasonal_ma = [1], period = 12"
 
 
@@ -22,20 +22,20 @@ def coverage(series: list[np.ndarray], steps: str, share_missing: float = 0) -> 
     return held.reshape(REPEATS, STEPS).mean(axis=0)
 
 
-def draws(ar: list, ma: list) -> list[np.ndarray]:
-    return [np.array(drawn(N + STEPS, seed, ar, ma)) for seed in range(REPEATS)]
+def draws(batch: int, ar: list, ma: list) -> list[np.ndarray]:
+    return [np.array(drawn(N + STEPS, batch * REPEATS + seed, ar, ma)) for seed in range(REPEATS)]
 
 
 if __name__ == "__main__":
-    seasonal = draws([[1, -1], at_lag(12, -1)], [[1, -0.4], at_lag(12, -0.6)])
+    seasonal = draws(0, [[1, -1], at_lag(12, -1)], [[1, -0.4], at_lag(12, -0.6)])
     models = {
-        "AR(2)": (draws([[1, -1.1, 0.4]], []), "fit = arma(ar = [1, 2])"),
+        "AR(2)": (draws(1, [[1, -1.1, 0.4]], []), "fit = arma(ar = [1, 2])"),
         "airline, after log": (
             [np.exp(y / 100) for y in seasonal],
             f"log(); {AIRLINE}, mean = false)",
         ),
         "ARIMA(1, 1, 0), a fifth missing": (
-            draws([[1, -1], [1, -0.5]], []),
+            draws(2, [[1, -1], [1, -0.5]], []),
             "difference(); fit = arma(ar = [1], mean = false)",
             0.2,
         ),

@@ -1,7 +1,8 @@
 """Minimizing a smooth function that is infinite outside a region.
 
 scipy's line searches assume finite values. Backtracking needs no such thing, and with it BFGS is
-only a few lines.
+only a few lines. In its place, scipy's BFGS and L-BFGS-B reach the same ARMA fits in about twice
+the time, and its SLSQP can miss them (bench/arma/optimisers.py).
 """
 
 import math

@@ -110,4 +110,4 @@ def toeplitz(first_row: Floats) -> Floats:
 @lru_cache(maxsize=4)
 def _distances(size: int) -> Ints:
     """|i - j|, which a search needs thousands of times at one size."""
-    return np.abs(np.arange(size)[:, None] - np.arange(size))
+    return np.asarray(np.abs(np.arange(size)[:, None] - np.arange(size)))

@@ -49,7 +49,8 @@ def test_near_a_unit_root_a_seasonal_factor_is_the_same_lags_written_out():
 
 def test_both_ma_factors_reach_the_edge_and_take_the_other_signs():
     call = "arma(ma = [1], seasonal_ma = [1], period = 4, mean = false, signs = box_jenkins)"
-    done = outcome(NOISE, f"difference(); difference(lag = 4); r = {call}")
+    noise = np.random.default_rng(1).standard_normal(48)
+    done = outcome(noise, f"difference(); difference(lag = 4); r = {call}")
     assert_allclose(done.results["r"].columns["estimate"], [1, 1], atol=1e-5)
     assert "edge of the invertible" in done.warnings[0]
 
@@ -66,7 +67,8 @@ def test_without_arma_terms_it_is_least_squares():
 
 def test_the_ranking_is_that_of_arima_and_its_best_model_stands_in_later():
     steps = """best = best_arma(max_ar = 2, max_ma = 1, keep = 4); next = forecast(best)
-    fit = arma(ar = [1], ma = [1]); same = forecast(fit); residuals(best); r = portmanteau(lags = 5)"""
+    fit = arma(ar = [1], ma = [1]); same = forecast(fit)
+    residuals(best); r = portmanteau(lags = 5)"""
     results = outcome(NILE, steps).results
     found = fields(results["best"])
     assert (found["ar"], found["ma"]) == ([[1], [1, 2], [1, 2], [1]], [[1], [1], [], []])

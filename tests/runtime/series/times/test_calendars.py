@@ -87,11 +87,12 @@ def test_an_empty_row_is_a_gap(tmp_path):
     assert [row["estimate"] for row in run(spec).results["v"].rows()] == [1, 2, None, 4, 5]
 
 
+REFUSING = "mean acf pacf iacf autocovariance spectrum portmanteau ar subset_ar subset_ma"
+
+
 @pytest.mark.parametrize(
-    "step",
-    ["r = mean()", "r = acf()", "r = pacf()", "r = iacf()", "r = autocovariance()", "r = spectrum()",
-     "r = portmanteau()", "r = ar()", "r = subset_ar()", "r = subset_ma()", "detrend(); r = values()"],
-)  # fmt: skip
+    "step", [*(f"r = {kind}()" for kind in REFUSING.split()), "detrend(); r = values()"]
+)
 def test_a_step_that_cannot_pass_over_gaps_says_so(step):
     message = refused([*NILE[:9], None, *NILE[9:]], f"take(x, gaps = allow); {step}")
     assert "cannot pass over gaps, and the series has 1 gap, the first at position 10" in message
