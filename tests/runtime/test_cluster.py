@@ -51,6 +51,16 @@ def test_measures_of_inequality_are_the_same_as_in_memory(workers, parts, settin
     assert_same_results(found, run(text, **SURVEY.tables()))
 
 
+@pytest.mark.parametrize("setting", ["", "replicates bootstrap(count = 4)"])
+def test_models_are_the_same_as_in_memory(workers, parts, setting):
+    text = SURVEY.design(setting) + (
+        "estimate on d { a = margins(ordinal(g ~ x), x, at = 2); b = survival(x, event = b) by h\n"
+        "c = cox(x ~ h, event = b); p = predict(glm(x ~ b, family = gamma), at = {b = 1}) }"
+    )
+    found = run(text, {"workers": workers, "batch_rows": 100, "covariance": "none"}, people=parts)
+    assert_same_results(found, run(text, {"covariance": "none"}, **SURVEY.tables()), 1e-8)
+
+
 @pytest.mark.parametrize("lonely", ["adjust", "average"])
 def test_a_lonely_stratum_borrows_from_other_workers(workers, lonely):
     people = SURVEY.tables()["people"].filter((pl.col("k0") != 3) | (pl.col("k1") == 1))

@@ -13,10 +13,10 @@ from endorder.dsl.errors import listing
 from endorder.runtime.arrays import Bools, Floats, divide
 from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.models.failures import Failures
+from endorder.runtime.survey.models.matrices import scaled_eigen
 from endorder.runtime.survey.models.model_matrix import ModelMatrix
 from endorder.runtime.survey.models.outcomes import Outcome
 from endorder.runtime.survey.models.rows import ModelRows, used_rows
-from endorder.runtime.survey.models.solver import scaled_eigen
 from endorder.runtime.survey.variance.statistic import Sample
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tree.covariance import gram

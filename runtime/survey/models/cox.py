@@ -12,13 +12,14 @@ from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats, Ints
 from endorder.runtime.survey.batches.passes import Job, done
 from endorder.runtime.survey.models.basis import Basis, condition
-from endorder.runtime.survey.models.failures import Failures
+from endorder.runtime.survey.models.failures import Failures, report_unsolved
 from endorder.runtime.survey.models.held import Histories, hold_histories, in_batch
+from endorder.runtime.survey.models.matrices import times
 from endorder.runtime.survey.models.model_matrix import model_matrix
 from endorder.runtime.survey.models.outcomes import Outcome
 from endorder.runtime.survey.models.partial_likelihood import PartialLikelihood
 from endorder.runtime.survey.models.rows import used_rows
-from endorder.runtime.survey.models.solver import Equations, report_unsolved, solve, times
+from endorder.runtime.survey.models.solver import Equations, solve
 from endorder.runtime.survey.models.statistics import as_coefficients, fitted_statistic
 from endorder.runtime.survey.variance.statistic import Domain, Statistic
 

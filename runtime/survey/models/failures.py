@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from endorder.dsl.errors import Span, fault
-from endorder.runtime.arrays import Bools
+from endorder.dsl.errors import Span, fault, listing
+from endorder.runtime.arrays import Bools, Floats
+from endorder.runtime.survey.models.solver import Solution
 from endorder.runtime.survey.variance.statistic import Domain
 
 
@@ -35,3 +36,30 @@ class Failures:
     def add_empty(self, groups: Bools) -> None:
         """A group with no usable rows gets the same warning as under any other estimator."""
         self.groups = self.groups | groups
+
+
+def report_unsolved(
+    solution: Solution, moved: Floats, terms: list[str], failures: Failures
+) -> None:
+    """`moved` is how far the full sample's `drift` takes each term, in comparable units."""
+    unsolved = np.isnan(solution.coefficients[0, :, 0])
+    if (group := failures.first(unsolved)) is None:
+        return
+    sizes = np.abs(np.nan_to_num(moved[group]))
+    names = listing(
+        [t for t, size in zip(terms, sizes, strict=True) if size >= 1e-3 * sizes.max()], 10
+    )
+    cure = "drop such a term, or merge its levels"
+    if solution.separated[0, group]:
+        flaw = (
+            "it does not converge, because of separation: "
+            f"{names} can predict some outcomes perfectly"
+        )
+    elif solution.blocked[0, group]:
+        flaw = f"it does not converge, because {names} would take fitted means out of their range"
+        cure = "choose another link or family; for risk ratios, use family = poisson"
+    elif solution.uninformed[0, group]:
+        flaw = f"it does not converge, because the outcomes say nothing of some mix of {names}"
+    else:
+        flaw = f"it does not converge: the coefficients of {names} go on changing"
+    failures.report(unsolved, flaw, cure, opening="the model cannot be fitted; ")

@@ -13,12 +13,13 @@ from endorder.runtime.arrays import Floats, divide
 from endorder.runtime.survey.batches.passes import Job, done, together
 from endorder.runtime.survey.models.basis import Basis, Conditioned, condition
 from endorder.runtime.survey.models.equations import StreamedEquations
-from endorder.runtime.survey.models.failures import Failures
+from endorder.runtime.survey.models.failures import Failures, report_unsolved
+from endorder.runtime.survey.models.matrices import inverse, times
 from endorder.runtime.survey.models.model import Model, Term
 from endorder.runtime.survey.models.model_matrix import model_matrix
 from endorder.runtime.survey.models.outcomes import find_outcome, outcome_means, refuse_out_of_range
 from endorder.runtime.survey.models.rows import ModelRows, spread_out
-from endorder.runtime.survey.models.solver import inverse, report_unsolved, solve, times
+from endorder.runtime.survey.models.solver import solve
 from endorder.runtime.survey.models.statistics import as_coefficients, fitted_statistic
 from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic
 
@@ -58,7 +59,7 @@ def fit_model(model: Model, call: Bound, domain: Domain) -> Job[Fit]:
     formula: Formula = call["formula"]
     offset = call.values.get("offset")
     matrix = yield from model_matrix(formula, domain, offset)
-    outcome = yield from find_outcome(model, formula.response, offset, matrix.domain)
+    outcome = yield from find_outcome(model, matrix, offset)
     failures = Failures(matrix.domain, call.span)
     checks: list[Job[object]] = [
         refuse_out_of_range(formula.response, model.outcomes, failures)

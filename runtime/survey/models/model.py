@@ -66,6 +66,7 @@ class Range:
 
 class Model(ABC):
     """`y` has one row of numbers or, if the model is `categorical`, an indicator for each class.
+    Their order matters if it is `ordered`.
 
     A `linear` model's scores are y less the predictor, so least squares solves it in one step.
     With one equation, the `link` gives the start and the prediction. In any model it is the scale
@@ -75,6 +76,7 @@ class Model(ABC):
     link: Link
     outcomes: Range | None = None
     categorical = False
+    ordered = False
     linear = False
     takes_constant_outcome = False
 

@@ -15,7 +15,7 @@ from endorder.runtime.survey.models.model import Entries, Level, Model, Term
 
 
 class Ordinal(Model):
-    link, categorical = links.LOGIT, True
+    link, categorical, ordered = links.LOGIT, True, True
 
     def start(self, means: Floats) -> Floats:
         return self.link.forward(np.cumsum(means, 0)[:-1])

@@ -1,10 +1,12 @@
 """A model's outcome and offset: read them, and find the groups where they allow no fit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from endorder.dsl.errors import fault
+from endorder.dsl import limits
+from endorder.dsl.errors import fault, listing
 from endorder.dsl.expressions import Expression
 from endorder.dsl.phrases import phrase
 from endorder.dsl.signatures.formulas import factor_of
@@ -14,13 +16,13 @@ from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.classes import Classes
 from endorder.runtime.survey.models.failures import Failures
 from endorder.runtime.survey.models.model import Level, Model, Range
-from endorder.runtime.survey.models.model_matrix import level_terms, with_base_first
+from endorder.runtime.survey.models.model_matrix import ModelMatrix, level_terms, with_base_first
 from endorder.runtime.survey.models.rows import used_rows
 from endorder.runtime.survey.variance.statistic import Domain, Sample
 from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.rows import Rows
 
-_MOST_CLASSES = 100
+_VARY = "a model needs an outcome that varies; check its coding, or widen the where"
 
 
 @dataclass(frozen=True)
@@ -41,17 +43,30 @@ class Outcome:
         return None if self.offset is None else rows.numbers(self.offset)[chosen]
 
 
-def find_outcome(
-    model: Model, response: Expression, offset: Expression | None, domain: Domain
-) -> Job[Outcome]:
+def find_outcome(model: Model, matrix: ModelMatrix, offset: Expression | None) -> Job[Outcome]:
+    domain, response = matrix.domain, matrix.formula.response
     if not model.categorical:
         return Outcome(response, offset)
     named = factor_of(response) or response
-    classes = yield from domain.classes(named, _MOST_CLASSES)
+    classes = yield from domain.classes(named, limits.OUTCOME_CLASSES)
     if len(values := classes.values()) < 2:
         raise fault(_one_value(named, values[0]) if values else _no_rows(named), named.span, _VARY)
+    if (len(values) - 1) * len(matrix.terms) > limits.MODEL_COEFFICIENTS:
+        cause = f"this model has more coefficients than the limit of {limits.MODEL_COEFFICIENTS:,}"
+        raise fault(cause, named.span, "merge classes of the outcome, or drop terms")
+    if model.ordered and _is_in_alphabetical_order(domain, named, values):
+        domain.warn(
+            f"{phrase(named)} is text, so its classes are taken in the order "
+            f"{listing(values, 12)}; declare their order on the table with order"
+        )
     classes = with_base_first(classes, response)
     return Outcome(named, offset, classes, tuple(level_terms(domain, classes)))
+
+
+def _is_in_alphabetical_order(domain: Domain, of: Expression, values: Sequence[object]) -> bool:
+    """With two classes, another order would only change the signs."""
+    words = any(isinstance(value, str) and not value.isdigit() for value in values)
+    return words and len(values) > 2 and not domain.survey.table.order_of(of)
 
 
 def refuse_out_of_range(of: Expression, allowed: Range, failures: Failures) -> Job[None]:
@@ -121,9 +136,6 @@ def outcome_means(model: Model, outcome: Outcome, failures: Failures) -> Job[tup
 
 def group_codes(sample: Sample) -> Ints:
     return np.zeros(sample.batch.height, int) if sample.groups is None else sample.groups
-
-
-_VARY = "a model needs an outcome that varies; check its coding, or widen the where"
 
 
 def _one_value(response: Expression, value: object) -> str:

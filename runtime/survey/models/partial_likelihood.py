@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats, offsets_of, owners
-from endorder.runtime.survey.models.held import RiskSets
+from endorder.runtime.survey.models.risk_sets import RiskSets
 from endorder.runtime.tree.covariance import gram
 
 # Information that is this small beside the sums that it is a difference of is only rounding.

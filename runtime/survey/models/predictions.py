@@ -14,6 +14,7 @@ from endorder.dsl.signatures.models import ALONG, LINE, POSITION
 from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.models.fitting import Fit, fit_model
+from endorder.runtime.survey.models.matrices import times
 from endorder.runtime.survey.models.model import Term
 from endorder.runtime.survey.models.registry import MODELS
 from endorder.runtime.survey.models.rows import ModelRows
@@ -24,7 +25,6 @@ from endorder.runtime.survey.models.scenarios import (
     rows_with,
     setting_of,
 )
-from endorder.runtime.survey.models.solver import times
 from endorder.runtime.survey.models.statistics import fitted_statistic
 from endorder.runtime.survey.variance.statistic import Domain, Statistic
 from endorder.runtime.tables.rows import Rows

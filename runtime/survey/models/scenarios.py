@@ -27,8 +27,6 @@ from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import Origin
 
-_MOST_LEVELS = 200
-
 
 @dataclass(frozen=True)
 class Setting:
@@ -73,7 +71,7 @@ def setting_of(basis: Basis, name: Name, labels: Sequence[Label] | None) -> Job[
 def _levels(domain: Domain, name: Name, coded: bool) -> Job[Classes]:
     """Asking for every value of a measurement is a slip, and would take a long time."""
     classes = yield from domain.classes(name, limits.CATEGORIES if coded else limits.RESULT_ROWS)
-    if not coded and len(classes) > _MOST_LEVELS:
+    if not coded and len(classes) > limits.MARGINS_OF_A_NUMBER:
         cause = f"{name.text} is a number with {len(classes):,} values"
         raise fault(cause, name.span, "choose some of them with at = [...]")
     return classes

@@ -12,10 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from endorder.dsl.errors import listing
 from endorder.runtime.arrays import Bools, Floats, divide
 from endorder.runtime.survey.batches.passes import Job
-from endorder.runtime.survey.models.failures import Failures
+from endorder.runtime.survey.models.matrices import inverse, times
 
 _MOST_STEPS, _MOST_HALVINGS = 50, 100
 # A step's length is the root mean square of the changes that it makes to the linear predictors.
@@ -26,7 +25,6 @@ _REACH = 5.0
 _QUICK = 0.05
 # A step went too far if it ends this steeply downhill, or with this little of the information left.
 _DOWNHILL, _FLAT = 0.9, 1e-4
-_SINGULAR = 1e-12
 
 # Given the coefficients, as sets of weights by groups by coefficients, the problems that are still
 # open, and whether the derivative is wanted: the sums of the scores, and minus their derivative.
@@ -143,52 +141,3 @@ def _least_ratio(earlier_inverse: Floats, later: Floats, chosen: Bools) -> Float
     products = np.nan_to_num(earlier_inverse[chosen] @ later[chosen])
     ratios[chosen] = np.abs(np.linalg.eigvals(products)).min(-1)
     return ratios
-
-
-def report_unsolved(
-    solution: Solution, moved: Floats, terms: list[str], failures: Failures
-) -> None:
-    """`moved` is how far the full sample's `drift` takes each term, in comparable units."""
-    unsolved = np.isnan(solution.coefficients[0, :, 0])
-    if (group := failures.first(unsolved)) is None:
-        return
-    sizes = np.abs(np.nan_to_num(moved[group]))
-    names = listing(
-        [t for t, size in zip(terms, sizes, strict=True) if size >= 1e-3 * sizes.max()], 10
-    )
-    cure = "drop such a term, or merge its levels"
-    if solution.separated[0, group]:
-        flaw = (
-            "it does not converge, because of separation: "
-            f"{names} can predict some outcomes perfectly"
-        )
-    elif solution.blocked[0, group]:
-        flaw = f"it does not converge, because {names} would take fitted means out of their range"
-        cure = "choose another link or family; for risk ratios, family = poisson always has a range"
-    elif solution.uninformed[0, group]:
-        flaw = f"it does not converge, because the outcomes say nothing of some mix of {names}"
-    else:
-        flaw = f"it does not converge: the coefficients of {names} go on changing"
-    failures.report(unsolved, flaw, cure, opening="the model cannot be fitted; ")
-
-
-def times(matrices: Floats, vectors: Floats) -> Floats:
-    return np.asarray((matrices @ vectors[..., None])[..., 0])
-
-
-def inverse(matrices: Floats) -> Floats:
-    """Each symmetric matrix's inverse, or NaN if it is singular."""
-    scale, values, vectors = scaled_eigen(np.nan_to_num(matrices))
-    singular = np.abs(values).min(-1) < _SINGULAR
-    # A singular matrix can have a diagonal of mere rounding, whose scale would overflow below.
-    scaled = vectors * np.where(singular[..., None], 0.0, scale)[..., :, None]
-    divided = scaled / np.where(singular[..., None], 1.0, values)[..., None, :]
-    return np.where(singular[..., None, None], np.nan, divided @ scaled.swapaxes(-1, -2))
-
-
-def scaled_eigen(matrices: Floats) -> tuple[Floats, Floats, Floats]:
-    """What scales each to a unit diagonal, and then its eigenvalues, rising, and eigenvectors."""
-    diagonal = np.abs(np.diagonal(matrices, axis1=-2, axis2=-1))
-    scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
-    values, vectors = np.linalg.eigh(matrices * scale[..., :, None] * scale[..., None, :])
-    return scale, values, vectors

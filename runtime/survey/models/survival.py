@@ -18,9 +18,10 @@ from endorder.runtime.arrays import Floats, Ints, divide
 from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.models.failures import Failures
-from endorder.runtime.survey.models.held import Histories, RiskSets, hold_histories, in_batch
+from endorder.runtime.survey.models.held import Histories, hold_histories, in_batch
 from endorder.runtime.survey.models.links import LOG_LOG
 from endorder.runtime.survey.models.model import Term
+from endorder.runtime.survey.models.risk_sets import RiskSets
 from endorder.runtime.survey.models.statistics import fitted_statistic
 from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic
 from endorder.runtime.tables.matching import shown

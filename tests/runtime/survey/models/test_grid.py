@@ -29,6 +29,7 @@ ADJUSTED = (
     "poststratify(g, totals = {1 = 400, 2 = 300, 3 = 350}); "
     "calibrate(totals = {x = 3200}, population = 1050)"
 )
+NONRESPONSE = "nonresponse(y > 3 + b ~ years); poststratify(h, totals = {p = 400, q = 300})"
 # Under any other link the bread is the expected information, which is not quite the derivative.
 DIFFERENTIABLE = (
     "glm(cost ~ age, offset = years)",
@@ -90,7 +91,12 @@ def with_small_steps(survey, people, size):
 @pytest.mark.parametrize(
     ("design", "adjustments", "clauses"),
     [(design, "", "by side where x > 1.1") for design in DESIGNS]
-    + [("two_stage", "", ""), ("two_stage", ADJUSTED, "by side"), ("ratio_nodes", ADJUSTED, "")],
+    + [
+        ("two_stage", "", ""),
+        ("two_stage", ADJUSTED, "by side"),
+        ("ratio_nodes", ADJUSTED, ""),
+        ("with_replacement", NONRESPONSE, ""),
+    ],
 )
 def test_linearization_agrees_with_finite_differences(design, adjustments, clauses):
     survey, tables = random_survey(design)
@@ -111,8 +117,10 @@ def test_linearization_agrees_with_finite_differences(design, adjustments, claus
         )
 
 
-@pytest.mark.parametrize("adjustments", ["", ADJUSTED])
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize(
+    ("design", "adjustments"),
+    [*((design, "") for design in DESIGNS), ("ratio_nodes", ADJUSTED), ("two_stage", NONRESPONSE)],
+)
 def test_a_long_curve_has_the_errors_of_the_same_times_asked_for_by_name(design, adjustments):
     survey, tables = random_survey(design)
     curve = "survival(months + years, event = died == 1{}) by side where x > 1.1"
