@@ -108,6 +108,7 @@ class Table(Metadata):
         """
         altered, changed = rows.between(rows.start, rows.start + rows.height), set(given)
         altered.columns |= given
+        altered.summaries |= rows.summaries
         for origin in sorted(set(wanted) - changed):
             stale = origin not in altered.columns or changed & self.schema.inputs(origin)
             if origin.step >= 0 and stale:

@@ -95,7 +95,9 @@ def _combinations(fit: Fit, settings: list[Setting], call: Bound) -> ModelRows:
     basis, groups = fit.equations.basis, fit.domain.grouping.count
     origins = [each.origin for each in settings]
     inputs = model_inputs(basis, origins)
-    if absent := [each.column for each, made in inputs.items() if not (made or each in origins)]:
+    # A made-up row is in no group, so a let with `by` cannot be worked out for it.
+    needed = [each for each, let in inputs.items() if let is None or let.by]
+    if absent := [each.column for each in needed if each not in origins]:
         cure = "add a value for each to at; or use margins, which averages over them"
         raise fault(f"predict needs a value of {listing(absent, 12)}", call.span_of("at"), cure)
     if idle := [

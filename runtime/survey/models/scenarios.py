@@ -14,6 +14,7 @@ from endorder.dsl import limits
 from endorder.dsl.errors import fault, listing
 from endorder.dsl.expressions import Expression, Label, Name, names_in
 from endorder.dsl.phrases import phrase
+from endorder.dsl.plan import Let
 from endorder.dsl.signatures.formulas import factor_of
 from endorder.runtime.arrays import Ints
 from endorder.runtime.survey.batches.passes import Job
@@ -85,21 +86,20 @@ def _number(name: Name, label: Label) -> float:
     return float(label.number)
 
 
-def model_inputs(basis: Basis, given: Collection[Origin] = ()) -> dict[Origin, bool]:
-    """Each column behind the predictors, short of those given, and whether a `let` makes it."""
+def model_inputs(basis: Basis, given: Collection[Origin] = ()) -> dict[Origin, Let | None]:
+    """Each column behind the predictors, short of those given, with the `let` that makes it."""
     schema = basis.matrix.domain.survey.table.schema
-    found: dict[Origin, bool] = {}
+    found: dict[Origin, Let | None] = {}
     pending = [schema.resolve(name) for name in names_in(*_predictors(basis))]
     for origin in pending:
         if origin not in found:
-            let = None if origin in given else schema.let_of(origin)
-            found[origin] = let is not None and not let.by
+            found[origin] = None if origin in given else schema.let_of(origin)
             pending += sorted(schema.inputs(origin)) if found[origin] else []
     return found
 
 
 def rows_with(basis: Basis, rows: Rows, given: Mapping[Origin, pl.Series]) -> Rows:
-    made = [origin for origin, by_let in model_inputs(basis, given).items() if by_let]
+    made = [origin for origin, let in model_inputs(basis, given).items() if let]
     return basis.matrix.domain.survey.table.rebuilt(rows, given, made)
 
 

@@ -194,9 +194,6 @@ def test_a_proportion_of_zero_gets_clopper_and_pearsons_limits():
     [
         ("proportion(g)", ["g=a", "g=b"]),
         ("quantile(y, [0.25, 0.5])", ["y p=0.25", "y p=0.5"]),
-        ("regression(y ~ x * g)", ["(intercept)", "x", "g=b", "x:g=b"]),
-        ("regression(y ~ g + log(x) - 1)", ["g=a", "g=b", "log(x)"]),
-        ("regression(y ~ x:g + x:factor(b))", ["(intercept)", "x:g=a", "x:g=b", "x:b=1"]),
         ("2 * mean(y)", ["r"]),
     ],
 )
@@ -209,41 +206,15 @@ def test_an_earlier_median_combines_with_a_grouped_estimate():
     assert list(fields["estimate"]) == pytest.approx([13 / 4 - 4, 23 / 4 - 4])
 
 
-def test_a_model_that_fails_in_one_group_still_gives_the_others():
-    table = {
-        "g": [1] * 6 + [2] * 6,
-        "x": [1, 2, 3, 4, 5, 6] * 2,
-        "b": [0, 1, 0, 1, 1, 0, 0, 0, 0, 1, 1, 1],
-    }
-    lines = "logit = logistic(b ~ x) by g; line = regression(b ~ x + abs(x - 3 * g)) by g"
-    outcome = run(SRS + f"estimate on d {{ {lines} }}", t=table)
-    for name, reason in (("logit", "separation"), ("line", "collinear")):
-        assert all(
-            (row["estimate"] is None) == (row["group"]["g"] == 2)
-            for row in outcome.results[name].rows()
-        )
-        assert any(w.startswith(name) and reason in w and "g = 2" in w for w in outcome.warnings)
-
-
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("regression(y ~ x + b + abs(x + b))", "x, b and abs(x + b) are collinear"),
-        ("regression(y ~ b + abs(1 - b))", "(intercept), b and abs(1 - b) are collinear"),
-        ("logistic(x > 3 ~ x)", "separation"),
-        ("logistic(x ~ b)", "x is 2"),
-        ("regression(y ~ g) where g == 'a'", "two levels"),
         ("mean(g)", 'a condition such as g == "a"'),
         ("mean(y) where x", "not a condition"),
     ],
 )
 def test_refusals(line, words):
     assert words in refusal(SRS + f"estimate on d {{ r = {line} }}", t=SMALL)
-
-
-def test_a_number_column_with_a_stray_word_does_not_become_a_factor():
-    table = {"y": range(12), "x": [*map(str, range(11)), "1O"]}
-    assert '"1O"' in refusal(SRS + "estimate on d { r = regression(y ~ x) }", t=table)
 
 
 @pytest.mark.parametrize(

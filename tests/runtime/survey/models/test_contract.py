@@ -15,6 +15,13 @@ CURVE = "survival(months, event = died == 1{})"
     ("line", "terms", "lost"),
     [
         ("glm(visits ~ age + group, family = poisson)", "(intercept); age; group=b; group=c", 3),
+        ("regression(cost ~ age * side)", "(intercept); age; side=right; age:side=right", 3),
+        ("regression(cost ~ side + log(age) - 1)", "side=left; side=right; log(age)", 2),
+        (
+            "regression(cost ~ age:side + age:factor(ill))",
+            "(intercept); age:side=left; age:side=right; age:ill=1",
+            3,
+        ),
         ("regression(cost ~ factor(group, base = 'b'))", "(intercept); group=a; group=c", 2),
         ("regression(cost ~ age:factor(sex, base = 2) + age)", "(intercept); age:sex=1; age", 2),
         (

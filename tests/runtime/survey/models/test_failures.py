@@ -93,6 +93,7 @@ FAULTS = [
         put("years", 2 * pl.col("age")),
         "age and years are collinear",
     ),
+    ("regression(cost ~ age + years)", put("years", 2 * pl.col("age")), "are collinear"),
     ("margins(logistic(ill ~ group), group)", put("ill", 1, IN_B), "separation: group=b"),
     (
         "predict(logistic(ill ~ group), at = {group = 'a'})",
@@ -117,6 +118,11 @@ def test_it_is_an_error_alone_and_a_warning_in_one_group(line, spoiled, words):
     assert "for (side = right)" in outcome.warnings[0]
     alone = fitted(f"{line} where side == 'left'", table=table)
     assert_same_figures(outcome.results["r"], alone, slice(len(alone)), 1e-7)
+
+
+def test_a_number_column_with_a_stray_word_does_not_become_a_factor():
+    table = COHORT.with_columns(pl.col("age").cast(pl.String).replace("60", "6O"))
+    assert '"6O"' in refused("regression(cost ~ age)", table)
 
 
 def test_values_that_are_wrong_in_every_group_are_an_error():
@@ -144,6 +150,16 @@ def test_a_replicate_without_a_fit_is_left_out_with_a_warning(line, rare):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
+        (
+            "regression(cost ~ age + ill + abs(age + ill))",
+            "age, ill and abs(age + ill) are collinear",
+        ),
+        (
+            "regression(cost ~ ill + abs(1 - ill))",
+            "(intercept), ill and abs(1 - ill) are collinear",
+        ),
+        ("regression(cost ~ side) where side == 'left'", "two levels"),
+        ("logistic(age > 30 ~ age)", "separation"),
         ("glm(ill ~ age, family = poisson, link = logit)", "logit is for family = binomial"),
         ("glm(ill ~ age, link = log)", "family = gaussian has no link log"),
         ("glm(ill ~ age, family = quasipoisson)", "did you mean poisson?"),
