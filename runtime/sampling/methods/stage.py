@@ -112,11 +112,11 @@ class Stage(ABC):
     def states(self, visits: Visits, picks: Picks) -> Words:
         """The units' random states. A row's key is its place among its parent's, from 1."""
         states = visits.states[picks.visits]
-        for codes in self._key_codes:
-            states = child_states(states, codes[picks.units])
-        if not self._key_codes:
+        if not self.site.place.level.key_names:
             first = self.site.offsets[visits.parents][picks.visits]
-            states = child_states(states, number_codes(picks.units - first + 1))
+            return child_states(states, number_codes(picks.units - first + 1))
+        for codes in self._key_codes(picks.units):
+            states = child_states(states, codes)
         return states
 
     def numbers(self, visits: Visits, picks: Picks, permanent: Floats | None = None) -> Floats:
@@ -153,7 +153,14 @@ class Stage(ABC):
                     found[name] = site.per_unit(using, name).__getitem__
         return found
 
+    def _key_codes(self, units: Ints) -> list[Words]:
+        """One draw meets few of a lower stage's units, and a simulation each of them many times."""
+        site = self.site
+        if len(units) > len(site.units):
+            return [codes[units] for codes in self._all_key_codes]
+        rows = site.context.shape.starts[site.depth + 1][site.units[units]]
+        return [key_codes(key.gather(rows)) for key in site.context.keys.keys[site.place.number]]
+
     @cached_property
-    def _key_codes(self) -> list[Words]:
-        keyed = self.site.place.level.key_names
-        return [key_codes(key) for key in self.site.unit_keys()] if keyed else []
+    def _all_key_codes(self) -> list[Words]:
+        return self._key_codes(np.arange(len(self.site.units)))
