@@ -12,7 +12,7 @@ from typing import Any, Literal
 from endorder.dsl.errors import Span, SpecText
 from endorder.dsl.expressions import Expression, Label, Name, Node
 
-UseRole = Literal["numbers", "classes", "values", "table", "result", "pattern", "per_node"]
+UseRole = Literal["numbers", "classes", "values", "order", "table", "result", "pattern", "per_node"]
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,9 @@ class Use:
     """What an argument asks of the data.
 
     An expression on rows is wanted as `numbers`, as `classes` that tell rows apart, or as its
-    `values` of whatever type. A name may be a `table` or an earlier `result`, and text a `pattern`
-    of columns. A list is `per_node` if it has an entry for each node of a level.
+    `values` of whatever type, or to put rows in `order`. A name may be a `table` or an earlier
+    `result`, and text a `pattern` of columns. A list is `per_node` if it has an entry for each
+    node of a level.
     """
 
     role: UseRole
@@ -187,6 +188,8 @@ class DesignPlan(Node):
     adjustments: tuple[Bound, ...]
     replicates: Bound | None
     allows_negative_weights: bool = False
+    # It describes a sample's draw, so each draw of a unit is known to have its own key.
+    drawn: bool = False
 
     @property
     def positional(self) -> bool:

@@ -74,9 +74,10 @@ _POPULATION_OR_FRACTION = (
     Parameter("population", PER_PARENT, "how many units the parent has in all"),
     Parameter("fraction", PER_PARENT, "the share of the parent's units in the sample"),
 )
+_SORT_KEY = k.used_as("order", k.ROW_CLASS)
 ORDER = Parameter(
     "order",
-    k.either(k.ROW_CLASS, k.list_of(k.ROW_CLASS, "a list of them")),
+    k.either(_SORT_KEY, k.list_of(_SORT_KEY, "a list of them")),
     "what the list of units is sorted by; ties go by key",
 )
 _FROM_FRAME = (

@@ -34,7 +34,10 @@ def _stage_in_words(stage: Stage, in_full: bool) -> Iterator[str]:
         f"Stage {place.stages_above + 1} draws {place.level.name} by {short_call(stage.call)}: "
         f"{shown(round(float(stage.wanted.sum()), 2))} of {len(site.units):,}{below}."
     )
-    if in_full and isinstance(stage.call.values.get("n"), Bound):
+    allocation = stage.call.values.get("n")
+    if isinstance(allocation, Bound) and allocation.given("cv"):
+        yield "The targets assume simple random sampling of these units, with all their rows."
+    if in_full and isinstance(allocation, Bound):
         for parent in range(min(len(site.parents), _STRATA_SHOWN)):
             wanted, count = int(stage.wanted[parent]), int(site.counts[parent])
             whole = ", taken whole" if wanted == count else ""

@@ -36,7 +36,7 @@ def design_of(frame: Frame, drawn: Draw, stacked: bool = False) -> DesignPlan:
         return tuple(found)
 
     top = [_strata((e.Name(frame.added.repeat, span=span),), 0, span)] * stacked
-    design = design_with(sample, levels=(*top, *levels_of(sample.levels, len(top))))
+    design = design_with(sample, drawn=True, levels=(*top, *levels_of(sample.levels, len(top))))
     methods = [place.level.method for place in places_of(design) if place.level.method]
     if all(METHODS[method.name].fixed_size for method in methods):
         return design

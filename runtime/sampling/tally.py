@@ -93,7 +93,8 @@ class Tally:
                 found[index][at] = np.array(column, float)[rows >= 0]
         unlisted = np.isnan(found[4])
         if self.sums_rows:
-            found[:, unlisted] = 0
+            # As for a total whose `where` no row passes: 0, with no interval.
+            found[0, unlisted] = found[1, unlisted] = found[4, unlisted] = 0
         elif table.look.terms in ("categories", "coefficients"):
             found[4] = np.where(unlisted, self._group_sizes(found[4]), found[4])
         if table.look.terms == "categories":

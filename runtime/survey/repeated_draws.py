@@ -57,7 +57,8 @@ class Repeats:
 
 def find_repeats(survey: Survey) -> Job[dict[int, Repeats]]:
     """For each level that could hide a second draw, by its place's number."""
-    if not (numbers := {place.number for place in survey.places if place.may_hide_a_second_draw}):
+    numbers = {place.number for place in survey.places if place.may_hide_a_second_draw}
+    if survey.design.drawn or not numbers:
         return {}
 
     def work(batch: Batch) -> dict[int, Repeats]:

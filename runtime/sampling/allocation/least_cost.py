@@ -27,7 +27,9 @@ def cheapest_sizes(loads: Floats, costs: Floats, least: Ints, most: Ints) -> Int
         # One price at a time always makes progress; Newton's step then finishes quickly.
         for direction in np.eye(len(prices)):
             prices = problem.best_along(prices, direction)
-        prices = problem.best_along(prices, problem.newton_direction(prices))
+        # A step is cut short where a price or a size meets a bound, so it takes several.
+        for _ in range(2 * len(prices)):
+            prices = problem.best_along(prices, problem.newton_direction(prices))
         excess = problem.excess(prices)
         if np.where(prices > 0, np.abs(excess), excess).max() < _SOLVED:
             break

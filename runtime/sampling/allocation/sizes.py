@@ -14,6 +14,7 @@ from endorder.runtime.tree.site import Site, argument
 
 # With replacement nothing else bounds n. Other methods stop at the parent's units.
 _LARGEST_N = 2**62
+_WIDEST_COSTS = 1e12
 
 
 def asked_sizes(site: Site, call: Bound) -> Floats | Ints:
@@ -57,7 +58,7 @@ def _squared_measures(site: Site, call: Bound) -> Floats:
     if not call.given("size"):
         return site.counts**2.0
     totals = sum_by(site.owner, _unit_totals(site, call["size"], signed=False), len(site.parents))
-    return np.asarray(totals ** (2 * call["power"]))
+    return np.asarray(_rescaled(totals) ** (2 * call["power"]))
 
 
 def _shared_totals(site: Site, call: Bound, least: Ints) -> tuple[Ints, Ints]:
@@ -103,13 +104,14 @@ def _for_targets(site: Site, call: Bound, least: Ints) -> Ints:
         loads.append(site.counts**2 * variances / allowed)
     costs = site.per_parent(call, "cost") if call.given("cost") else np.ones(len(least))
     site.refuse(
-        costs <= 0,
+        costs <= max(costs.max() / _WIDEST_COSTS, 0),
         call,
         "cost",
         lambda parent: (
             f"{argument(call, 'cost')} is {shown(costs[parent])} for {site.parent_path(parent)}"
         ),
-        "a cost must be above zero; to take a stratum whole, give it a case with census()",
+        f"a cost must be above zero, and within {_WIDEST_COSTS:g} times the others; to take a "
+        "stratum whole, give it a case with census()",
     )
     return cheapest_sizes(np.array(loads), costs, least, site.counts)
 
@@ -125,6 +127,7 @@ def _moments(site: Site, value: Expression) -> tuple[Floats, Floats]:
 
 
 def _unit_totals(site: Site, value: Expression, signed: bool = True) -> Floats:
+    """On a scale of their own, which no allocation depends on."""
     numbers = site.rows.needed_numbers(value)
     numbers = numbers if site.members is None else np.where(site.members, numbers, 0.0)
     if (bad := np.isnan(numbers) if signed else ~(numbers >= 0)).any():
@@ -137,5 +140,10 @@ def _unit_totals(site: Site, value: Expression, signed: bool = True) -> Floats:
         cause = f"{phrase(value)} is {shown(numbers[row])} for {path}{place}{why}"
         raise fault(cause, value.span, cure)
     shape = site.context.shape
-    totals = sum_by(shape.nodes_of_rows(site.depth + 1), numbers, shape.count(site.depth + 1))
-    return totals[site.slots]
+    units = shape.nodes_of_rows(site.depth + 1)
+    return sum_by(units, _rescaled(numbers), shape.count(site.depth + 1))[site.slots]
+
+
+def _rescaled(values: Floats) -> Floats:
+    """Divided by a power of two, which is exact, so that no square or power of them overflows."""
+    return np.ldexp(values, -np.frexp(np.abs(values).max())[1])

@@ -124,6 +124,9 @@ def _add_call(needs: Needs, call: Bound) -> None:
     for use in call.uses:
         if use.role in ("numbers", "values", "classes"):
             needs.add(use.value, identity=use.role == "classes")
+        elif use.role == "order":
+            needs.add(use.value, identity=True)
+            needs.compared += e.names_in(use.value)
 
 
 def _side_table(place: Place, catalog: Catalog) -> Rows | None:

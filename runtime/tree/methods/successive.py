@@ -5,11 +5,14 @@ of one stratum are, so their differences stand in for the spread within strata.
 """
 
 import numpy as np
+import polars as pl
 
 from endorder.dsl.expressions import Expression
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Ints, sum_by
+from endorder.runtime.tables.evaluation import Evaluator
+from endorder.runtime.tables.times import times_of
 from endorder.runtime.tree.forms import Pairs, Sampling
 from endorder.runtime.tree.methods.simple import probabilities, sampling_fraction
 from endorder.runtime.tree.site import Site
@@ -38,7 +41,11 @@ def units_in_order(site: Site, call: Bound) -> Ints:
 
 def _ranks(site: Site, call: Bound, value: Expression) -> Ints:
     rows = site.rows
-    ranks = rows.table.sort_keys(value, rows.keys(value)).rank("dense").fill_null(0).to_numpy()
+    keys = rows.table.sort_keys(value, rows.keys(value))
+    # As text, 31/01/2024 would come after 01/02/2024.
+    if keys.dtype == pl.String and rows.table.time_columns(value, None):
+        keys = times_of(Evaluator(rows), value).instants
+    ranks = keys.rank("dense").fill_null(0).to_numpy()
     site.constant(value, ranks, site.depth + 1)
     ranks = ranks[site.unit_rows]
     if (absent := ranks == 0).any():

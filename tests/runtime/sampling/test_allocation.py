@@ -56,6 +56,8 @@ TOWNS = [len(each) for each in TOTALS]
         ("", [n**2 for n in TOWNS], 2),
         (", minimum = 4", [n**2 for n in TOWNS], 4),
         (", best_for = y", [len(y) ** 2 * variance(map(Fraction, y)) for y in TOTALS], 2),
+        (", best_for = y * 1e250", [len(y) ** 2 * variance(map(Fraction, y)) for y in TOTALS], 2),
+        (", size = sex * 1e250, power = 3", [part["sex"].sum() ** 6 for part in STRATA], 2),
         (", size = sex", [part["sex"].sum() ** 2 for part in STRATA], 2),
         (", size = id, power = 0.5, minimum = 1", [part["id"].sum() for part in STRATA], 1),
     ],
@@ -121,3 +123,14 @@ def test_least_cost_agrees_with_a_general_optimiser(seed):
     found = cheapest_sizes(loads, costs, np.full(strata, 2), most)
     assert found.tolist() == np.ceil(most / best.x - 1e-6).tolist()
     assert (loads @ (1 / found) <= 1).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_targets_that_nearly_coincide_give_one_answer_in_any_order(seed):
+    random = np.random.default_rng(seed)
+    most, costs = random.integers(2, 50_000, 6), random.lognormal(0, 2, 6)
+    variances = random.lognormal(0, 0.02, (7, 6))
+    loads = most**2 * variances / (1e-6 * most.sum() ** 2 + variances @ most)[:, None]
+    found = [cheapest_sizes(each, costs, np.full(6, 2), most) for each in (loads, loads[::-1])]
+    assert found[0].tolist() == found[1].tolist()
+    assert (loads @ (1 / found[0]) <= 1).all()

@@ -12,6 +12,15 @@ TABLE = {
     "u": [1, 2, 3, 4, 1, 2, 3],
     "line": [30, 4, 100, 20, 7, 9, 8],
     "town": ["c", "a", "d", "b", "a", "b", "a"],
+    "day": [
+        "02/03/2024",
+        "31/01/2024",
+        "01/01/2025",
+        "15/02/2024",
+        "30/06/2023",
+        "01/08/2023",
+        "02/07/2023",
+    ],
     "p": [0.5, 0.25, 0.2, 1.0, 0.5, 0.5, 0.25],
     "y": [3.0, 5, 4, 9, 2, 7, 1],
 }
@@ -30,7 +39,7 @@ def rows(levels, line="total(y)", table=TABLE, batch_rows=100):
 
 
 @pytest.mark.parametrize("batch_rows", [2, 100])
-@pytest.mark.parametrize("order", ["line", "town", "[town, line]", "-line"])
+@pytest.mark.parametrize("order", ["line", "town", "[town, line]", "-line", "day"])
 def test_equal_probabilities(order, batch_rows):
     levels = f"strata h; stage u: systematic(population = 12, order = {order})"
     (row,) = rows(levels, batch_rows=batch_rows)
