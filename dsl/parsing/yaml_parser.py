@@ -23,6 +23,8 @@ from endorder.dsl.parsing.yaml_keys import (
 )
 from endorder.dsl.parsing.yaml_nodes import Entry
 from endorder.dsl.parsing.yaml_tables import TableReader
+from endorder.dsl.signatures.estimators import OPTIONS
+from endorder.dsl.signatures.kinds import TEXT
 
 # Sections are read in this order. Those of equal rank keep the file's.
 _RANKS = {"include": 0, "data": 1, "designs": 2, "samples": 2, "estimates": 3, "series": 3}
@@ -83,9 +85,16 @@ class SpecReader(TableReader, DesignReader):
                 each for item in self.items(node) for each in self.phrase(item, rules.OPTIONS)
             )
         return tuple(
-            e.Argument(self.name(key), self.phrase(value, rules.EXPRESSION), span=self.span(key))
+            e.Argument(self.name(key), self.option(self.name(key), value), span=self.span(key))
             for key, value in self.entries(node)
         )
+
+    def option(self, name: e.Name, node: Node) -> e.Expression:
+        """Words, such as a title, need no quotes beyond YAML's own."""
+        takes_words = (each.name for each in OPTIONS.parameters if each.kind is TEXT)
+        if name.text in takes_words:
+            return e.Text(self.text(node), span=self.span(node))
+        return self.phrase(node, rules.EXPRESSION)
 
     def estimate(self, entry: Entry) -> syntax.Estimate:
         key, node = entry

@@ -67,7 +67,6 @@ def printed_panels(display: Display, page: float) -> list[list[Column]]:
     return [[display.columns[at] for at in run] for run in runs]
 
 
-def needs_landscape(document: Document, page: float) -> bool:
-    """Whether some table is too wide for an upright page of this many ems."""
-    displays = (display for displays in document.results for display in displays)
+def needs_landscape(displays: Sequence[Display], page: float) -> bool:
+    """Whether one of a result's tables is too wide for an upright page of this many ems."""
     return any(len(printed_panels(display, page)) > 1 for display in displays)

@@ -6,6 +6,7 @@ A table needs only the packages array, booktabs and float, and longtable if it r
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from endorder.dsl.errors import printable
 from endorder.render.document import (
@@ -22,7 +23,7 @@ _UPRIGHT, _LANDSCAPE = 48.0, 67.0
 _ROWS_ON_A_PAGE = 34
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
-\usepackage{array, booktabs, float, iftex, longtable}
+\usepackage{array, booktabs, float, iftex, longtable, pdflscape}
 \usepackage[singlelinecheck=false, labelfont=bf, labelsep=period, skip=4pt]{caption}
 \ifPDFTeX
   \usepackage[T1]{fontenc}
@@ -65,9 +66,11 @@ _MINUS = re.compile(r"(?<![^\s(])-(?=[0-9])")
 
 
 def latex_text(document: Document) -> str:
-    turned = needs_landscape(document, _UPRIGHT)
-    page = _LANDSCAPE if turned else _UPRIGHT
-    lines = [line for displays in document.results for line in _result_lines(displays, page)]
+    lines: list[str] = []
+    for turned, results in groupby(document.results, lambda each: needs_landscape(each, _UPRIGHT)):
+        page = _LANDSCAPE if turned else _UPRIGHT
+        own = [line for displays in results for line in _result_lines(displays, page)]
+        lines += [r"\begin{landscape}", *own, "\\end{landscape}\n"] if turned else own
     for heading, paragraphs in document.sections.items():
         lines.append(rf"\section*{{{heading}}}")
         lines += [f"{escaped(paragraph)}\n" for paragraph in paragraphs]
@@ -75,12 +78,7 @@ def latex_text(document: Document) -> str:
     # Every installation has the letters of Latin-1.
     rare = sorted(letter for letter in set(body) if letter > "\xff")
     fallbacks = [rf"\fallback{{{letter}}}{{{ord(letter):04X}}}" for letter in rare]
-    preamble = [
-        _PREAMBLE,
-        *[r"\geometry{landscape}"] * turned,
-        *[_FALLBACK] * bool(rare),
-        *fallbacks,
-    ]
+    preamble = [_PREAMBLE, *[_FALLBACK] * bool(rare), *fallbacks]
     return "\n".join([*preamble, "\\begin{document}\n", body, "\\end{document}\n"])
 
 
@@ -129,6 +127,9 @@ def _tabular_lines(columns: Sequence[Column], environment: str) -> Iterator[str]
     yield r"\midrule" + r"\endhead" * (environment == "longtable")
     yield from map(_row, zip(*map(_cells, columns), strict=True))
     yield from (r"\bottomrule", rf"\end{{{environment}}}\par")
+    if environment == "longtable":
+        # It takes a table's number even without a caption.
+        yield r"\addtocounter{table}{-1}"
 
 
 def _row(cells: Iterable[str]) -> str:

@@ -44,9 +44,11 @@ _STYLES = {
 
 
 def word_bytes(document: Document) -> bytes:
-    turned = needs_landscape(document, _UPRIGHT)
-    word, page = _blank_document(turned), _LANDSCAPE if turned else _UPRIGHT
+    word = _blank_document()
     for number, (own, *others) in enumerate(document.results, 1):
+        turned = needs_landscape([own, *others], _UPRIGHT)
+        page = _LANDSCAPE if turned else _UPRIGHT
+        _orient(word, turned)
         word.add_paragraph(f"Table {number}. {xml_text(own.caption)}", "Caption")
         _add_display(word, own, page)
         for other in others:
@@ -60,14 +62,10 @@ def word_bytes(document: Document) -> bytes:
     return _undated(buffer)
 
 
-def _blank_document(turned: bool) -> WordDocument:
+def _blank_document() -> WordDocument:
     word = docx.Document()
     word.core_properties.author = word.core_properties.comments = ""
-    section = word.sections[0]
-    section.left_margin = section.right_margin = Inches(1)
-    if turned:
-        section.orientation = WD_ORIENTATION.LANDSCAPE
-        section.page_width, section.page_height = section.page_height, section.page_width
+    word.sections[0].left_margin = word.sections[0].right_margin = Inches(1)
     for name, (size, before, after) in _STYLES.items():
         if name not in word.styles:
             word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = word.styles["Normal"]
@@ -79,6 +77,15 @@ def _blank_document(turned: bool) -> WordDocument:
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1
     word.styles["Caption"].paragraph_format.keep_with_next = True
     return word
+
+
+def _orient(word: WordDocument, turned: bool) -> None:
+    """Go on with upright pages, or with pages turned on their side."""
+    wanted = WD_ORIENTATION.LANDSCAPE if turned else WD_ORIENTATION.PORTRAIT
+    if word.sections[-1].orientation != wanted:
+        section = word.add_section() if word.tables else word.sections[0]
+        section.orientation = wanted
+        section.page_width, section.page_height = section.page_height, section.page_width
 
 
 def _add_lead_in(word: WordDocument, text: str) -> None:

@@ -47,12 +47,13 @@ def _level(survey: Survey, place: Place, stages: int) -> Iterator[str]:
             f"{units} {'were' if place.stages_above else 'was'} stratified by {level.name}{strata}"
         )
     else:
-        noun = "units" if level.keys or level.counts else "records"
-        noun = "primary sampling units" if noun == "units" and not place.stages_above else noun
+        noun = "units" if place.stages_above else "primary sampling units"
         named = f" ({level.name})" if level.keys else ""
         stage = f"stage {place.stages_above + 1}" if stages > 1 else "the sample"
         how = method_signature(level.method).prose or f"by {level.method.text}"
         words = f"{stage} has {f'{count:,} ' if count else ''}{noun}{named}, selected {how}"
+        if not (level.keys or level.counts):
+            words = f"{f'at {stage}, ' if stages > 1 else ''}records were selected {how}"
     words = f"where {cases}, {words}" if cases else words
     yield f"{words[0].upper()}{words[1:]}."
     if level.method and (caveat := method_signature(level.method).caveat):

@@ -57,3 +57,17 @@ def test_the_new_words_are_still_names():
     lines = "\n".join(f"{word} = mean({word}) by {word}" for word in words)
     start = START.replace('"t.csv"', f'"t.csv" {{\n{lets}\n}}')
     assert plan_of(f"{start}estimate on d {{\n{lines}\n}}").result_names == words
+
+
+def test_a_title_in_yaml_is_plain_words():
+    text = """
+    data: {t: {from: t.csv}}
+    designs: {d: {on: t, levels: [{stage: rows, method: census()}]}}
+    estimates:
+      - on: d
+        with: {title: "Pay, by sex: 2015", note: Made up., overall: true, suppress: cv > 0.3}
+        results: {r: mean(y) by sex}
+    """
+    (plan,) = plan_of(text, "yaml").analyses
+    assert (plan.publishing.title, plan.publishing.note) == ("Pay, by sex: 2015", "Made up.")
+    assert (len(plan.overall), list(plan.publishing.rules)) == (1, ["suppress"])

@@ -150,7 +150,7 @@ def test_a_label_stands_for_a_name_and_for_nothing_else(term, expected):
 def test_the_report_has_contents_then_results_then_methods():
     outcome = outcome_of('r = mean(y) with title = "Pay"', options={"trees": True})
     page = html_report(outcome, {}, PROVENANCE).partition("<body>")[2]
-    methods = "The sample has 8 records, selected by simple random sampling without replacement."
+    methods = "Records were selected by simple random sampling without replacement."
     marks = ['href="#result-1">Pay', "<table", methods, "<details>", 'class="tree"', "</details>"]
     assert sorted(marks, key=page.index) == marks
 
