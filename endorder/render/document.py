@@ -57,7 +57,9 @@ def printed_width(column: Column) -> float:
     else:
         cells = min(max(map(ems, column.cells), default=0) + bool(column.indented), WIDEST_WORDS)
     words = max(map(ems, column.heading.split()), default=0)
-    return max(cells, _BOLD * min(words, WIDEST_WORDS), _BOLD * min(ems(column.heading), 7))
+    # A long heading gets room enough to take three lines at most.
+    heading = min(max(words, ems(column.heading) / 2.5), WIDEST_WORDS)
+    return max(cells, _BOLD * heading)
 
 
 def printed_panels(display: Display, page: float) -> list[list[Column]]:

@@ -5,6 +5,7 @@ user's own text, which each format makes safe in its own way.
 """
 
 import re
+import string
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -13,8 +14,13 @@ from typing import Literal
 from endorder.render import numbers
 
 _AFTER_UNITS = re.compile(r"(?<=[0-9])(?![0-9,]).+")
-# Widths in ems, near enough in any text face. Digits and letters count as half an em.
-_NARROW = {".": 0.27, ",": 0.27, " ": 0.27, "(": 0.35, ")": 0.35, "!": 0.3, "-": 0.35}
+# Widths in ems, near enough in any text face. Digits and the other letters count as half an em.
+_WIDTHS = {
+    **dict.fromkeys(string.ascii_uppercase, 0.72),
+    **dict.fromkeys("., ", 0.27),
+    **dict.fromkeys("!()-fijlrt", 0.35),
+    **dict.fromkeys("MWmw%\u2014", 0.9),
+}
 
 
 @dataclass(frozen=True)
@@ -102,4 +108,4 @@ def panels(columns: Sequence[Column], fits: Callable[[list[int]], bool]) -> list
 
 def ems(text: str) -> float:
     """About how wide text is in print."""
-    return sum(_NARROW.get(letter, 0.5 if letter < "\u2e80" else 1.0) for letter in text)
+    return sum(_WIDTHS.get(letter, 0.5 if letter < "\u2e80" else 1.0) for letter in text)

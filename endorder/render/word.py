@@ -95,14 +95,15 @@ def _add_lead_in(word: WordDocument, text: str) -> None:
 
 def _add_display(word: WordDocument, display: Display, page: float) -> None:
     if display.subject:
-        word.add_paragraph(xml_text(display.subject), "Table Text")
-        word.paragraphs[-1].paragraph_format.keep_with_next = True
+        subject = word.add_paragraph(xml_text(display.subject), "Table Text")
+        subject.paragraph_format.keep_with_next = True
     for position, columns in enumerate(printed_panels(display, page)):
         if position:
             _add_lead_in(word, "(continued)")
         _add_table(word, columns)
-    for note in display.notes:
-        word.add_paragraph(xml_text(note), "Table Note")
+    notes = [word.add_paragraph(xml_text(note), "Table Note") for note in display.notes]
+    for note in notes[:-1]:
+        note.paragraph_format.keep_with_next = True
 
 
 def _add_table(word: WordDocument, columns: Sequence[Column]) -> None:
