@@ -1,5 +1,6 @@
 """Match keys across tables, and the labels in a spec to a column's values."""
 
+import math
 import unicodedata
 from collections.abc import Callable, Hashable, Sequence
 from itertools import zip_longest
@@ -12,6 +13,8 @@ from endorder.dsl.expressions import Label, read_number
 from endorder.runtime.arrays import Ints
 from endorder.runtime.files.columns.counted_times import CountedTimes
 from endorder.runtime.results import Key
+
+_LOOKUP_CELLS = 1 << 18
 
 
 class RepeatedKey(Exception):
@@ -31,7 +34,7 @@ def match_rows(
 
     A key whose times are `counted` by a statistical package also matches the stored numbers.
     """
-    if len(keys) == 1 and (found := _match_small_numbers(keys[0], known[0])) is not None:
+    if (found := _match_small_numbers(keys, known)) is not None:
         return found
     pairs = [_comparable(*pair) for pair in zip_longest(keys, known, counted)]
     left, right = (
@@ -46,20 +49,40 @@ def match_rows(
     return joined["row"].cast(pl.Int64).fill_null(-1).to_numpy()
 
 
-def _match_small_numbers(keys: pl.Series, known: pl.Series) -> Ints | None:
+def _match_small_numbers(keys: Sequence[pl.Series], known: Sequence[pl.Series]) -> Ints | None:
     """Codes are mostly small whole numbers, for which a lookup table beats a hash join."""
-    if not (keys.dtype == known.dtype == pl.Int64) or known.has_nulls() or not len(known):
+    ranges = [_small_range(*pair) for pair in zip(keys, known, strict=True)]
+    spans = [span for span in ranges if span]
+    if not 0 < len(spans) == len(keys) or (size := math.prod(map(len, spans))) > _LOOKUP_CELLS:
         return None
-    values = known.to_numpy()
-    low, high = int(values.min()), int(values.max())
-    if high - low > 1 << 18 or max(-low, high) > 1 << 60:
+    table, count = np.full(size, -1), len(known[0])
+    table[_cells(known, spans)] = np.arange(count)
+    return table[_cells(keys, spans)] if np.count_nonzero(table >= 0) == count else None
+
+
+def _small_range(keys: pl.Series, known: pl.Series) -> range | None:
+    """The known whole numbers, with one more at each end to stand for any other value."""
+    if keys.dtype != known.dtype or keys.dtype not in (pl.Int64, pl.Float64):
         return None
-    table = np.full(high - low + 3, -1)
-    table[values - (low - 1)] = np.arange(len(values))
-    if np.count_nonzero(table >= 0) < len(values):
+    if known.has_nulls() or not len(values := known.to_numpy()):
         return None
-    places = np.clip(keys.fill_null(low - 1).to_numpy(), low - 1, high + 1)
-    return np.asarray(table[places - (low - 1)])
+    if not (values.min() > -(2**52) and values.max() < 2**52) or (values % 1).any():
+        return None
+    return range(int(values.min()) - 1, int(values.max()) + 2)
+
+
+def _cells(columns: Sequence[pl.Series], spans: Sequence[range]) -> Ints:
+    cells: Ints | None = None
+    for column, span in zip(columns, spans, strict=True):
+        values = (column.fill_null(span.start) if column.has_nulls() else column).to_numpy()
+        # Unlike clip, fmax also takes NaN to the end of the range.
+        places = np.fmax(np.minimum(values, span[-1]), span.start).astype(int, copy=False)
+        if column.dtype == pl.Float64:
+            places[places != values] = span.start
+        places -= span.start
+        cells = places if cells is None else cells * len(span) + places
+    assert cells is not None
+    return cells
 
 
 def _comparable(

@@ -27,7 +27,7 @@ class Columns:
         return Columns(tuple((at, times(by_row, values)) for at, values in self.parts), self.size)
 
     def times(self, coefficients: Floats) -> Floats:
-        """X b, for each vector b along the last axis of `coefficients`."""
+        """X b, for each b along the last axis. If all rows must be alike, there is only one."""
         products = [
             times(np.take(coefficients, np.atleast_1d(at), axis=-1), values)
             for at, values in self.parts

@@ -12,11 +12,11 @@ import numpy as np
 from endorder.dsl.errors import counted
 from endorder.dsl.signatures.fields import Field, Look, figure
 from endorder.dsl.signatures.weights import adjustments_of
-from endorder.runtime.arrays import Floats, divide
+from endorder.runtime.arrays import divide
 from endorder.runtime.results import ResultTable, WeightAccount, WeightSummary
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.passes import Job, Pass, alongside
-from endorder.runtime.survey.weights.medians import Tally, medians
+from endorder.runtime.survey.weights.distributions import Distribution, distributions
 from endorder.runtime.survey.weights.weighting import design_warner
 
 _ADJUSTMENT = Field("adjustment", "Adjustment", role="label")
@@ -84,14 +84,10 @@ def summarise_adjustments(survey: Survey, warn: Callable[[str], None]) -> Job[We
         found: tuple[Figures, ...] = yield Pass(lambda batch: tuple(map(Figures.of, stages(batch))))
         return found
 
-    def not_zero(batch: Batch) -> Floats:
-        return batch.weights() if batch.weighted is None else batch.weights()[batch.weighted]
-
-    figures, (middles, bins) = yield from alongside(
-        each_step(), medians(lambda batch: map(not_zero, stages(batch)))
-    )
+    spreads = distributions(lambda batch: (b.weights() for b in stages(batch)), Distribution.middle)
+    figures, found = yield from alongside(each_step(), spreads)
     warn_of_slips(survey, last := figures[-1], warn)
-    account = _account(survey, figures, middles, bins)
+    account = _account(survey, figures, found)
     return WeightSummary(last.rows, last.least_g, last.largest_g, last.effective_size, account)
 
 
@@ -111,10 +107,11 @@ def warn_of_slips(survey: Survey, final: Figures, warn: Callable[[str], None]) -
 
 
 def _account(
-    survey: Survey, figures: Sequence[Figures], middles: Floats, bins: Sequence[Tally]
+    survey: Survey, figures: Sequence[Figures], spreads: Sequence[Distribution]
 ) -> WeightAccount:
     design = survey.design
     names = ["base", *(call.name for call in design.adjustments)]
+    middles = [each.median() for each in spreads]
     rows = [
         (name, x.rows, x.total, x.least, middle, x.largest, float(divide(x.rows, x.effective_size)))
         for name, x, middle in zip(names, figures, middles, strict=True)
@@ -126,12 +123,12 @@ def _account(
         tuple(replace(table, title=f"step {step} ({names[step]}), {table.name}") for table in own)
         for step, own in enumerate((each.details() for each in survey.adjustments), 1)
     )
-    return WeightAccount(steps, details, _histograms(name, names, bins))
+    return WeightAccount(steps, details, _histograms(name, names, spreads))
 
 
-def _histograms(name: str, steps: Sequence[str], bins: Sequence[Tally]) -> ResultTable:
+def _histograms(name: str, steps: Sequence[str], spreads: Sequence[Distribution]) -> ResultTable:
     """All on the same bars, so that one step can be compared with the next."""
-    values = np.concatenate([each.values for each in bins])
+    values = np.concatenate([each.values for each in spreads])
     low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
     if 0 < low * _WIDE < high:
         edges = np.geomspace(low, high, _BARS + 1)
@@ -141,8 +138,10 @@ def _histograms(name: str, steps: Sequence[str], bins: Sequence[Tally]) -> Resul
     labels = [f"After step {number} ({step})" for number, step in enumerate(steps)]
     columns = {
         "adjustment": np.repeat(["Base weights", *labels[1:]], _BARS),
-        "start": np.tile(edges[:-1], len(bins)),
-        "stop": np.tile(edges[1:], len(bins)),
-        "rows": np.concatenate([np.histogram(b.values, edges, weights=b.counts)[0] for b in bins]),
+        "start": np.tile(edges[:-1], len(spreads)),
+        "stop": np.tile(edges[1:], len(spreads)),
+        "rows": np.concatenate(
+            [np.histogram(x.values, edges, weights=x.counts)[0] for x in spreads]
+        ),
     }
     return ResultTable(name, "distribution", _HISTOGRAM, columns)

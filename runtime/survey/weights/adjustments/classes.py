@@ -9,7 +9,7 @@ import numpy as np
 
 from endorder.dsl import limits
 from endorder.dsl.errors import listing
-from endorder.dsl.expressions import Expression, Name
+from endorder.dsl.expressions import Expression, Name, names_in
 from endorder.dsl.phrases import phrase
 from endorder.dsl.signatures.fields import Look
 from endorder.runtime.arrays import Bools, Floats, Ints, both, sum_by
@@ -19,14 +19,19 @@ from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.classes import Classes, find_classes
 from endorder.runtime.survey.weights.adjustments.fitting import Step, require_values, weight_sets
 from endorder.runtime.tables.matching import shown
+from endorder.runtime.tables.origins import Needs
 from endorder.runtime.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """The rows that meet a `condition` are kept. Without `classes`, all rows are one class."""
+    """The rows that meet a `condition` are kept. Without `classes`, all rows are one class.
+
+    `noun` is what messages call the condition.
+    """
 
     condition: Expression
+    noun: str
     classes: Classes | None
 
     @property
@@ -54,6 +59,7 @@ class Selection:
         """Each class's rows with a weight, how many of those are kept, and each set's `sums`."""
 
         def work(batch: Batch) -> tuple[Floats, Floats]:
+            require_values(batch, self.condition, self.noun, batch.retained)
             sums = [self.sums(batch, weights) for _, weights in weight_sets(batch)]
             return self.sums(batch, np.asarray(batch.weights() != 0, float)), np.concatenate(sums)
 
@@ -88,17 +94,22 @@ class Selection:
 
 def find_selection(step: Step, condition: Expression, noun: str) -> Job[Selection]:
     """The condition and the call's classes must be known in every row not dropped already."""
-    expressions = step.call["classes"]
+    survey, expressions = step.survey, step.call["classes"]
 
-    def check(batch: Batch) -> Bools | None:
-        batch.rows.passes(condition)
-        require_values(batch, condition, noun, batch.retained)
+    def needing_a_class(batch: Batch) -> Bools | None:
         for expression in expressions:
             require_values(batch, expression, "the class", batch.retained)
         return batch.retained
 
     if not expressions:
-        yield Pass(lambda batch: check(batch) is None)
-        return Selection(condition, None)
-    classes, _ = yield from find_classes(step.survey.table, expressions, check, limits.CONTROLS)
-    return Selection(condition, classes)
+        return Selection(condition, noun, None)
+    # In the first step no row has been dropped, so the classes' own columns are all that is read.
+    own = frozenset(survey.table.schema.trace(Needs(names_in(*expressions)))[0])
+    classes, _ = yield from find_classes(
+        survey.table,
+        expressions,
+        needing_a_class,
+        limits.CONTROLS,
+        None if survey.adjustments else own,
+    )
+    return Selection(condition, noun, classes)

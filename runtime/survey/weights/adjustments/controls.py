@@ -45,6 +45,11 @@ class Margin:
         return bool(self.labels or self.keys)
 
     @property
+    def counts_rows(self) -> bool:
+        """Whether its totals add up to the size of the population."""
+        return self.classifies or not self.columns
+
+    @property
     def name(self) -> str:
         return ", ".join(column.text for column in self.columns) or "population"
 
@@ -60,9 +65,10 @@ class Margin:
         keys = [rows.keys(column) for column in self.columns]
         for column in self.columns:
             require_values(batch, column, "the control", retained)
+        if not self.columns:
+            return 0, None
         if not self.classifies:
-            values = rows.needed_numbers(self.columns[0]) if self.columns else batch.ones
-            values = values - self.centre
+            values = rows.needed_numbers(self.columns[0]) - self.centre
             return 0, values if retained is None else np.where(retained, values, 0.0)
         labels = self.labels + self.empty
         counted = [rows.table.counted(column) for column in self.columns]
@@ -129,7 +135,7 @@ class Controls:
         totals = np.stack([before, after, self.totals])
         lengths = [len(margin.totals) for margin in self.margins]
         if (centres := np.repeat([margin.centre for margin in self.margins], lengths)).any():
-            counts = next(i for i, m in enumerate(self.margins) if m.classifies or not m.columns)
+            counts = next(i for i, m in enumerate(self.margins) if m.counts_rows)
             start = sum(lengths[:counts])
             totals += totals[:, start : start + lengths[counts]].sum(1, keepdims=True) * centres
         terms = [self.spell(control) for control in range(len(before))]

@@ -58,7 +58,8 @@ def household_means(survey: Survey, controls: Controls) -> Job[HouseholdMeans]:
     for margin in zip(*(each.parts for each in columns), strict=True):
         codes, values = zip(*margin, strict=True)
         if isinstance(codes[0], int):
-            parts.append((codes[0], sum_by(of_rows, shares * np.concatenate(values), count)))
+            weighted = shares if values[0] is None else shares * np.concatenate(values)
+            parts.append((codes[0], sum_by(of_rows, weighted, count)))
         else:
             parts += _class_shares(of_rows, np.concatenate(codes), shares, columns[0].size)
     return HouseholdMeans(of_rows, Columns(tuple(parts), columns[0].size))

@@ -88,7 +88,7 @@ def margins_of(call: Bound, tables: SideTables) -> list[Margin]:
         margins.append(_from_shares(_classification(column, known, tables), call))
     if call.given("population"):
         margins.append(Margin((), np.array([call["population"]])))
-    sizes = {m.name: float(m.totals.sum()) for m in margins if m.classifies or not m.columns}
+    sizes = {m.name: float(m.totals.sum()) for m in margins if m.counts_rows}
     if sizes and not math.isclose(
         min(sizes.values()), max(sizes.values()), rel_tol=_MARGINS_TOLERANCE
     ):

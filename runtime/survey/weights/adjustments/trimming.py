@@ -1,143 +1,144 @@
 """Trimming: hold the weights that are past a limit at it, and scale the others to keep the sum.
 
-Scaling can take more weights past, so this goes on, a pass for each round, until none is. A weight
-that is held stays held. Those are always the smallest and the largest, so two thresholds on the
-weights beforehand say which they are. The variance takes the factors as fixed.
+Scaling can take more weights past, so this goes on in rounds until none is. A weight that is held
+stays held. Those are always the smallest and the largest, so two thresholds on the weights
+beforehand say which they are, and the rounds need only the weights' distribution. The variance
+takes the factors as fixed.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from endorder.dsl.errors import EndorderError, fault
+from endorder.dsl.plan import Bound
 from endorder.dsl.signatures.fields import TERM, Look, figure
 from endorder.runtime.arrays import Bools, Floats, divide
 from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Adjustment, Batch
 from endorder.runtime.survey.batches.passes import Job
-from endorder.runtime.survey.weights.adjustments.fitting import (
-    Step,
-    in_set,
-    sums_by_set,
-    weight_sets,
-)
-from endorder.runtime.survey.weights.medians import medians
+from endorder.runtime.survey.weights.adjustments.fitting import Step, in_set, weight_sets
+from endorder.runtime.survey.weights.distributions import Distribution, distributions
 
 # Sums that differ by this share differ by rounding.
 _SAME_SUM = 1e-12
 _LOOK = Look((TERM.headed("Limit"), figure("weight"), figure("rows_held")))
 
 
-@dataclass(frozen=True, eq=False)
-class Trimming(Adjustment):
-    """Each array has a row for each set. A weight under `below` is held at `lower`, one over
-    `above` at `upper`, and the others are multiplied by `scale`. `held` counts the first two kinds.
+class _Rule(NamedTuple):
+    """A weight under `below` is held at `lower`, and one over `above` at `upper`. The others are
+    multiplied by `scale`, which is NaN if no scale can keep the sum.
     """
 
-    lower: Floats
-    upper: Floats
-    below: Floats
-    above: Floats
-    scale: Floats
-    held: Floats
+    lower: float
+    upper: float
+    below: float
+    above: float
+    scale: float
+
+    def held(self, spread: Distribution) -> tuple[int, int]:
+        low, high = spread.values < self.below, spread.values > self.above
+        return int(spread.counts[low].sum()), int(spread.counts[high].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Trimming(Adjustment):
+    """`rules` has a `_Rule` for each set. `held` counts the full sample's weights at each limit."""
+
+    rules: Floats
+    held: tuple[int, int]
 
     def factors(self, batch: Batch, weights: Floats, sets: slice) -> Floats:
-        low, high = self._past(weights, sets)
-        factors = self.scale[sets] * np.ones_like(weights)
-        np.divide(self.lower[sets], weights, out=factors, where=low)
-        np.divide(self.upper[sets], weights, out=factors, where=high)
+        factors = self.rules[sets, -1:] * np.ones_like(weights)
+        for limit, past in self._past(weights, sets):
+            np.divide(limit, weights, out=factors, where=past)
         return factors
 
     def apply(self, weights: Floats, factors: Floats, sets: slice) -> Floats:
         """A weight times its factor could round to just past the limit."""
-        (low, high), trimmed = self._past(weights, sets), weights * factors
-        np.copyto(trimmed, self.lower[sets], where=low)
-        np.copyto(trimmed, self.upper[sets], where=high)
+        trimmed = weights * factors
+        for limit, past in self._past(weights, sets):
+            np.copyto(trimmed, limit, where=past)
         return trimmed
 
     def details(self) -> tuple[ResultTable, ...]:
-        limits = np.append(self.lower[0], self.upper[0])
-        given = np.isfinite(limits)
-        terms = np.array(["lower", "upper"])[given].tolist()
-        columns = {
-            "term": terms,
-            "weight": limits[given],
-            "rows_held": self.held[0, given].astype(int),
-        }
+        limits = zip(("lower", "upper"), self.rules[0], self.held, strict=False)
+        rows = [row for row in limits if np.isfinite(row[1])]
+        columns = {name: [row[at] for row in rows] for at, name in enumerate(_LOOK.stored_names)}
         return (ResultTable("limits", "limits", _LOOK, columns),)
 
-    def sums(self, _: Batch, weights: Floats, sets: slice) -> Floats:
-        """The numbers of weights that are low, high and free, the free ones' sum, and the whole."""
-        low, high = self._past(weights, sets)
-        free = (weights != 0) & ~low & ~high
-        counts = [np.count_nonzero(each, axis=1) for each in (low, high, free)]
-        return np.stack([*counts, (weights * free).sum(1), weights.sum(1)], 1)
-
-    def _past(self, weights: Floats, sets: slice) -> tuple[Bools, Bools]:
-        return (weights < self.below[sets]) & (weights != 0), weights > self.above[sets]
+    def _past(self, weights: Floats, sets: slice) -> list[tuple[Floats, Bools]]:
+        lower, upper, below, above, _ = self.rules[sets].T[..., None]
+        return [(lower, (weights < below) & (weights != 0)), (upper, weights > above)]
 
 
 def trim(step: Step) -> Job[Adjustment]:
-    call, ones = step.call, np.ones((step.sets, 1))
-    lower, upper = ones * (call["lower"] or -np.inf), ones * (call["upper"] or np.inf)
-    if call.given("times_median"):
-        middle, _ = yield from medians(
-            lambda batch: (row[row > 0] for _, rows in weight_sets(batch) for row in rows)
-        )
-        upper = np.where(np.isnan(middle), np.inf, call["times_median"] * middle)[:, None]
-    if (crossed := lower >= upper).any():
-        index = int(crossed.argmax())
-        cause = f"lower is not below the upper limit, {upper[index, 0]:,.6g}{in_set(index)}"
-        raise fault(cause, call.span_of("lower"), "reduce lower, or raise times_median")
-    limits = np.nan_to_num(np.hstack([lower, upper]), posinf=0.0, neginf=0.0)
-    fitted = Trimming(lower, upper, lower, upper, ones, np.zeros((step.sets, 2)))
-    while True:
-        sums = yield from sums_by_set(fitted.sums)
-        held, (free, free_sum, total) = sums[:, :2], sums[:, 2:].T
-        if np.array_equal(held, fitted.held):
-            _warn_of_harder_replicates(step, held.sum(1) / np.maximum(held.sum(1) + free, 1))
-            return fitted
-        left = total - (held * limits).sum(1)
-        exact = (free == 0) & (np.abs(left) <= _SAME_SUM * total)
-        scale = np.where(exact | ~held.any(1), 1.0, divide(left, free_sum))[:, None]
-        if (stuck := ~(scale > 0)).any():
-            index = int(stuck.argmax())
-            raise _cannot_keep_sum(step, fitted, index, sums[index])
-        below, above = (
-            np.maximum(fitted.below, lower / scale),
-            np.minimum(fitted.above, upper / scale),
-        )
-        # A threshold must not pass the other, or a held weight would change sides.
-        below, above = np.minimum(below, fitted.above), np.maximum(above, fitted.below)
-        fitted = replace(fitted, below=below, above=above, scale=scale, held=held)
+    def decisive(spread: Distribution) -> Floats:
+        thresholds = [(rule.below, rule.above) for rule in _rounds(step.call, spread)]
+        return np.append(thresholds, spread.middle(True) if step.call["times_median"] else [])
+
+    spreads = yield from distributions(
+        lambda batch: (row for _, rows in weight_sets(batch) for row in rows), decisive
+    )
+    rules = [_rounds(step.call, spread)[-1] for spread in spreads]
+    pairs = list(zip(rules, spreads, strict=True))
+    for index, (rule, spread) in enumerate(pairs):
+        if np.isnan(rule.scale):
+            raise _failure(step.call, rule, spread, index)
+    _warn_of_harder_replicates(step, [sum(r.held(s)) / max(s.counts.sum(), 1) for r, s in pairs])
+    return Trimming(np.array(rules), rules[0].held(spreads[0]))
 
 
-def _warn_of_harder_replicates(step: Step, shares_held: Floats) -> None:
+def _rounds(call: Bound, spread: Distribution) -> list[_Rule]:
+    lower, upper = call["lower"] or -np.inf, call["upper"] or np.inf
+    if call["times_median"] and (median := spread.median(positive=True)) > 0:
+        upper = call["times_median"] * median
+    if lower >= upper:
+        return [_Rule(lower, upper, lower, upper, np.nan)]
+    values, sums = spread.values, spread.values * spread.counts
+    rounds, settled = [rule := _Rule(lower, upper, lower, upper, 1.0)], (0, 0)
+    while (held := rule.held(spread)) != settled:
+        free = sums[(values >= rule.below) & (values <= rule.above)]
+        left = sums.sum() - sum(n * limit for n, limit in zip(held, rule, strict=False) if n)
+        if not len(free) and abs(left) <= _SAME_SUM * sums.sum():
+            break
+        if not (scale := float(divide(left, free.sum()))) > 0:
+            return [*rounds, rule._replace(scale=np.nan)]
+        # A threshold only moves inwards, and never past the other: a held weight stays as it is.
+        below, above = np.clip([lower / scale, upper / scale], rule.below, rule.above)
+        rule, settled = _Rule(lower, upper, below, above, scale), held
+        rounds.append(rule)
+    return rounds
+
+
+def _warn_of_harder_replicates(step: Step, shares_held: list[float]) -> None:
     """A half-sample doubles its weights, so the same limit cuts far more of them."""
-    if step.sets > 1 and (share := shares_held[1:].mean()) > 1.5 * shares_held[0] + 0.02:
+    own, *others = shares_held
+    if others and (share := np.mean(others)) > 1.5 * own + 0.02:
         step.warn(
-            f"trim holds {share:.0%} of the weights in a replicate but {shares_held[0]:.0%} in the "
-            "full sample, which can inflate standard errors; replicates that change each weight "
-            "less, such as brr(fay = 0.8), avoid that"
+            f"trim holds {share:.0%} of the weights in a replicate but {own:.0%} in the full "
+            "sample, which can inflate standard errors; replicates that change each weight less, "
+            "such as brr(fay = 0.8), avoid that"
         )
 
 
-def _cannot_keep_sum(step: Step, fitted: Trimming, index: int, sums: Floats) -> EndorderError:
-    rows, total = sums[:3].sum(), sums[-1]
-    mean, lower, upper = total / rows, fitted.lower[index, 0], fitted.upper[index, 0]
-    parameter = "upper" if step.call.given("upper") else "times_median"
-    if upper < mean:
-        flaw, cure = (
-            f"the limit, {upper:,.6g}, is below their mean, {mean:,.6g}",
-            f"raise {parameter}",
-        )
-    elif lower > mean:
-        parameter = "lower"
-        flaw, cure = f"the limit, {lower:,.6g}, is above their mean, {mean:,.6g}", "reduce lower"
+def _failure(call: Bound, rule: _Rule, spread: Distribution, index: int) -> EndorderError:
+    if rule.lower >= rule.upper:
+        cause = f"lower is not below the upper limit, {rule.upper:,.6g}{in_set(index)}"
+        return fault(cause, call.span_of("lower"), "reduce lower, or raise times_median")
+    total = spread.values @ spread.counts
+    mean, parameter = total / spread.counts.sum(), "upper" if call["upper"] else "times_median"
+    if rule.upper < mean:
+        flaw = f"the limit, {rule.upper:,.6g}, is below their mean, {mean:,.6g}"
+        cure = f"raise {parameter}"
+    elif rule.lower > mean:
+        flaw = f"the limit, {rule.lower:,.6g}, is above their mean, {mean:,.6g}"
+        parameter, cure = "lower", "reduce lower"
     else:
         flaw = "too little of it is left between the limits to scale"
         cure = "widen the limits, or trim one end at a time"
     if index:
         cure += "; or use replicates that change each weight less, such as brr(fay = 0.8)"
     cause = f"trim cannot keep the sum of the weights, {total:,.6g}{in_set(index)}: {flaw}"
-    return fault(cause, step.call.span_of(parameter), cure)
+    return fault(cause, call.span_of(parameter), cure)

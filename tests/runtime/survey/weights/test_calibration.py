@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import linprog
 
 from endorder.dsl.errors import EndorderError
+from endorder.runtime.survey.weights.adjustments import multipliers
 from tests.helpers import assert_same_results, refusal, rows_of, run
 from tests.runtime.survey.weights import chains as c
 from tests.runtime.survey.weights.running import final_weights
@@ -150,3 +151,14 @@ def test_dropped_rows_need_no_controls():
 )
 def test_refusals(call, words):
     assert words in refusal(spec(call), t=PEOPLE, ages=AGES)
+
+
+@pytest.mark.parametrize("method", ["linear", "raking, bounds = [0.8, 1.2]"])
+def test_steps_taken_on_cells_are_those_taken_on_rows(method, monkeypatch):
+    margins = TOTALS.replace(", x = 8000", "")
+    text = spec(
+        f"calibrate({margins}, population = 2400, method = {method}); replicates jackknife()"
+    )
+    on_cells = run(text, t=PEOPLE)
+    monkeypatch.setattr(multipliers, "_MOST_CELL_SUMS", 0)
+    assert_same_results(on_cells, run(text, t=PEOPLE))

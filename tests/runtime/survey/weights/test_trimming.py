@@ -73,3 +73,11 @@ def test_replicates_that_are_trimmed_far_harder_get_a_warning(replicates, warned
     text = design(f"trim(upper = 40); replicates {replicates}") + "estimate on d { n = count() }"
     warnings = run(text, t={"w": np.random.default_rng(1).lognormal(2.3, 0.6, 200)}).warnings
     assert ["can inflate standard errors" in each for each in warnings] == [True] * warned
+
+
+@pytest.mark.parametrize("spread", [1e-4, 0.01, 1])
+def test_weights_that_crowd_the_bins_are_trimmed_exactly(spread):
+    w = np.random.default_rng(3).lognormal(0, spread, 20_000)
+    lower, upper = np.quantile(w, [0.1, 0.8])
+    found = final_weights(design(f"trim(lower = {lower}, upper = {upper})"), 7000, t={"w": w})
+    np.testing.assert_allclose(found["weight"], trimmed(w, lower, upper), rtol=1e-12)
