@@ -12,6 +12,7 @@ from endorder.dsl.plan import Bound, Branch, Level
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.designs import METHODS, NODE_ESTIMATORS, plugin_names, plugin_signature
 from endorder.dsl.signatures.model import Signature
+from endorder.dsl.signatures.samples import DRAWS
 
 _COUNT = k.whole(1, limits.POSITIONAL_UNITS)
 _COUNTS = k.either(_COUNT, k.list_of(_COUNT, "a list of counts"))
@@ -22,6 +23,7 @@ class Methods:
     """The methods that a stage may name, and how to bind one, given the levels above it."""
 
     known: Mapping[str, Signature]
+    example: str
     bind: Callable[[e.Call, Scope, tuple[Level, ...]], Bound]
 
 
@@ -82,7 +84,7 @@ def _method(
         return None
     if call is None:
         addition = statement.span.in_its_form(
-            text="a colon and a method", yaml="a line under it, such as method: with_replacement()"
+            text="a colon and a method", yaml=f"a line under it, such as method: {methods.example}"
         )
         cure = f"add {addition}; {did_you_mean('', methods.known, 'methods')}"
         raise fault("this stage does not say how its units were sampled", statement.span, cure)
@@ -93,6 +95,13 @@ def _bind_design_method(call: e.Call, scope: Scope, above: tuple[Level, ...]) ->
     known = METHODS
     if call.function.text not in METHODS:
         known = {name: plugin_signature(name) for name in plugin_names()} | METHODS
+    for name in (argument.name for argument in call.arguments if argument.name):
+        if name.text == "n" and call.function.text in DRAWS:
+            cause = (
+                f"{call.function.text} has no argument n in a design, whose rows were drawn already"
+            )
+            cure = "leave it out; to draw from a whole population, write sample in place of design"
+            raise fault(cause, name.span, cure)
     method = bind_call(call, known, "method")
     for parameter in known[method.name].parameters:
         if (table := method[parameter.name]) not in method.named("table"):
@@ -105,7 +114,7 @@ def _bind_design_method(call: e.Call, scope: Scope, above: tuple[Level, ...]) ->
     return method
 
 
-DESIGN_METHODS = Methods(METHODS, _bind_design_method)
+DESIGN_METHODS = Methods(METHODS, "with_replacement()", _bind_design_method)
 
 
 def _check_place(level: Level, above: tuple[Level, ...]) -> None:

@@ -15,7 +15,9 @@ from endorder.dsl.signatures.samples import ALLOCATE, DRAWS, SAMPLE_SETTINGS
 
 
 def check_sample(sample: syntax.Sample, scope: Scope) -> None:
-    if checked := check_body(sample, scope, SAMPLE_SETTINGS, Methods(DRAWS, _bind_draw)):
+    if checked := check_body(
+        sample, scope, SAMPLE_SETTINGS, Methods(DRAWS, "srs(n = 10)", _bind_draw)
+    ):
         design, settings = checked
         scope.designs[design.name] = SamplePlan(**vars(design), seed=settings["seed"])
         with scope.noted():

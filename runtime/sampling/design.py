@@ -54,7 +54,15 @@ def frame_table(frame: Frame, stage: Stage) -> str:
     """The name of the table of all the units that a stage drew from."""
     alike = [n for n, other in frame.stages.items() if other.analysis.frame]
     number = alike.index(stage.site.place.number) + 1
-    return f"{frame.sample.name}_frame{number if len(alike) > 1 else ''}"
+    return table_name(frame.sample, f"unit_sizes{number}" if len(alike) > 1 else "unit_sizes")
+
+
+def table_name(sample: DesignPlan, what: str) -> str:
+    """For a table that a draw makes. The design's other tables are those of its adjustments."""
+    name = f"{sample.name}_{what}"
+    while any(table.text == name for call in sample.adjustments for table in call.named("table")):
+        name += "_drawn"
+    return name
 
 
 def _levels(frame: Frame, stage: Stage, depth: int) -> list[Level]:

@@ -13,6 +13,7 @@ from endorder.dsl.expressions import Name
 from endorder.dsl.phrases import label_phrase, name_phrase, phrase, text_phrase
 from endorder.dsl.plan import DesignPlan, Level, Plan, SamplePlan
 from endorder.dsl.signatures.designs import DESIGN_SETTINGS
+from endorder.runtime.sampling.design import table_name
 from endorder.runtime.sampling.frame import open_frame
 from endorder.runtime.sampling.running import draw_once
 from endorder.runtime.tables.catalog import Catalog
@@ -64,12 +65,8 @@ def write_sample(sample: SamplePlan, catalog: Catalog) -> Written:
     own = names(catalog.schema(sample.table).columns)
     drawn = draw_once(open_frame(sample, catalog, [_as_spelled(own)]), catalog, planning=True)
     design, added = drawn.design, names(drawn.catalog.sample.columns.columns)
-    found = {
-        f"{sample.name}_rows": (
-            drawn.catalog.open(sample.table, _as_spelled(own + added)).whole(),
-            own + added,
-        )
-    }
+    rows = drawn.catalog.open(sample.table, _as_spelled(own + added)).whole()
+    found = {table_name(sample, "rows"): (rows, own + added)}
     for place in places_of(design):
         if (method := place.level.method) and method.given("frame"):
             keys = [key for each in (*place.above, place) for key in each.level.keys]
@@ -97,6 +94,9 @@ def _values(rows: Rows, columns: list[Name]) -> pl.DataFrame:
 
 
 def _declarations(rows: Rows, columns: list[Name]) -> Iterator[str]:
+    texts = [values for values in map(rows.values, columns) if values.dtype == pl.String]
+    if words := [word for word in ("NA", ".") if any(word in values for values in texts)]:
+        yield f"not_missing = [{', '.join(map(text_phrase, words))}]"
     for column in columns:
         yield from declarations(rows.table, column, value_labels(rows, column))
 

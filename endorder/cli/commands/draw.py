@@ -1,5 +1,6 @@
 """`endorder draw`: write a sample's rows and, if asked, the design that will analyse them."""
 
+from collections.abc import Collection
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -52,10 +53,9 @@ def draw(
         written = written_sample(plan, options, sample)
     rows, *others = written.tables
     files = {rows: path}
-    if design_path:
-        files |= {name: _beside(path, name, written.design.name) for name in others}
-    for each in list(files.values())[1:]:
-        inputs.check_destination(each, plan, paths)
+    for name in others if design_path else ():
+        files[name] = _beside(path, name.removeprefix(f"{written.design.name}_"), files.values())
+        inputs.check_destination(files[name], plan, paths)
     if destination is None:
         output.deliver(csv_chunks([written.tables[rows]], warnings.setdefault))
     else:
@@ -78,10 +78,11 @@ def _check_names(path: Path, destination: Path | None, design_path: Path | None)
         raise CommandLineError(f"{design_path} is not named as a spec", "use .eo or .yaml")
 
 
-def _beside(path: Path, table: str, sample: str) -> Path:
-    """Such as sample_frame.csv, beside sample.csv."""
-    words = "".join(c if c.isalnum() else "_" for c in table.removeprefix(f"{sample}_"))
-    return path.with_name(f"{path.stem}_{words}{path.suffix}")
+def _beside(path: Path, table: str, taken: Collection[Path]) -> Path:
+    """Such as sample_unit_sizes.csv, beside sample.csv."""
+    words = "".join(letter if letter.isalnum() else "_" for letter in table).lower()
+    found = path.with_name(f"{path.stem}_{words}{path.suffix}")
+    return _beside(path, f"{table}_2", taken) if found in taken else found
 
 
 def _write_all(

@@ -31,6 +31,7 @@ def simulation(table: ResultTable) -> Figure | None:
     rows, centre = np.arange(len(shown)), bias / unit
     figure = Figure(figsize=(WIDTH, 1.5 + 0.32 * len(shown)))
     errors, covered = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
+    errors.use_sticky_edges = False
     errors.barh(rows, 4 * se / unit, 0.55, centre - 2 * se / unit, color=SHADE, label="±2 true SE")
     reach = 2 * reported / unit
     errors.hlines(rows, centre - reach, centre + reach, INK, linewidth=1.6, label="±2 reported SE")
@@ -38,7 +39,6 @@ def simulation(table: ResultTable) -> Figure | None:
     errors.axvline(0, color=GUIDE, linewidth=0.8)
     part = f"\n(the first {len(shown)} of {len(table):,} rows)" if len(shown) < len(table) else ""
     errors.set_xlabel(f"Error, in true SEs{part}")
-    errors.use_sticky_edges = False
     name_rows(errors, shown)
     level = table.confidence or 0.95
     covered.axvline(level, color=GUIDE, linewidth=0.8)

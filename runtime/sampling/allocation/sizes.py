@@ -146,4 +146,4 @@ def _unit_totals(site: Site, value: Expression, signed: bool = True) -> Floats:
 
 def _rescaled(values: Floats) -> Floats:
     """Divided by a power of two, which is exact, so that no square or power of them overflows."""
-    return np.ldexp(values, -np.frexp(np.abs(values).max())[1])
+    return np.asarray(np.ldexp(values, -np.frexp(np.abs(values).max())[1]))

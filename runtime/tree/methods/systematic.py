@@ -51,12 +51,15 @@ def exact_pairs(chances: Floats, chosen: Ints) -> Floats:
     rest = (np.arange(length) != first[:, None]) & (np.arange(length) != second[:, None])
     # A set and its complement give mirror images, so one unit can stay out of every set.
     others = chances[frame][rest].reshape(len(frame), length - 2)[:, 1:]
-    one, two = chances[frame, first, None], chances[frame, second, None]
-    joint = np.empty(len(frame))
+    # A simulation meets each pair of a frame many times, so each is worked out once.
+    pairs = np.column_stack([chances[frame, first], chances[frame, second], others])
+    pairs, which = np.unique(pairs, axis=0, return_inverse=True)
+    one, two, others = np.hsplit(pairs, [1, 2])
+    joint = np.empty(len(pairs))
     step = max(1, _CELLS_AT_ONCE >> others.shape[1])
-    for part in (slice(start, start + step) for start in range(0, len(frame), step)):
+    for part in (slice(start, start + step) for start in range(0, len(pairs), step)):
         joint[part] = _mean_overlap(one[part], two[part], others[part])
-    return np.where(joint < _ROUNDING * (one * two).ravel(), 0.0, joint).reshape(frames, -1)
+    return np.where(joint < _ROUNDING * (one * two).ravel(), 0.0, joint)[which].reshape(frames, -1)
 
 
 def _mean_overlap(one: Floats, two: Floats, others: Floats) -> Floats:

@@ -99,6 +99,11 @@ def test_faults_of_a_sample(body, words):
     assert words in problem.cause
 
 
+def test_a_design_that_says_how_many_to_draw_is_pointed_to_sample():
+    with pytest.raises(EndorderError, match="write sample in place of design"):
+        plan_of(f"{DATA}design d on t {{ stage rows: srs(n = 5) }}")
+
+
 @pytest.mark.parametrize(
     ("block", "words"),
     [

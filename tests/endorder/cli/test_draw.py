@@ -165,3 +165,26 @@ def test_a_draw_that_would_stop_an_estimate_is_warned_of(command, frame, body, w
     Path("plan.eo").write_text(DATA + spec(body, "r = count()"))
     assert ("too few for a variance" in command("draw plan.eo -o s.csv").err) == warns
     assert command("run plan.eo").status == warns
+
+
+@pytest.mark.parametrize("rows", ["s.csv", "s.parquet"])
+def test_words_and_their_order_survive_the_files(command, frame, rows):
+    lets = """let country = if x > 5 then "NA" else if x > 3 then "a, 'b'" else "007"
+        let band = cut(y, [9, 14], labels = ["low", "mid", "high"])"""
+    lines = "a = count() by country; b = regression(x ~ band)"
+    body = "strata band using collapse(size = 2); stage id: srs(n = 8)"
+    Path("plan.eo").write_text(f'data t from "t.csv" {{ {lets} }}\n' + spec(body, lines))
+    assert command(f"draw plan.eo -o {rows} --design-output d.eo").status == 0
+    Path("after.eo").write_text(f'include "d.eo"\nestimate on s {{ {lines} }}')
+    assert command("run after.eo")[:2] == command("run plan.eo")[:2]
+    assert "NA " in command("run after.eo").out
+
+
+@pytest.mark.parametrize("totals", ["s_rows", "s_unit_sizes", "unit_sizes"])
+def test_a_table_of_totals_may_have_any_name(command, frame, totals):
+    body = f"stage id: sampford(n = 20, size = x); poststratify(sex, totals = {totals})"
+    tables = DATA.replace("data sexes", f"data {totals}")
+    Path("plan.eo").write_text(tables + spec(body, "a = total(y)"))
+    assert command("draw plan.eo -o s.csv --design-output d.eo").status == 0
+    Path("after.eo").write_text('include "d.eo"\nestimate on s { a = total(y) }')
+    assert command("run after.eo") == command("run plan.eo")

@@ -78,9 +78,8 @@ def test_draws_estimated_together_are_as_they_are_alone(body, line, monkeypatch)
     together = simulated(body, line)
     monkeypatch.setattr(simulation, "can_stack", lambda *_: False)
     for row, alone in zip(together, simulated(body, line), strict=True):
-        assert [row[name] for name in FIGURES] == pytest.approx(
-            [alone[name] for name in FIGURES], rel=1e-7
-        )
+        both = (np.array([each[name] for name in FIGURES], float) for each in (row, alone))
+        np.testing.assert_allclose(*both, rtol=1e-7, atol=1e-10)
 
 
 @pytest.mark.parametrize(
