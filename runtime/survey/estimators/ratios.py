@@ -14,9 +14,8 @@ from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats
 from endorder.runtime.survey.batches.passes import Job, done
-from endorder.runtime.survey.domains.classes import Classes
 from endorder.runtime.survey.variance.statistic import Domain, Sample, Scatter, Statistic, Variables
-from endorder.runtime.tables.matching import shown
+from endorder.runtime.survey.variance.terms import class_terms, type_of
 
 
 def total(call: Bound, domain: Domain) -> Job[list[Statistic]]:
@@ -72,19 +71,6 @@ def proportion(call: Bound, domain: Domain) -> Job[list[Statistic]]:
 def scatter_of_shares(totals: Floats, _: Floats) -> Scatter:
     shares = totals / (population := totals.sum(1, keepdims=True))
     return Scatter(population, shares * (1 - shares), shares)
-
-
-def type_of(domain: Domain, expression: Expression) -> pl.DataType:
-    return domain.survey.table.read(0, 1).values(expression).dtype
-
-
-def class_terms(domain: Domain, classes: Classes) -> tuple[list[str], dict[str, str]]:
-    """Terms such as `race=2`, and the same with value labels for those that have one."""
-    (of,), keys = classes.expressions, classes.values()
-    words = domain.survey.table.words_for(of, keys) if isinstance(of, Name) else {}
-    terms = [f"{phrase(of)}={shown(key)}" for key in keys]
-    pairs = zip(terms, keys, strict=True)
-    return terms, {term: f"{phrase(of)}={words[key]}" for term, key in pairs if key in words}
 
 
 def mean_of(

@@ -15,10 +15,10 @@ from endorder.dsl.signatures.formulas import base_of, factor_of
 from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.domains.classes import Classes
-from endorder.runtime.survey.estimators.ratios import class_terms, type_of
 from endorder.runtime.survey.models.model import Level, Term
 from endorder.runtime.survey.models.text_predictors import classes_of_text, warn_of_amounts
 from endorder.runtime.survey.variance.statistic import Domain
+from endorder.runtime.survey.variance.terms import class_terms, type_of
 from endorder.runtime.tables.matching import match_labels, match_rows, shown
 from endorder.runtime.tables.rows import Rows
 

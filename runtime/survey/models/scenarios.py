@@ -19,11 +19,11 @@ from endorder.dsl.signatures.formulas import factor_of
 from endorder.runtime.arrays import Ints
 from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.domains.classes import Classes
-from endorder.runtime.survey.estimators.ratios import type_of
 from endorder.runtime.survey.models.basis import Basis
 from endorder.runtime.survey.models.model import Level
 from endorder.runtime.survey.models.model_matrix import is_text, level_terms, parts_of, place_among
 from endorder.runtime.survey.variance.statistic import Domain
+from endorder.runtime.survey.variance.terms import type_of
 from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import Origin

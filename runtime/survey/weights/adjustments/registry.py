@@ -2,20 +2,16 @@
 
 from collections.abc import Callable
 
+from endorder.runtime.registries import on_first_use
 from endorder.runtime.survey.batches.batch import Adjustment
 from endorder.runtime.survey.batches.passes import Job
-from endorder.runtime.survey.weights.adjustments.calibration import calibrate, rake
 from endorder.runtime.survey.weights.adjustments.fitting import Step
-from endorder.runtime.survey.weights.adjustments.nonresponse import nonresponse
-from endorder.runtime.survey.weights.adjustments.poststratification import poststratify
-from endorder.runtime.survey.weights.adjustments.subsampling import subsample
-from endorder.runtime.survey.weights.adjustments.trimming import trim
 
 ADJUSTMENTS: dict[str, Callable[[Step], Job[Adjustment]]] = {
-    "calibrate": calibrate,
-    "nonresponse": nonresponse,
-    "poststratify": poststratify,
-    "rake": rake,
-    "subsample": subsample,
-    "trim": trim,
+    "calibrate": on_first_use("survey.weights.adjustments.calibration:calibrate"),
+    "nonresponse": on_first_use("survey.weights.adjustments.nonresponse:nonresponse"),
+    "poststratify": on_first_use("survey.weights.adjustments.poststratification:poststratify"),
+    "rake": on_first_use("survey.weights.adjustments.calibration:rake"),
+    "subsample": on_first_use("survey.weights.adjustments.subsampling:subsample"),
+    "trim": on_first_use("survey.weights.adjustments.trimming:trim"),
 }
