@@ -66,7 +66,7 @@ def test_the_overview_lists_every_command(command):
         ("run homes.eo --workers 0", "--workers"),
         ("run homes.eo --workers 2 --scheduler unused", "only one"),
         ("check homes.eo --no-data --data homes=a", "only one"),
-        ("weights homes.eo --output w.dta", ".parquet"),
+        ("weights homes.eo --output w.xyz", ".parquet"),
         ("diff homes.eo homes.eo --tolerance inf", "not a tolerance"),
     ],
 )
