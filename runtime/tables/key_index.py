@@ -3,8 +3,8 @@
 A polars join would hash that table anew for every batch. This index is built once.
 """
 
+import math
 from collections.abc import Sequence
-from itertools import count
 
 import numpy as np
 import polars as pl
@@ -12,31 +12,31 @@ import polars as pl
 from endorder.runtime.arrays import Ints
 from endorder.runtime.tables.matching import RepeatedKey
 
-# Whole numbers index an array directly, unless that takes more than so many slots for each key.
+# Packed codes index an array directly, unless that takes more than so many slots for each key.
 _SLOTS_FOR_A_KEY, _FREE_SLOTS = 4, 1 << 16
 
 
 class KeyIndex:
     """The keys must be distinct. A row with a missing key is never found.
 
-    Keys other than one whole number are hashed, and the hashes kept sorted.
+    Each row's keys become one code. Whole numbers are packed into it like digits, where they fit,
+    and any other keys are hashed.
     """
 
     def __init__(self, keys: Sequence[pl.Series]) -> None:
         self._keys = frame = _frame(keys)
-        self._whole = frame.dtypes == [pl.Int64]
-        self._slots: Ints | None = None
         rows: Ints = np.arange(frame.height, dtype=np.int32)
         if any(key.has_nulls() for key in keys):
             rows = rows[_complete(frame).to_numpy()]
             frame = frame[rows]
-        for self._seed in count():
-            if self._build(self._codes(frame), rows):
-                break
-            for repeat in (
-                frame.select(~pl.struct(pl.all()).is_first_distinct()).to_series().arg_true()
-            ):
+        self._ranges, self._seed = _ranges(frame), 0
+        self._slots: Ints | None = None
+        while not self._build(self._codes(frame), rows):
+            repeats = frame.select(~pl.struct(pl.all()).is_first_distinct()).to_series()
+            for repeat in repeats.arg_true().head(1):
                 raise RepeatedKey(int(rows[repeat]))
+            # Two different keys have one hash.
+            self._seed += 1
 
     def __reduce__(self) -> tuple[type["KeyIndex"], tuple[list[pl.Series]]]:
         """Another machine may hash differently, so it builds its own."""
@@ -44,41 +44,56 @@ class KeyIndex:
 
     def _build(self, codes: Ints, rows: Ints) -> bool:
         """False if two rows have one code."""
-        self._low, high = (int(codes.min()), int(codes.max())) if len(codes) else (0, 0)
-        if self._whole and high - self._low < _SLOTS_FOR_A_KEY * len(codes) + _FREE_SLOTS:
-            self._slots = np.full(high - self._low + 1, -1, rows.dtype)
-            self._slots[codes - self._low] = rows
+        size = math.prod(map(len, self._ranges))
+        if self._ranges and size < _SLOTS_FOR_A_KEY * len(codes) + _FREE_SLOTS:
+            # The last slot is where the code -1 leads.
+            self._slots = np.full(size + 1, -1, rows.dtype)
+            self._slots[codes] = rows
             return int(np.count_nonzero(self._slots >= 0)) == len(rows)
         order = np.argsort(codes)
         self._sorted, self._rows = codes[order], rows[order]
         return not (self._sorted[1:] == self._sorted[:-1]).any()
 
     def _codes(self, keys: pl.DataFrame) -> Ints:
-        if self._whole:
-            return keys.to_series().fill_null(0).to_numpy()
-        return keys.hash_rows(self._seed).to_numpy()
+        """Packed keys get -1 if one is missing or outside its range."""
+        if not self._ranges:
+            return keys.hash_rows(self._seed).to_numpy()
+        codes, inside = np.zeros(keys.height, np.int64), _complete(keys).to_numpy()
+        for key, known in zip(keys, self._ranges, strict=True):
+            values = key.fill_null(known[0]).to_numpy()
+            inside = inside & (values >= known[0]) & (values <= known[-1])
+            codes = codes * len(known) + (values - known[0])
+        return codes if inside.all() else np.where(inside, codes, -1)
 
     def find(self, keys: Sequence[pl.Series]) -> pl.Series:
         """For each row of `keys`, the row with the same values, or null."""
-        frame = _frame(
-            [_cast(key, kind) for key, kind in zip(keys, self._keys.dtypes, strict=True)]
-        )
+        frame = _frame(list(map(_cast, keys, self._keys.dtypes)))
         codes = self._codes(frame)
-        if self._slots is not None:
-            clipped = np.clip(codes, self._low, self._low + len(self._slots) - 1)
-            rows = self._slots[clipped - self._low]
-            found = pl.Series((clipped == codes) & (rows >= 0)) & _complete(frame)
-        elif len(self._rows):
-            # Searching in sorted order keeps to memory that is already in the cache.
-            order, rows = np.argsort(codes), np.empty(len(codes), self._rows.dtype)
-            places = np.searchsorted(self._sorted, codes[order])
-            rows[order] = self._rows[np.minimum(places, len(self._rows) - 1)]
-            same = (frame == self._keys[rows]).select(pl.all_horizontal(pl.all()))
-            found = same.to_series().fill_null(False)
-        else:
-            return pl.Series(dtype=pl.UInt32).clear(frame.height)
-        places_found = pl.Series(rows.astype(np.uint32))
-        return places_found if found.all() else places_found.set(~found, None)
+        rows = self._search(codes) if self._slots is None else self._slots[codes]
+        found = pl.Series(rows).cast(pl.UInt32, strict=False)
+        if self._ranges or not found.count():
+            return found
+        same = (frame == self._keys[found]).select(pl.all_horizontal(pl.all())).to_series()
+        return found.set(~same.fill_null(False), None)
+
+    def _search(self, codes: Ints) -> Ints:
+        if not len(self._rows):
+            return np.full(len(codes), -1)
+        # Searching in sorted order keeps to memory that is already in the cache.
+        order, rows = np.argsort(codes), np.empty(len(codes), self._rows.dtype)
+        wanted = codes[order]
+        places = np.minimum(np.searchsorted(self._sorted, wanted), len(self._rows) - 1)
+        rows[order] = np.where(self._sorted[places] == wanted, self._rows[places], -1)
+        return rows
+
+
+def _ranges(keys: pl.DataFrame) -> list[range]:
+    """Each key's values from least to greatest; or none, if they cannot be packed."""
+    if set(keys.dtypes) != {pl.Int64()} or not keys.height:
+        return []
+    ends = list(zip(keys.min().row(0), keys.max().row(0), strict=True))
+    fits = math.prod(high - low + 1 for low, high in ends) < 2**63
+    return [range(low, high + 1) for low, high in ends] if fits else []
 
 
 def _frame(keys: Sequence[pl.Series]) -> pl.DataFrame:
