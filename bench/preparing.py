@@ -43,7 +43,8 @@ def main() -> None:
         for name, (before, block) in JOBS.items()
     }
     tables["a stack of two halves"] = (
-        f'data a from "{halves.name}/part000.parquet"\ndata b from "{halves.name}/part001.parquet"\n'
+        f'data a from "{halves.name}/part000.parquet"\n'
+        f'data b from "{halves.name}/part001.parquet"\n'
         "data people from stack(a, b) { let v = y5 }"
     )
     commands = {

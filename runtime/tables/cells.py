@@ -11,6 +11,7 @@ from endorder.dsl.errors import fault
 from endorder.dsl.phrases import phrase
 from endorder.runtime.arrays import Ints
 from endorder.runtime.files.columns.numbers import quoted
+from endorder.runtime.tables.choices import names_picked
 from endorder.runtime.tables.metadata import Metadata
 from endorder.runtime.tables.origins import NO_VALUE, STORED, Origin
 from endorder.runtime.tables.remarks import Remarks
@@ -100,7 +101,7 @@ class Cells:
         name = self.table.sole_name(node, before)
         column = self.table.column_of(node, before)
         # An `if` may have blanked the very words that keep the file's column from being numbers.
-        if name and column and (name is node or not column.doubt or column.counted):
+        if name and column and (name is node or column.doubt != "stray" or column.counted):
             origin = self.table.schema.resolve(name, before)
             if let := self.table.schema.let_of(origin):
                 return self.text_as_numbers(let.value, text, origin.step)
@@ -108,12 +109,22 @@ class Cells:
                 return self.table.source.numbers(origin.column, text, self.file_rows(), name.span)
             theirs = self.table.schema.name_in_joined(origin, name.span)
             return self.joined(origin.step).text_as_numbers(theirs, text, None)
+        self._refuse_unclear_decimals(node, before)
         numbers = text.cast(pl.Float64, strict=False)
         for row in (text.is_not_null() & ~numbers.is_finite().fill_null(False)).arg_true().head(1):
             found = f"it is {quoted(text[row])} at {self.locate(row)}"
             cure = 'compare it with text, as in g == "a"'
             raise fault(f"{phrase(name or node)} is used as numbers, but {found}", node.span, cure)
         return numbers
+
+    def _refuse_unclear_decimals(self, node: e.Expression, before: int | None) -> None:
+        """1.234 may be a thousand and more, in whichever column a choice takes it from."""
+        for name in names_picked(node):
+            origin = self.table.schema.resolve(name, before)
+            if let := self.table.schema.let_of(origin):
+                self._refuse_unclear_decimals(let.value, origin.step)
+            elif (column := self.table.column_of(name, before)) and column.doubt == "ambiguous":
+                self.text_as_numbers(name, self.columns[origin], before)
 
     def why_missing(
         self, name: e.Expression, index: int, cure: str, before: int | None = None

@@ -19,7 +19,8 @@ def alternatives(expression: e.Expression) -> tuple[e.Expression, ...]:
 
 def leaves(expression: e.Expression) -> list[e.Expression]:
     """The alternatives at the end of every chain of choices, or else the expression itself."""
-    return [leaf for each in alternatives(expression) for leaf in leaves(each)] or [expression]
+    found = (leaf for each in alternatives(expression) for leaf in leaves(each))
+    return list(dict.fromkeys(found)) or [expression]
 
 
 def names_picked(*expressions: e.Expression) -> list[e.Name]:

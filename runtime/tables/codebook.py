@@ -38,6 +38,11 @@ def entries(catalog: Catalog, table: str, names: Sequence[Name]) -> list[Entry]:
 def _entries(catalog: Catalog, name: str, names: Sequence[Name]) -> list[Entry]:
     needs = Needs(list(names), compared=list(names))
     table = catalog.open(name, needs, *catalog.numbered.get(name, ()))
+    # Only a key keeps its leading zeros, so whole numbers are read again as keys.
+    stored = ((each, table.column_of(each)) for each in names)
+    needs.identities = [each for each, column in stored if column and column.dtype == pl.Int64]
+    if needs.identities:
+        table = catalog.open(name, needs, *catalog.numbered.get(name, ()))
     size = min(catalog.options.batch_rows, _CELLS_IN_A_BATCH // len(names) + 1)
     reader = replace(catalog.reader, options=replace(catalog.options, batch_rows=size))
     batches = reader.each(table, table.wanted, partial(_tallies, names))

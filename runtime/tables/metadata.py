@@ -137,6 +137,9 @@ class Metadata:
             own = table.source.column_labels.get(origin.column) if origin.step == STORED else None
             if label := table.column_labels.get(origin, own):
                 return label
+            # A group's greatest age is no longer "Age".
+            if (let := table.schema.let_of(origin)) and let.by:
+                break
         return None
 
     def words_for(

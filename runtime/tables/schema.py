@@ -57,7 +57,11 @@ class Schema:
         self.require(join.keys)
         other.require(join.their_keys)
         pairs = zip(join.keys, join.their_keys, strict=True)
-        shared = {other.resolve(theirs).column for own, theirs in pairs if own == theirs}
+        shared = {
+            other.resolve(theirs).column
+            for own, theirs in pairs
+            if folded(own.text) == folded(theirs.text)
+        }
         for column in other.columns:
             if column not in shared:
                 self._makers.setdefault(column, [len(self.steps)])

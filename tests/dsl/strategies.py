@@ -120,7 +120,12 @@ class Writer:
             lambda: "missing = " + self.bracket("[", [self.text(), "-9", self.number()], "]"),
             lambda: f"missing {self.name()} = {self.pick(self.numbers, self.text)()}",
             lambda: f"labels {next(columns)} = {{-1 = {self.text()}, no = {self.text()}}}",
-            *[lambda: f"join {others[0]} by {', '.join(self.names(2))}"] * bool(others),
+            lambda: f"order {next(columns)} = " + self.bracket("[", [*self.texts(2), "3"], "]"),
+            lambda: (
+                f"let {next(columns)} = sum({self.value(1)})" + self.clause(f"by {self.name()}")
+            ),
+            lambda: f"let {next(columns)} = classes({{{self.texts(1)[0]} = {self.value(1)}}})",
+            *[lambda: self.join(others[0])] * bool(others),
         ]
         fixed = ["format = tsv", "header = none", "sheet = '2020'", 'delimiter = "\t"']
         fixed += ["quote = none", f"member = {self.text()}"]
@@ -136,6 +141,15 @@ class Writer:
         body = self.some(lambda: self.pick(*kinds)(), 6) + self.random.sample(fixed, 4)
         self.random.shuffle(body)
         return f"data {name} from {self.texts(1)[0]}" + self.maybe(lambda: self.block(body), 0.7)
+
+    def join(self, other):
+        keys = [name + self.maybe(lambda: f" = {self.name()}") for name in self.names(2)]
+        option = self.maybe(lambda: self.clause("with unmatched = missing"))
+        return f"join {other} by {', '.join(keys)}{option}"
+
+    def stack(self, tables):
+        source = [f"source = {self.name()}"] * self.pick(0, 1)
+        return "data pooled from " + self.bracket("stack(", [*tables, *source], ")")
 
     def levels(self, keys):
         key = keys[0] if keys else "rows"
@@ -198,6 +212,7 @@ class Writer:
         later = [lambda: self.estimates(design), lambda: self.series(first)]
         statements += self.some(lambda: self.pick(*later)(), 2)
         statements.insert(self.pick(1, 3), self.table(second, [first]))
+        statements += [self.stack([second, first])] * self.pick(0, 1)
         return self.end() + "".join(each + self.end() for each in statements)
 
 

@@ -117,3 +117,19 @@ def test_a_scheduler_that_is_not_there(monkeypatch):
             cluster.cluster_workers(address, None),
         ):
             pass
+
+
+def test_stacks_joins_and_grouped_lets_are_the_same_as_in_memory(workers, parts):
+    text = """data words from "x"
+        data early from "x" { let size = count() by g }
+        data late from "x" { let size = 0 }
+        data both from stack(early, late, source = cycle) {
+          join words by h with unmatched = missing
+          let gap = y - mean(y) by h, cycle
+          let head = first_row() by g
+        }
+        design d on both { strata cycle; stage rows: srs(population = 5000) }
+        estimate on d { r = mean(gap^2, size, head, n) by cycle }"""
+    words, people = {"h": ["p"], "n": [4]}, SURVEY.tables()["people"]
+    found = run(text, {"workers": workers, "batch_rows": 90}, words=words, early=parts, late=parts)
+    assert_same_results(found, run(text, words=words, early=people, late=people))

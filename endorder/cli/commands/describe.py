@@ -64,6 +64,7 @@ def _describe(plan: Plan, chosen: list[str], paths: dict[str, str], form: str) -
     with progress_display() as progress:
         catalog = Catalog(plan, RunOptions(data=paths, progress=progress), warnings.setdefault)
         books = [codebook_of(catalog, name) for name in dict.fromkeys(chosen or plan.tables)]
+        catalog.warn_of_remarks()
     if form == "json":
         output.print_text(codebook_json(books, list(warnings)))
     else:

@@ -4,6 +4,7 @@ One may hold 7 and the other "007", or they may spell a date differently. How ea
 settled once, from all of its values, so that no match depends on the batch that a row is in.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,6 +14,7 @@ from endorder.dsl.expressions import Name
 from endorder.runtime.files.columns.counted_times import CountedTimes
 from endorder.runtime.files.columns.numbers import quoted
 from endorder.runtime.files.naming import folded
+from endorder.runtime.files.time_columns import TimeColumn
 from endorder.runtime.tables.evaluation import Evaluator
 from endorder.runtime.tables.matching import plain_keys, shown
 from endorder.runtime.tables.origins import Needs
@@ -58,8 +60,7 @@ def settle_key(table: Table, other: Rows, key: JoinKey, reader: Reader) -> JoinK
     _compare_labels(table, other, key, reader)
     if own.dtype == theirs.dtype:
         times = table.time_columns(key.own, key.step), other.table.time_columns(key.theirs, None)
-        spellings = {column.spellings for side in times for column in side}
-        differ = own.dtype == pl.String and all(times) and len(spellings) > 1
+        differ = own.dtype == pl.String and _spelled_differently(*times)
         return replace(key, read_as="times") if differ else key
     key = replace(key, read_as="numbers")
     if pl.String not in (own.dtype, theirs.dtype):
@@ -80,6 +81,12 @@ def settle_key(table: Table, other: Rows, key: JoinKey, reader: Reader) -> JoinK
             f"{sides[1]} is numbers, so they are matched by value, whatever their padding"
         )
     return replace(key, barred=_barred(texts))
+
+
+def _spelled_differently(own: Sequence[TimeColumn], theirs: Sequence[TimeColumn]) -> bool:
+    """If one spelling fits both sides, their texts can be compared as they are."""
+    left, right = ({each.format for c in side for each in c.spellings} for side in (own, theirs))
+    return bool(left and right) and not left & right and all(c.complete for c in (*own, *theirs))
 
 
 def _numbers(text: pl.Series) -> pl.Series:
