@@ -39,6 +39,10 @@ _HABITS = (
     _Habit(r"\b(where|filter|keep|drop)", ".*", "EQUAL", "put where on an estimate, not a table"),
     _Habit(r"\b(lonely|recursion|seed)", ".*", "EQUAL", "put = before its value"),
     _Habit("", r"\(", "EQUAL", "name the result, as in average = mean(y)"),
+    _Habit(
+        r"\blet\b.*", "where", None, "put where inside the brackets: sum(x where age > 17) by g"
+    ),
+    _Habit(r"\border\b.*=[^\[]*", ",", None, "write a list in [ ]"),
     _Habit("", "using", None, "using follows a level, as in strata h using collapse(size = 2)"),
     _Habit(
         "",

@@ -12,6 +12,7 @@ from yaml import MappingNode, Node, ScalarNode
 from endorder.dsl import expressions as e
 from endorder.dsl import syntax
 from endorder.dsl.parsing import rules
+from endorder.dsl.parsing.text_parser import QUOTE_OR_COMMENT
 from endorder.dsl.parsing.yaml_keys import (
     TABLE_KEYS,
     TABLE_STEP_KEYS,
@@ -40,7 +41,8 @@ class TableReader(ListReader):
 
     def rows(self, node: Node) -> e.Text | e.Call:
         """Only a call of stack is not a path, since a file's name may hold brackets too."""
-        if re.fullmatch(rf"{STACK.name}\s*\(.*\)\s*", self.text(node), re.DOTALL):
+        uncommented = QUOTE_OR_COMMENT.sub(lambda found: "" if found[1] else "x", self.text(node))
+        if re.fullmatch(rf"\s*{STACK.name}\s*\(.*\)\s*", uncommented, re.DOTALL):
             return self.phrase(node, rules.CALL)
         return self.path(node)
 

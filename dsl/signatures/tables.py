@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from endorder.dsl import expressions as e
 from endorder.dsl.errors import fault
+from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.dsl.signatures.kinds import (
     COLUMN,
@@ -174,6 +175,13 @@ JOIN = Signature(
 )
 
 
+def _stacked_table(value: e.Expression) -> e.Name | None:
+    if isinstance(value, e.Text):
+        cure = f"name it first, with data early from {phrase(value)}, and stack that name"
+        raise fault("stack takes tables, not files", value.span, cure)
+    return value if isinstance(value, e.Name) else None
+
+
 def _stack_rule(call: Bound) -> None:
     tables = call["tables"]
     if len(tables) < 2:
@@ -188,7 +196,9 @@ STACK = Signature(
     "stack",
     "Put earlier tables end to end, matching their columns by name.",
     (
-        operand("tables", TABLE, "the tables, in order", repeated=True),
+        operand(
+            "tables", replace(TABLE, read=_stacked_table), "the tables, in order", repeated=True
+        ),
         Parameter(
             "source",
             replace(COLUMN, words="a name"),

@@ -76,6 +76,7 @@ def test_refusals(first, second, block, words):
     ("call", "words"),
     [
         ("stack(a, a)", "would double its rows"),
+        ('stack(a, "b.csv")', "name it first"),
         ("stack(a)", "two tables or more"),
         ("stack(a, t)", "no table named t comes before this"),
         ("stack(a, b, source = V)", "already has a column v"),
