@@ -1,13 +1,14 @@
 """A Gini coefficient beside R survey at 100,000 rows, and the measures alone at a million.
 
-Argument: a folder for the generated data.
+Argument: a folder for the generated data. Times are the processor's, over all threads, since those
+hold up on a busy machine.
 """
 
 import shutil
 import sys
 from pathlib import Path
 
-from timing import HERE, compile_bytecode, data, endorder, row, side_by_side, table
+from timing import HERE, Timing, compile_bytecode, data, endorder, row, side_by_side, table
 
 # A product, so that nearly every row has a value of its own.
 INCOME = "abs(y5 * y4)"
@@ -22,13 +23,17 @@ def spec(folder: Path, name: str, line: str, design: str = TWO_STAGES) -> Path:
     return path
 
 
+def cost(timing: Timing) -> str:
+    return f"{timing.processor_seconds:.2f} s, {timing.megabytes:,.0f} MB"
+
+
 def beside_r(folder: Path, gini: Path) -> bool:
     file = data(folder, "100k.csv", "--rows", "100000")
     commands = {"own": endorder(gini, file), "r": ["Rscript", HERE / "peers" / "gini.R", file]}
     own, peer = side_by_side(commands, 3).values()
     table("Job, on 100,000 rows of CSV", "endorder", "R survey", "endorder is", "SEs differ by")
-    faster, difference = peer.seconds / own.seconds, own.difference(peer)
-    row("gini", own, peer, f"{faster:.1f} times faster", f"{difference:.0e}")
+    faster, difference = peer.processor_seconds / own.processor_seconds, own.difference(peer)
+    row("gini", cost(own), cost(peer), f"{faster:.1f} times faster", f"{difference:.0e}")
     return difference < 1e-9
 
 
@@ -48,7 +53,7 @@ def main() -> int:
     }
     table("Job, on 1M rows of Parquet", "endorder")
     for name, timing in side_by_side({n: endorder(s, file) for n, s in jobs.items()}, 3).items():
-        row(name, timing)
+        row(name, cost(timing))
     return int(not agree)
 
 

@@ -23,6 +23,7 @@ class Timing:
     seconds: float
     megabytes: float
     output: str
+    processor_seconds: float = 0.0
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
@@ -52,7 +53,8 @@ def once(command: Command) -> Timing:
         if status:
             sys.exit(f"{' '.join(map(str, command))} failed:\n{errors.read()}")
         unit = 1 if sys.platform == "darwin" else 1024
-        return Timing(seconds, usage.ru_maxrss * unit / 1e6, output.read())
+        busy = usage.ru_utime + usage.ru_stime
+        return Timing(seconds, usage.ru_maxrss * unit / 1e6, output.read(), busy)
 
 
 def side_by_side(commands: Mapping[str, Command], repeats: int) -> dict[str, Timing]:
@@ -63,6 +65,7 @@ def side_by_side(commands: Mapping[str, Command], repeats: int) -> dict[str, Tim
             median(each[side].seconds for each in rounds),
             max(each[side].megabytes for each in rounds),
             rounds[0][side].output,
+            median(each[side].processor_seconds for each in rounds),
         )
         for side in commands
     }
