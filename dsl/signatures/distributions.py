@@ -19,7 +19,7 @@ _RULE = Parameter(
     "step",
 )
 _NEGATIVE = Parameter(
-    "negative", k.choice("fail", "allow"), "allow admits values below 0, such as debts", "fail"
+    "negative", k.choice("warn", "allow"), "allow takes values below 0 without a warning", "warn"
 )
 _LORENZ_CURVE = f.Look(
     (*f.SURVEY_ESTIMATES.fields, f.Field("p", "", role="layout", stored=False)),

@@ -22,13 +22,17 @@ class Derivation:
 
 @dataclass(eq=False)
 class Task:
-    """One plan to estimate. Without a `derivation`, it is measured on the data."""
+    """One plan to estimate. Without a `derivation`, it is measured on the data.
+
+    It is `built_on` if its covariance may be needed for another result, or for pooling.
+    """
 
     plan: EstimatePlan
     derivation: Derivation | None
     needs: list["Task"] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     finding: Finding | None = None
+    built_on: bool = True
     _gaps: list[str] = field(default_factory=list)
 
     def find(self) -> Finding:
@@ -71,7 +75,7 @@ class Agenda:
         plans: Sequence[EstimatePlan],
         derivation_of: Callable[[EstimatePlan], Derivation | None],
     ) -> None:
-        self.results = [Task(plan, derivation_of(plan)) for plan in plans]
+        self.results = [Task(plan, derivation_of(plan), built_on=False) for plan in plans]
         self._tasks = list(self.results)
         # The list grows as it is walked, until only measured plans are added.
         for task in self._tasks:
@@ -80,6 +84,7 @@ class Agenda:
                 if (needed := next(known, None)) is None:
                     self._tasks.append(needed := Task(plan, derivation_of(plan)))
                 task.needs.append(needed)
+                needed.built_on = True
 
     @property
     def measured(self) -> list[Task]:

@@ -18,6 +18,11 @@ from endorder.runtime.results import Key
 _ROUNDING = 1e-14
 
 
+def variances_in(blocks: Floats) -> Floats:
+    """Blocks of one column hold just the variances: nothing is to be built on those estimates."""
+    return blocks[..., 0] if blocks.shape[2] == 1 else np.diagonal(blocks, axis1=1, axis2=2)
+
+
 @dataclass(frozen=True)
 class Covariance:
     """`blocks` has each group's covariance among its terms. `full`, if it was asked for, has that
@@ -29,7 +34,7 @@ class Covariance:
 
     @property
     def variances(self) -> Floats:
-        return np.diagonal(self.blocks, axis1=1, axis2=2)
+        return variances_in(self.blocks)
 
     def through(self, slopes: Floats) -> "Covariance":
         """That of new terms, whose derivatives by the old ones are groups x new x old."""

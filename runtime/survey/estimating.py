@@ -27,7 +27,11 @@ from endorder.runtime.tables.matching import shown
 
 
 def estimate(
-    survey: Survey, plan: EstimatePlan, covariance: str, warn: Callable[[str], None]
+    survey: Survey,
+    plan: EstimatePlan,
+    covariance: str,
+    warn: Callable[[str], None],
+    built_on: bool = True,
 ) -> Job[Finding]:
     """`covariance` says when to give that between groups, as in `RunOptions`."""
     grouping = yield from find_grouping(survey, plan, warn)
@@ -45,7 +49,7 @@ def estimate(
             plan.call, domain, partial(gives_covariance, plan, covariance)
         )
         return replace((yield from curves), labels=labels)
-    statistics, measured, full = yield from measure_estimate(plan, domain, covariance)
+    statistics, measured, full = yield from measure_estimate(plan, domain, covariance, built_on)
     if isinstance(plan.value, Estimator):
         estimates = of_statistics(domain, statistics, measured, full)
     else:

@@ -71,6 +71,8 @@ def _run(
 
     first = opened(catalog)
     agenda = Agenda(estimates, lambda plan: derivation_of(plan, type_of))
+    for task in agenda.measured:
+        task.built_on |= copies_for(design, [task.plan], catalog) > 1
     run = run_prepared(first, catalog, job, keep)
     (weights, (tree, repeats)), _ = run.answer
     warn_of_repeated_draws(run.survey, repeats, catalog)
@@ -91,9 +93,9 @@ def _about(survey: Survey, catalog: Catalog) -> Job[_About]:
 def _measure(survey: Survey, tasks: Sequence[Task], options: RunOptions) -> Job[None]:
     """Give each task its finding."""
     jobs: list[Job[Finding]] = [
-        (estimate_with_margins if task.plan.overall else estimate)(
-            survey, task.plan, options.covariance, task.warnings.append
-        )
+        estimate_with_margins(survey, task.plan, options.covariance, task.warnings.append)
+        if task.plan.overall
+        else estimate(survey, task.plan, options.covariance, task.warnings.append, task.built_on)
         for task in tasks
     ]
     for task, finding in zip(tasks, (yield from together(jobs)), strict=True):

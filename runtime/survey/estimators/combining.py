@@ -14,7 +14,7 @@ from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.domains.grouping import Grouping
 from endorder.runtime.survey.estimators.registry import ESTIMATORS
 from endorder.runtime.survey.variance.duals import Dual, lifted
-from endorder.runtime.survey.variance.measuring import Measured, measure
+from endorder.runtime.survey.variance.measuring import Measured, measure, measure_apart
 from endorder.runtime.survey.variance.statistic import Domain, Statistic
 
 _OPERATIONS: dict[str, Callable[..., Dual]] = {
@@ -48,9 +48,12 @@ def warn_of_skipped_rows(statistics: list[Statistic], measured: Measured) -> Non
 
 
 def measure_estimate(
-    plan: EstimatePlan, domain: Domain, covariance: str
+    plan: EstimatePlan, domain: Domain, covariance: str, built_on: bool = True
 ) -> Job[tuple[list[Statistic], Measured, bool]]:
-    """The statistics, their measure, and whether the covariance between rows is to be given."""
+    """The statistics, their measure, and whether the covariance between rows is to be given.
+
+    That within each group is found anyway if the result is `built_on`.
+    """
     free = not isinstance(plan.value, Estimator)
     estimators = sorted(estimators_in(plan.value), key=lambda each: each.ungrouped)
     whole = Grouping(scope=domain.grouping.scope)
@@ -72,7 +75,10 @@ def measure_estimate(
     rows = domain.grouping.count * (1 if free else sum(len(each.terms) for each in statistics))
     full = gives_covariance(plan, "all" if plan.classes else covariance, rows)
     combine = (lambda values: _evaluate(plan.value, estimators, values)) if free else None
-    measured = yield from measure(statistics, full, combine)
+    jointly = full or free or built_on
+    measured = yield from (
+        measure(statistics, full, combine) if jointly else measure_apart(statistics)
+    )
     warn_of_skipped_rows(statistics, measured)
     if free and (uneven := measured.usages[-1].skipped):
         domain.warn(

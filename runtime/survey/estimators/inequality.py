@@ -96,19 +96,18 @@ def _incomes(call: Bound, domain: Domain) -> Job[Distribution]:
     """The distribution, if its values can be shared out."""
     y, grouping = call["y"], domain.grouping
 
-    def refuse_negative(sample: Sample, _: Floats) -> int:
-        negative = both(sample.numbers(y) < 0, sample.counted)
-        if negative is not None and negative.any():
-            row = int(negative.argmax())
-            place = sample.batch.rows.locate(row)
-            cause = f"{phrase(y)} is negative at {place}: {shown(sample.numbers(y)[row])}"
-            cure = "declare a code with missing; if it is a true debt or loss, add negative = allow"
-            raise fault(cause, y.span, cure)
-        return 0
+    def first_negative(sample: Sample, _: Floats) -> list[str]:
+        values, negative = sample.numbers(y), both(sample.numbers(y) < 0, sample.counted)
+        rows = [] if negative is None else np.flatnonzero(negative)[:1].tolist()
+        return [f"{sample.batch.rows.locate(row)}: {shown(values[row])}" for row in rows]
 
     found = yield from find_distribution(domain, y, zero_weights=True)
     if call["negative"] != "allow" and (found.values < 0).any():
-        yield from domain.gather(refuse_negative)
+        for place in (yield from domain.gather(first_negative))[:1]:
+            domain.warn(
+                f"{phrase(y)} is negative at {place}; declare a code with missing or, if it is a "
+                "true debt or loss, add negative = allow"
+            )
     if (nothing := found.means <= 0).any():
         cause = f"{phrase(y)} adds up to 0 or less{grouping.among(nothing)}, so it has no shares"
         if not grouping.columns:

@@ -68,6 +68,7 @@ def _linearized(
             else:
                 own = own.with_values(own.values[copies])
                 summaries.append(walk(scaling, own, linked, np.arange(size)))
+        assert usages
         return tuple(summaries), usages
 
     summaries, usages = yield Pass(work)

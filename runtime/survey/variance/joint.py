@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats, Ints
+from endorder.runtime.inference.estimates import variances_in
 from endorder.runtime.survey.variance.duals import Dual
 
 # A variance this far below the terms that it is a difference of, or a standard error this far
@@ -37,7 +38,7 @@ class Joint:
     @property
     def variances(self) -> Floats:
         assert self.blocks is not None
-        return np.diagonal(self.blocks, axis1=1, axis2=2)
+        return variances_in(self.blocks)
 
     def through(self, formula: Callable[[Dual], Dual]) -> "Joint":
         """The formula's value, and its covariance by linearization or its replicates."""

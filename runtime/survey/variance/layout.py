@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from endorder.runtime.survey.variance.duals import Dual
 from endorder.runtime.survey.variance.joint import Joint
 from endorder.runtime.survey.variance.moments import (
     Entries,
+    Moments,
     Question,
     linearized_moments,
     replicated_moments,
@@ -55,7 +55,7 @@ class Layout:
         few = self.groups**2 * self.size <= _ROWS_IN_A_BATCH
         few &= self.groups * self.size <= limits.COVARIANCE_ROWS
         self.sparse = statistics[0].categorical and few and not subtrees
-        self.full = (full and not subtrees) or any(self.shared_variables)
+        self.full = full and not subtrees
         self.scope = replace(self.grouping.scope, from_stage=from_stage)
 
     def totals(self) -> Job[tuple[Joint, tuple[Usage, ...]]]:
@@ -64,14 +64,28 @@ class Layout:
         groups, size, full = self.groups, self.size, self.full
         if self.sparse:
             groups, size, full = groups * size, 1, True
-        joint, usages = yield from self._ask(
-            Question(self.entries, groups, size, full, self.grouping, self.scope)
-        )
-        if self.sparse or any(self.shared_variables):
+        shares = any(self.shared_variables)
+        question = Question(self.entries, groups, size, full, self.grouping, self.scope, shares)
+        moments = yield from self._ask(question)
+        joint, usages = _joint(question, moments), moments.rider
+        if shares and moments.with_last is not None:
+            return self._with_shared(joint, moments.with_last), usages
+        if self.sparse or shares:
             own = np.arange(self.grouping.count)[:, None]
             group = np.where(self.shared_variables, self.groups - 1, own)
             joint = joint.picked(group * self.size + np.arange(self.size))
         return joint, usages
+
+    def _with_shared(self, joint: Joint, with_last: Floats) -> Joint:
+        """Each group with the shared variables beside its own, and no matrix between groups."""
+        assert joint.blocks is not None
+        shared = np.array(self.shared_variables)
+        across = with_last.reshape(self.groups, self.size, self.size)[:-1]
+        across = np.where(~shared[:, None] & shared, across, 0.0)
+        own = np.where(shared[:, None] | shared, 0.0, joint.blocks[:-1])
+        common = np.where(shared[:, None] & shared, joint.blocks[-1], 0.0)
+        values = np.where(shared, joint.values[-1], joint.values[:-1])
+        return Joint(values, own + common + across + across.swapaxes(1, 2))
 
     def own(self, totals: Floats, index: int) -> Floats:
         """One statistic's totals."""
@@ -96,22 +110,19 @@ class Layout:
             return found, None
 
         question = Question(entries, len(slopes), 1, self.full, self.grouping, self.scope)
-        return (yield from self._ask(question))[0]
+        return _joint(question, (yield from self._ask(question)))
 
-    def _ask(self, question: Question) -> Job[tuple[Joint, Any]]:
+    def _ask(self, question: Question) -> Job[Moments]:
         survey = self.domain.survey
         if survey.replicates:
-            moments = yield from replicated_moments(question)
-        elif survey.adjustments:
-            moments = yield from adjusted_moments(survey, question)
-        else:
-            moments = yield from linearized_moments(question)
-        full = moments.full
-        if question.groups == 1 and question.full and moments.blocks is not None:
-            full = moments.blocks[0]
-        return Joint(moments.totals, moments.blocks, full, moments.replicates), moments.rider
+            return replicated_moments(question)
+        if survey.adjustments:
+            return adjusted_moments(survey, question)
+        return linearized_moments(question)
 
-    def entries(self, batch: Batch, with_usage: bool) -> tuple[list[Entries], Any]:
+    def entries(
+        self, batch: Batch, with_usage: bool
+    ) -> tuple[list[Entries], tuple[Usage, ...] | None]:
         samples = [each.domain.sample(batch) for each in self.statistics]
         variables = [each.variables(x) for each, x in zip(self.statistics, samples, strict=True)]
         usages = None
@@ -149,3 +160,10 @@ class Layout:
                 f"{_MOST_CELLS:,} numbers"
             )
             raise fault(cause, span, "ask for fewer groups or terms at a time")
+
+
+def _joint(question: Question, moments: Moments) -> Joint:
+    full = moments.full
+    if question.groups == 1 and question.full and moments.blocks is not None:
+        full = moments.blocks[0]
+    return Joint(moments.totals, moments.blocks, full, moments.replicates)

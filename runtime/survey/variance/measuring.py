@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats
-from endorder.runtime.survey.batches.passes import Job
+from endorder.runtime.survey.batches.passes import Job, together
 from endorder.runtime.survey.variance.duals import Dual
 from endorder.runtime.survey.variance.joint import Joint
 from endorder.runtime.survey.variance.layout import Layout
@@ -19,6 +19,7 @@ from endorder.runtime.survey.variance.usage import Usage
 
 # A variance this much smaller than the terms that it is a sum of has lost five of its digits.
 _CANCELLED = 1e-5
+_WALKED_TOGETHER = 32
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,20 @@ def measure(
     joint = joint.without_rounding()
     lonely = _left_to_lonely_strata(statistics, usages, joint, combine is not None)
     return Measured(joint.overwritten(lonely, np.nan), usages, scatters, lonely)
+
+
+def measure_apart(statistics: Sequence[Statistic]) -> Job[Measured]:
+    """Their variances alone. A few are walked at a time, so the work grows with their number."""
+    starts = range(0, len(statistics), _WALKED_TOGETHER)
+    parts = yield from together([measure(statistics[k : k + _WALKED_TOGETHER]) for k in starts])
+    values = np.hstack([part.joint.values for part in parts])
+    variances = np.hstack([part.joint.variances for part in parts])
+    return Measured(
+        Joint(values, variances[..., None]),
+        tuple(usage for part in parts for usage in part.usages),
+        [scatter for part in parts for scatter in part.scatters],
+        np.hstack([part.only_lonely for part in parts]),
+    )
 
 
 def _left_to_lonely_strata(

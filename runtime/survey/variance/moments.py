@@ -49,7 +49,8 @@ class Entries:
 @dataclass(frozen=True)
 class Question:
     """`entries` may put a row in several groups. When told to, it also gives a rider: anything
-    else that is to be added up in the same pass. `full` asks for covariances between groups.
+    else that is to be added up in the same pass. `full` asks for covariances between groups,
+    and `with_last` for those with the last group alone.
     """
 
     entries: Callable[[Batch, bool], tuple[list[Entries], Any]]
@@ -58,17 +59,36 @@ class Question:
     full: bool
     grouping: Grouping
     scope: Scope
+    with_last: bool = False
+
+    @property
+    def linked(self) -> Ints:
+        """The variables, numbered as in `Moments`, whose covariance with all others is wanted."""
+        groups = self.groups if self.full else int(self.with_last)
+        return np.arange((self.groups - groups) * self.size, self.groups * self.size)
 
 
 @dataclass(frozen=True)
 class Moments:
-    """`totals` is groups by variables. `full` numbers them as group * variables + variable."""
+    """`totals` is groups by variables. `full` numbers them as group * variables + variable, and
+    `with_last` is its columns for the last group.
+    """
 
     totals: Floats
     rider: Any
     blocks: Floats | None = None
     full: Floats | None = None
     replicates: Floats | None = None
+    with_last: Floats | None = None
+
+    @staticmethod
+    def of(
+        question: Question, totals: Floats, rider: Any, blocks: Floats, cross: Floats | None
+    ) -> "Moments":
+        """`cross` has a column for each of the question's `linked` variables."""
+        if cross is None or not question.full:
+            return Moments(totals, rider, blocks, with_last=cross)
+        return Moments(totals, rider, blocks, with_blocks(cross, blocks))
 
 
 def cells_of(
@@ -148,8 +168,7 @@ def with_blocks(full: Floats, blocks: Floats) -> Floats:
 
 
 def linearized_moments(question: Question) -> Job[Moments]:
-    between = question.full and question.groups > 1
-    linked = np.arange(question.groups * question.size) if between else None
+    linked = question.linked if len(question.linked) and question.groups > 1 else None
 
     def work(batch: Batch) -> tuple[Summary, Any]:
         entries, rider = question.entries(batch, True)
@@ -158,8 +177,7 @@ def linearized_moments(question: Question) -> Job[Moments]:
 
     summary, rider = yield Pass(work)
     covariance = summary.finished().covariance
-    full = with_blocks(covariance.cross, covariance.blocks) if between else None
-    return Moments(summary.totals, rider, covariance.blocks, full)
+    return Moments.of(question, summary.totals, rider, covariance.blocks, covariance.cross)
 
 
 def replicated_moments(question: Question) -> Job[Moments]:

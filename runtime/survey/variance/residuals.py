@@ -17,7 +17,6 @@ from endorder.runtime.survey.variance.moments import (
     Entries,
     Moments,
     Question,
-    with_blocks,
 )
 
 MOST_WRITTEN_OUT = 24
@@ -30,7 +29,7 @@ def adjusted_moments(survey: Survey, question: Question) -> Job[Moments]:
     step = max(1, MOST_WRITTEN_OUT // size)
     if groups <= step:
         full = yield from _written_out(chain, np.arange(groups))
-        return Moments(totals, rider, _blocks(full, size), full if question.full else None)
+        return Moments.of(question, totals, rider, _blocks(full, size), full[:, question.linked])
     blocks, between, magnitude = yield from _beside_columns(chain)
     variances = np.diagonal(blocks, axis1=1, axis2=2)
     doubtful = np.flatnonzero(
@@ -40,7 +39,7 @@ def adjusted_moments(survey: Survey, question: Question) -> Job[Moments]:
     repairs = yield from together([_written_out(chain, chunk) for chunk in chunks])
     for chunk, repair in zip(chunks, repairs, strict=True):
         blocks[chunk] = _blocks(repair, size)
-    return Moments(totals, rider, blocks, None if between is None else with_blocks(between, blocks))
+    return Moments.of(question, totals, rider, blocks, between)
 
 
 def _blocks(full: Floats, size: int) -> Floats:
@@ -72,12 +71,12 @@ def _written_out(chain: Chain, groups: Ints) -> Job[Floats]:
     return np.asarray((yield from chain.covariance(linearized, 1)).blocks[0])
 
 
-def _beside_columns(chain: Chain) -> Job[tuple[Floats, Floats | None, Floats]]:
+def _beside_columns(chain: Chain) -> Job[tuple[Floats, Floats, Floats]]:
     question, slopes = chain.question, np.vstack(chain.slopes)
     groups, size, own = question.groups, question.size, question.groups * question.size
     controls = own + size * np.arange(len(slopes))
-    first = own if question.full else 0
-    covariance = yield from chain.beside_columns(np.concatenate([np.arange(first), controls]))
+    first = len(linked := question.linked)
+    covariance = yield from chain.beside_columns(np.concatenate([linked, controls]))
     assert covariance.cross is not None
     with_controls = covariance.cross[:own, first:]
     fitted = covariance.cross[controls, first:] @ slopes
@@ -89,5 +88,7 @@ def _beside_columns(chain: Chain) -> Job[tuple[Floats, Floats | None, Floats]]:
     magnitude = np.diagonal(raw, axis1=1, axis2=2) + np.abs(fitted * slopes).sum(0).reshape(
         groups, size
     )
-    between = covariance.cross[:own, :own] + 2 * half.T @ slopes if question.full else None
+    between = (
+        covariance.cross[:own, :first] + half.T @ slopes[:, linked] + slopes.T @ half[:, linked]
+    )
     return raw + correction + correction.transpose(0, 2, 1), between, magnitude

@@ -229,7 +229,6 @@ def test_a_line_may_differ_by_row_and_gets_a_proportions_interval():
     ("line", "y", "words"),
     [
         ("gini(y)", [4, -9, 2], "row 2: -9 | declare a code with missing"),
-        ("lorenz(y)", [4, -9, 2], "negative = allow"),
         ("gini(y)", [0, 0, 0], "adds up to 0 or less"),
         ("lorenz(y, negative = allow)", [4, -9, 2], "adds up to 0 or less"),
         ("lorenz(y, 20)", [1, 2, 3], "from 0 to 1"),
@@ -269,3 +268,15 @@ def test_the_new_words_are_still_free_as_names():
     lines = "poverty_rate = mean(gini, lorenz, rule, negative); m = median(step) by line"
     results = run(ROWS + f"estimate on d {{ {lines} }}", t=table).results
     assert list(results["poverty_rate"].fields["estimate"]) == [2.5] * 4
+
+
+def test_a_negative_value_counts_with_a_warning_that_gives_its_row():
+    text = "design d on t { stage rows: census() }; estimate on d { g = gini(y) }"
+    outcome = run(text, t={"y": [4, -1, 9]})
+    # Twice the sum of the gaps 5, 5 and 10, over 2 n^2 times the mean.
+    assert outcome.results["g"].fields["estimate"] == pytest.approx([40 / (18 * 4)])
+    assert "y is negative at t, row 2: -1" in outcome.warnings[0]
+    assert not any(
+        "negative" in w
+        for w in run(text.replace("(y)", "(y, negative = allow)"), t={"y": [4, -1, 9]}).warnings
+    )
