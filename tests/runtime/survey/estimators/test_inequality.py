@@ -228,7 +228,6 @@ def test_a_line_may_differ_by_row_and_gets_a_proportions_interval():
 @pytest.mark.parametrize(
     ("line", "y", "words"),
     [
-        ("gini(y)", [4, -9, 2], "row 2: -9 | declare a code with missing"),
         ("gini(y)", [0, 0, 0], "adds up to 0 or less"),
         ("lorenz(y, negative = allow)", [4, -9, 2], "adds up to 0 or less"),
         ("lorenz(y, 20)", [1, 2, 3], "from 0 to 1"),
@@ -275,7 +274,7 @@ def test_a_negative_value_counts_with_a_warning_that_gives_its_row():
     outcome = run(text, t={"y": [4, -1, 9]})
     # Twice the sum of the gaps 5, 5 and 10, over 2 n^2 times the mean.
     assert outcome.results["g"].fields["estimate"] == pytest.approx([40 / (18 * 4)])
-    assert "y is negative at t, row 2: -1" in outcome.warnings[0]
+    assert "row 2: -1; declare a code" in outcome.warnings[0]
     assert not any(
         "negative" in w
         for w in run(text.replace("(y)", "(y, negative = allow)"), t={"y": [4, -1, 9]}).warnings
