@@ -7,14 +7,15 @@ import argparse
 import subprocess
 import sys
 from pathlib import Path
-from shutil import which
 
+import daily
 from scaling import growth, pps, streaming
 from timing import (
     HERE,
     compile_bytecode,
     data,
     endorder,
+    has,
     once,
     processor_ticks,
     row,
@@ -27,10 +28,6 @@ SAME = 1e-8
 # svy 0.35 leaves the second stage out of a regression's errors, and its post-stratified ones
 # differ from R's. R is the authority on those.
 SVY_DIFFERS = {"regression": 0.15, "poststratified": 0.01}
-
-
-def has(command: list[str]) -> bool:
-    return bool(which(command[0])) and not subprocess.run(command, capture_output=True).returncode
 
 
 def beside_svy(given: argparse.Namespace) -> bool:
@@ -104,6 +101,7 @@ def series(given: argparse.Namespace) -> bool:
 
 
 SECTIONS = {
+    "daily": daily.daily,
     "svy": beside_svy,
     "r": beside_r,
     "streaming": streaming,
@@ -116,16 +114,19 @@ SECTIONS = {
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=SECTIONS, help="run just this section")
+    everyday = list(dict.fromkeys(job.name for job in daily.JOBS))
+    parser.add_argument("--job", action="append", choices=everyday, help="run just this daily job")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--peer-python", default=sys.executable, help="has svy and statsmodels")
-    parser.add_argument("--data", type=Path, default=HERE / "data", help="for 3 GB of made-up data")
+    parser.add_argument("--data", type=Path, default=HERE / "data", help="for 5 GB of made-up data")
     given = parser.parse_args()
     given.data = given.data.resolve()
     given.data.mkdir(parents=True, exist_ok=True)
     for python in {sys.executable, given.peer_python}:
         compile_bytecode(python)
     before = processor_ticks()
-    failed = [name for name in given.only or SECTIONS if not SECTIONS[name](given)]
+    sections = given.only or (["daily"] if given.job else SECTIONS)
+    failed = [name for name in sections if not SECTIONS[name](given)]
     busy, stolen = (now - then for now, then in zip(processor_ticks(), before, strict=True))
     if stolen:
         print(f"\nThe host of this virtual machine took {stolen / busy:.1%} of its busy time.")

@@ -12,6 +12,7 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from shutil import which
 from statistics import median
 
 HERE = Path(__file__).parent
@@ -40,6 +41,10 @@ class Timing:
         """The largest relative difference between standard errors that are not 0."""
         pairs = zip(self.errors, other.errors, strict=True)
         return max(abs(a - b) / max(a, b) for a, b in pairs if max(a, b) > 1e-9)
+
+
+def has(command: list[str]) -> bool:
+    return bool(which(command[0])) and not subprocess.run(command, capture_output=True).returncode
 
 
 def once(command: Command) -> Timing:
@@ -90,10 +95,10 @@ def compile_bytecode(python: str) -> None:
     subprocess.run([python, "-W", "ignore", "-c", script, *sources], check=True)
 
 
-def data(folder: Path, name: str, *options: str) -> Path:
+def data(folder: Path, name: str, *options: str, generator: str = "generate.py") -> Path:
     """A generated file, made on first use."""
     if not (path := folder / name).exists():
-        subprocess.run([sys.executable, HERE / "generate.py", path, *options], check=True)
+        subprocess.run([sys.executable, HERE / generator, path, *options], check=True)
     return path
 
 
