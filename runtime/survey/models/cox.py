@@ -43,6 +43,8 @@ def cox(call: Bound, domain: Domain) -> Job[list[Statistic]]:
     )
     found = yield from condition(Basis(matrix, Outcome(formula.response)), failures)
     groups = _groups(histories, found.basis, failures.groups, call["ties"] == "efron")
+    # The groups now have the columns, sorted.
+    histories = replace(histories, x=np.zeros((0, 0)))
     back, terms = found.basis.to_terms[:, 1:, 1:], matrix.terms[1:]
     start = np.where(failures.groups[:, None], np.nan, np.zeros(len(terms)))
     metric = np.zeros_like(back)
@@ -82,7 +84,7 @@ def _groups(histories: Histories, basis: Basis, failed: Bools, efron: bool) -> d
     groups = {}
     for number in np.flatnonzero(~failed).tolist():
         rows = histories.members[number]
-        x = basis.changed_in(number, histories.x[:, rows])[1:]
+        x = basis.changed_in(number, np.take(histories.x, rows, axis=1))[1:]
         own = histories.times[rows], histories.events[rows], x, histories.weights[rows]
         groups[number] = _Group(rows, PartialLikelihood(*own, efron))
     return groups

@@ -92,6 +92,7 @@ def hold_histories(
     places, groups, times, events, weights, x = (
         np.concatenate(each, -1) for each in zip(*parts, strict=True)
     )
+    parts.clear()
     count = domain.grouping.count
     failures.add_empty(np.bincount(groups[weights != 0], minlength=count) == 0)
     eventless = np.bincount(groups[events & (weights != 0)], minlength=count) == 0

@@ -40,7 +40,7 @@ class PartialLikelihood:
         self, times: Floats, events: Bools, x: Floats, weights: Floats, efron: bool
     ) -> None:
         self.sets, self.events = RiskSets(times, events), events
-        self.x = x - x[:, weights != 0].mean(1, keepdims=True)
+        self.x = x - np.mean(x, 1, keepdims=True, where=weights != 0)
         tied = self.sets.of_events((weights != 0) * 1.0).astype(int)
         self.terms = np.maximum(tied, 1) if efron else np.ones_like(tied)
         self.first_terms = offsets_of(self.terms)
@@ -63,9 +63,11 @@ class PartialLikelihood:
     def residuals(self, slopes: Floats, weights: Floats) -> Floats:
         """The scores' derivative in each row's weight, as columns by rows (Binder 1992)."""
         fit = self._at(slopes, weights)
-        means = self._means(fit, weights)
-        found = self.x * (self.events - fit.expected) + fit.risk * self._borne(fit.hazard * means)
-        found[:, self.sets.events] -= self.sets.at_own_time(self._by_time(means) / self.terms)
+        found = self.x * (self.events - fit.expected)
+        # A column at a time, so that no more arrays of every row and column are held.
+        for column, means in zip(found, self._means(fit, weights), strict=True):
+            column += fit.risk * self._borne(fit.hazard * means)
+            column[self.sets.events] -= self.sets.at_own_time(self._by_time(means) / self.terms)
         return np.asarray(found)
 
     def _at(self, slopes: Floats, weights: Floats) -> _AtFit:
@@ -80,7 +82,10 @@ class PartialLikelihood:
 
     def _means(self, fit: _AtFit, weights: Floats) -> Floats:
         """For each term, the columns' means over those at risk."""
-        return self._at_risk(self.x * (weights * fit.risk)) / fit.at_risk
+        means, exposed = np.empty((len(self.x), len(self.time_of))), weights * fit.risk
+        for own, column in zip(means, self.x, strict=True):
+            np.divide(self._at_risk(column * exposed), fit.at_risk, out=own)
+        return means
 
     def _at_risk(self, values: Floats) -> Floats:
         everyone, tied = self.sets.at_risk(values), self.sets.of_events(values)
