@@ -53,7 +53,7 @@ def main() -> int:
     specs = {job: spec(folder, job) for job in JOBS}
     specs["poisson, 80 replicates"] = spec(folder, "poisson", REPLICATES)
     table("Job, on 1M rows of Parquet", "endorder")
-    for job, timing in side_by_side({j: endorder(s, file) for j, s in specs.items()}, 3).items():
+    for job, timing in side_by_side({j: endorder(s, file) for j, s in specs.items()}, 1).items():
         row(job, timing)
     return int(not agree)
 
