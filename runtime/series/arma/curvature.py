@@ -29,18 +29,21 @@ class Curvature:
     hessian: Floats
 
     def principal_axes(self) -> tuple[Floats, Floats]:
-        """Moves that would each bend the function alike, and its slopes along them."""
+        """Moves along the Hessian's axes, sized for equal curvature; and the slopes on them."""
         bends, axes = np.linalg.eigh(self.hessian)
         axes = axes * _SPAN / np.sqrt(np.maximum(np.abs(bends), (_SPAN / _MOST_GROWTH) ** 2))
         return axes.T @ self.moves, axes.T @ self.slope
 
     def newton_step(self) -> tuple[Floats, float]:
-        """Downhill even where the function bends down; and the fall that the slope promises."""
+        """A step that goes downhill whatever the curvature, and the fall that it predicts."""
         moves, slope = self.principal_axes()
         return -slope @ moves / _SPAN**2, float(slope @ slope) / _SPAN**2
 
     def roundness(self) -> float:
-        """The least eigenvalue in size at a unit diagonal, which is 1 on the principal axes."""
+        """From 0 to 1: how nearly the moves lie along the Hessian's own axes.
+
+        It is the smallest eigenvalue of the Hessian, scaled as a correlation matrix is.
+        """
         size = np.sqrt(np.maximum(np.abs(np.diag(self.hessian)), 1e-100))
         return float(np.abs(np.linalg.eigvalsh(self.hessian / np.outer(size, size))).min())
 
@@ -75,7 +78,7 @@ def refine(function: Function, point: Floats, coarse: Curvature) -> Curvature | 
 
 
 def _representable(point: Floats, moves: Floats) -> Floats:
-    """Rounded so that the point moves by just this much, and by just half of it."""
+    """Rounded so that adding a move, or half of it, to the point has no rounding error."""
     grid = 4 * np.spacing(np.abs(point) + np.abs(moves))
     return np.asarray(np.round(moves / grid) * grid)
 
@@ -87,7 +90,7 @@ def _sides(function: Function, point: Floats, centre: float, move: Floats) -> tu
 def _sized(
     function: Function, point: Floats, centre: float, move: Floats
 ) -> tuple[Floats, tuple[float, float]]:
-    """A multiple of the move that spans what it should, and the rise on either side."""
+    """The move resized to about `_SPAN` standard errors, and the rise on either side."""
     factor = 1.0
     for _ in range(_MOST_TRIES):
         room = _LONGEST_MOVE / max(np.abs(move).max(), 1e-100)

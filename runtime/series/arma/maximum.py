@@ -24,12 +24,15 @@ from endorder.runtime.series.arma.models import Model
 from endorder.runtime.series.arma.standard_errors import standard_errors
 from endorder.runtime.series.arma.starts import starting_points
 
+# Tolerances on the loss of one observation: to compare starts, and to finish.
 _ROUGH, _FINE = 1e-7, 1e-13
 _RIDGE_STARTS = 12
-# The error's share of the AR part's variance, below which the peak is a ridge, and a narrow one.
+# As the AR part nears a unit root, the errors make up less and less of its variance. Below these
+# shares the peak is a ridge, and then a narrow ridge.
 _RIDGE_SHARE, _NARROW_SHARE = 1e-2, 1e-3
 # Starts are compared on this many values at most.
 _PILOT_LENGTH = 5_000
+# No further climb is begun after this many operations.
 _EFFORT = 10_000_000_000
 _MOST_STEPS = 300
 
@@ -117,7 +120,7 @@ def _value(minimum: Minimum) -> float:
 def _climbs(
     climb: _Climb, likelihood: Likelihood, starts: Iterable[Floats], tolerance: float
 ) -> list[Minimum]:
-    """The best first. No further climb is begun once the effort is spent."""
+    """The best first."""
     found = []
     for start in starts:
         found.append(climb(likelihood, start, tolerance))

@@ -37,7 +37,7 @@ def newton(
             return Minimum(point, value)
         reached = _along(function, Minimum(point, value), step, confine)
         point, value, gain = reached.point, reached.value, value - reached.value
-        # One step can fail only because the axes did not fit yet.
+        # A step may gain nothing while the axes are still turning, so allow three in a row.
         stalls = stalls + 1 if gain < tolerance else 0
         if stalls == 3:
             return Minimum(point, value)

@@ -42,10 +42,10 @@ def is_stable(polynomial: Floats) -> bool:
 
 
 def error_share(polynomial: Floats, enough: float) -> float:
-    """The error's share of the variance of the autoregression, as far as it compares to `enough`.
+    """The errors' share of the autoregression's variance, which is 0 at a unit root.
 
-    It is at least `enough` if the true share is, and at most -`enough` only if the polynomial is
-    plainly unstable. The recursion stops in between, where it would go on to lose its digits.
+    It is only good for comparing with `enough`. From there up, the model is well inside the
+    stationary region. From -`enough` down, it is plainly outside. In between, doubles cannot tell.
     """
     if (bound := max(2 - sum(map(abs, polynomial.tolist())), 0) ** 2) >= enough:
         return bound

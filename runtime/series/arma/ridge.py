@@ -55,7 +55,7 @@ def climb_ridge(likelihood: Likelihood, start: Floats, tolerance: float, steps: 
     def inside(point: Floats, within: float) -> Minimum:
         return run(likelihood.total_loss, point, region.confine, within)
 
-    # A climb that presses on the edge takes ever shorter steps, so it is only rough at first.
+    # A climb toward the edge takes ever shorter steps, so first see roughly where it is going.
     best = inside(start, ROUGH)
     if tolerance < ROUGH and not region.edge_near(best.point):
         best = inside(best.point, tolerance)

@@ -1,4 +1,8 @@
-"""The standard errors of an ARMA fit, from the observed Hessian."""
+"""The standard errors of an ARMA fit, from the observed Hessian.
+
+The Hessian is taken over the AR and MA coefficients alone, with the mean and the regressors'
+coefficients at their best. The variances of those then follow from least squares.
+"""
 
 from copy import copy
 
@@ -9,7 +13,7 @@ from endorder.runtime.series.arma.curvature import Curvature, first_moves, measu
 from endorder.runtime.series.arma.likelihood import Likelihood
 
 _MOST_TURNS = 12
-# Second differences bear less rounding than a search does.
+# A Hessian suffers more from rounding than a search does, so it changes to decimals sooner.
 _LEAST_SHARE = 1e-5
 
 

@@ -34,7 +34,7 @@ def smoothed_periodogram(values: Floats, m: int) -> Floats:
 
 
 def _window_sums(values: Floats, width: int) -> Floats:
-    """By doubling. Differences of a running sum would lose the troughs that follow a tall peak."""
+    """From sums of 1, 2, 4, ... values. A running sum would lose the troughs after a peak."""
     sums = np.zeros(len(values) - width + 1)
     covered, span = 0, 1
     while span <= width:

@@ -77,7 +77,8 @@ def _orders(step: StepContext, series: Series, lags: list[tuple[int, ...]]) -> O
     if period >= len(series):
         relation = "longer than" if period > len(series) else "as long as"
         cause = f"a season of period {period} is {relation} the series, of n = {len(series)} here"
-        raise SeriesFault(cause, "use a longer series, or leave out the seasonal terms", "period")
+        cure = "the series is too short for seasonal terms: leave them out, or use a longer one"
+        raise SeriesFault(cause, cure, "period")
     return Orders(ar, ma, seasonal_ar, seasonal_ma, period)
 
 
@@ -96,6 +97,7 @@ def _observations(step: StepContext, series: Series, orders: Orders) -> Observat
     n, last, terms = data.count, max(orders.p, orders.q), len(_terms(step, orders))
     if n <= max(last, terms) + 1:
         cause = f"a series of n = {n} values is too short for {terms} terms to lag {last}"
+        cause += f", with a season of period {orders.period}" * (orders.period > 1)
         raise SeriesFault(cause, "use fewer or smaller lags, or a longer series")
     if (work := len(orders.terms) * work_of(len(series), orders, data.gaps)) > LIKELIHOOD_WORK:
         raise SeriesFault(

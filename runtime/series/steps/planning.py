@@ -102,7 +102,7 @@ def recovery(step: StepContext) -> ResultTable:
 
 
 def _check_reach(step: StepContext, model: Model) -> None:
-    """A share of 0 would otherwise be blamed on the method."""
+    """Refuse a search that could never find the true lags, and so would always score 0."""
     call, last = step.call, max((*model.ar, *model.ma))
     by_order = model.ma and call["inverse"] == "ar"
     reach = call["max_lag"] or (call["order"] if by_order else DEFAULT_MAX_LAG)

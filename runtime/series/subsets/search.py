@@ -69,7 +69,7 @@ class Search:
         self.variance = float(covariances[0])
         self.matrix = toeplitz(covariances / self.variance)
         self.criterion, self.leaders = criterion, Leaders(keep)
-        # Bounds are eased by what the updates can lose, so that rounding prunes no winner.
+        # Lower every bound by its worst rounding error, so that no winner is pruned by mistake.
         self.easing = 1 - 1e-12 - 4 * np.finfo(float).eps * _condition(self.matrix)
         self.work = 0
 
@@ -101,7 +101,7 @@ class Search:
         return solution, float(1 - solution @ self.matrix[0, at])
 
     def _offer(self, subsets: list[Lags]) -> None:
-        """Subsets are ranked by their own equations, whatever updates led to them."""
+        """Score each subset afresh, free of the rounding error of the updates that found it."""
         sizes = np.array([len(lags) for lags in subsets])
         scores = self.criterion.score(sizes, np.array([self._regress(each)[1] for each in subsets]))
         self.leaders.offer(dict(zip(subsets, scores.tolist(), strict=True)))
