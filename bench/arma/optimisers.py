@@ -7,7 +7,7 @@ The starts, the search along the edge and Newton's method near a unit root stay 
 
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from unittest import mock
 
 from cases import np, real, simulated, with_endorder
@@ -19,9 +19,7 @@ from endorder.runtime.series.arma.descent import Function, Minimum, descend
 
 
 def from_scipy(method: str) -> Callable[..., Minimum]:
-    def minimize(
-        function: Function, start: Floats, tolerance: float, steps: int, _: Sequence[Minimum] = ()
-    ) -> Minimum:
+    def minimize(function: Function, start: Floats, tolerance: float, steps: int) -> Minimum:
         # Its line searches cannot take an infinite value, so the outside is merely very bad.
         outside = function(start) + 10
         stop = {"gtol": tolerance**0.5} if method == "BFGS" else {"ftol": tolerance}
@@ -38,14 +36,9 @@ def from_scipy(method: str) -> Callable[..., Minimum]:
     return minimize
 
 
-def own(*arguments: object) -> Minimum:
-    """Without its stop at a minimum that is known, which scipy's could be given too."""
-    return descend(*arguments[:4])
-
-
 def main() -> None:
     cases = real() + simulated()
-    optimisers = {"descent.py": own} | {m: from_scipy(m) for m in ("BFGS", "L-BFGS-B", "SLSQP")}
+    optimisers = {"descent.py": descend} | {m: from_scipy(m) for m in ("BFGS", "L-BFGS-B", "SLSQP")}
     found, seconds = {}, {}
     for name, optimiser in optimisers.items():
         start = time.process_time()

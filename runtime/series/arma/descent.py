@@ -6,7 +6,7 @@ the time, and its SLSQP can miss them (bench/arma/optimisers.py).
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,27 +18,17 @@ Function = Callable[[Floats], float]
 _LONGEST_STEP = 0.25
 _SHORTEST_STEP = 1e-11
 _DIFFERENCE = 1e-8
-_SAME_MINIMUM = 0.03
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Minimum:
     point: Floats
     value: float
     converged: bool = True
 
 
-def descend(
-    function: Function,
-    point: Floats,
-    tolerance: float,
-    most_steps: int,
-    known: Sequence[Minimum] = (),
-) -> Minimum:
-    """Stops when a step has gained, and the next promises, less than `tolerance`.
-
-    If it comes down to a minimum that is `known` already, it gives that one at once.
-    """
+def descend(function: Function, point: Floats, tolerance: float, most_steps: int) -> Minimum:
+    """Stops when a step has gained, and the next promises, less than `tolerance`."""
     value, gain = function(point), math.inf
     inverse: Floats = np.eye(len(point))
     if not len(point) or math.isinf(value):
@@ -54,9 +44,6 @@ def descend(
             if np.abs(step).max() < _SHORTEST_STEP:
                 return Minimum(point, value)
         point, value, gain = point + step, reached, value - reached
-        for other in known:
-            if other.value < value and np.abs(point - other.point).max() < _SAME_MINIMUM:
-                return other
         earlier, slope = slope, _gradient(function, point, value)
         inverse = _updated(inverse, step, slope - earlier)
     return Minimum(point, value, converged=False)

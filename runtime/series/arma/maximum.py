@@ -8,10 +8,10 @@ Near an AR unit root this search only finds the ridge, and Newton's method goes 
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, takewhile
+from itertools import islice
 
 import numpy as np
 
@@ -86,11 +86,8 @@ def maximize(likelihood: Likelihood) -> Maximum:
     starts = starting_points(pilot.orders)
     found = [_climb(pilot, next(starts), _ROUGH)]
     # On so narrow a ridge, more climbs of this kind would be slow, and stall as well.
-    if not ridge.is_on_ridge(pilot, found[0].point, _NARROW_SHARE):
-        for start in takewhile(lambda _: pilot.work <= _EFFORT, starts):
-            if (peak := _climb(pilot, start, _ROUGH, found)) not in found:
-                found.append(peak)
-        found.sort(key=_value)
+    if pilot.work <= _EFFORT and not ridge.is_on_ridge(pilot, found[0].point, _NARROW_SHARE):
+        found = sorted(found + _climbs(_climb, pilot, starts, _ROUGH), key=_value)
     if not ridge.is_on_ridge(likelihood, found[0].point, _RIDGE_SHARE):
         found = _climbs(_climb, likelihood, sorted(_distinct(found), key=likelihood.loss), _FINE)
     if ridge.is_on_ridge(likelihood, found[0].point, _RIDGE_SHARE):
@@ -138,9 +135,7 @@ def _distinct(found: list[Minimum]) -> list[Floats]:
     return chosen[:3]
 
 
-def _climb(
-    likelihood: Likelihood, start: Floats, tolerance: float, known: Sequence[Minimum] = ()
-) -> Minimum:
+def _climb(likelihood: Likelihood, start: Floats, tolerance: float) -> Minimum:
     """Inside the region; and if that ends at the edge, along the edge and inside once more."""
     region = Invertible(likelihood)
 
@@ -148,13 +143,13 @@ def _climb(
         return likelihood.loss(point) if region.holds(point) else math.inf
 
     steps = _affordable_steps(likelihood.cost * len(start))
-    best = descend(inside, start, tolerance, steps, known)
-    if best in known or not (edge := region.edge_near(best.point)):
+    best = descend(inside, start, tolerance, steps)
+    if not (edge := region.edge_near(best.point)):
         return best
     edge_steps = _affordable_steps((likelihood.cost + region.rooting_work) * len(start))
     along = descend(edge.loss, best.point, tolerance, edge_steps)
     along = replace(along, point=edge.onto(along.point))
-    again = descend(inside, edge.inward(along.point), tolerance, steps, known)
+    again = descend(inside, edge.inward(along.point), tolerance, steps)
     return min(best, along, again, key=_value)
 
 

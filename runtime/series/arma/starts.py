@@ -14,7 +14,9 @@ def starting_points(orders: Orders) -> Iterator[Floats]:
     terms = len(orders.terms)
     yield np.zeros(terms)
     random = np.random.RandomState(0)
-    for index in range(min(6 * terms, 30) if orders.q else 2 * (terms > 1)):
+    # The ordinary and the seasonal part hardly affect each other, so each start tries both.
+    larger_part = max(len(orders.ar + orders.ma), len(orders.seasonal_ar + orders.seasonal_ma))
+    for index in range(min(6 * larger_part, 30) if orders.q else 2 * (terms > 1)):
         ordinary = _draw(orders.ar, orders.ma, bool(index % 2), random)
         seasonal = _draw(orders.seasonal_ar, orders.seasonal_ma, index % 4 > 1, random)
         yield np.array(ordinary + seasonal)
