@@ -22,7 +22,13 @@ JOBS = {
     "mean by 500 x 8 groups": (LINEARIZED, "mean(y1) by county, age_group", "people"),
     "the same, 80 replicates": (REPLICATED, "mean(y1) by county, age_group", "replicates"),
     "mean by 8 groups, poststratified": (POSTSTRATIFIED, "mean(y1) by age_group", "people"),
+    "mean by 500 x 8 groups, poststratified": (
+        POSTSTRATIFIED,
+        "mean(y1) by county, age_group",
+        "people",
+    ),
     "median by 8 groups": (LINEARIZED, "median(y1) by age_group", "people"),
+    "median by 500 x 8 groups": (LINEARIZED, "median(y1) by county, age_group", "people"),
 }
 
 
