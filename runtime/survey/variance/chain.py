@@ -4,7 +4,7 @@ Going back from the last adjustment, each turns a variable u into f u - R B: see
 One pass finds every B. Estimators never meet any of this, so each works with every chain.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,7 +13,7 @@ import numpy as np
 from endorder.dsl.signatures.weights import adjustments_of
 from endorder.runtime.arrays import Floats, Ints, offsets_of, times
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.columns import Columns
+from endorder.runtime.survey.batches.columns import Columns, Linearization
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.variance.moments import (
     Entries,
@@ -65,7 +65,7 @@ class Chain:
         firsts = self.question.groups + offsets_of(np.array([len(b) for b in self.slopes]))
 
         def linearized(batch: Batch, entries: list[Entries], start: int) -> list[Entries]:
-            factor, columns = unrolled(batch, start)
+            factor, columns = unrolled(batch.linearizations()[start:])
             nothing = [np.zeros(batch.height)] * (self.question.size - 1)
             return [
                 Entries([times(variable, factor) for variable in entry.values], entry.groups)
@@ -86,8 +86,8 @@ def linearize_chain(survey: Survey, question: Question) -> Job[tuple[Chain, Floa
     def work(batch: Batch) -> tuple[object, ...]:
         entries, rider = question.entries(batch, True)
         products, overlaps = [], []
-        for index, step in enumerate(batch.linearizations()):
-            before, (factor, later) = batch.weights(index), unrolled(batch, index + 1)
+        for index, step in enumerate(steps := batch.linearizations()):
+            before, (factor, later) = batch.weights(index), unrolled(steps[index + 1 :])
             products.append(_products(step.regression, entries, times(before, factor), groups))
             overlaps.append(tuple(step.regression.gram(before, each) for each in later))
         masses = open_pool_masses(batch.scaling(question.scope)) if phases else OpenMasses()
@@ -104,11 +104,11 @@ def linearize_chain(survey: Survey, question: Question) -> Job[tuple[Chain, Floa
     return Chain(question, slopes, masses if phases else None), totals, rider
 
 
-def unrolled(batch: Batch, start: int) -> tuple[Floats | None, list[Columns]]:
-    """Back through the adjustments from `start` on, u becomes f u less each one's R B: f, and R."""
+def unrolled(steps: Sequence[Linearization]) -> tuple[Floats | None, list[Columns]]:
+    """Back through these steps, u becomes f u less each one's R B: f, and R."""
     factor: Floats | None = None
     residuals: list[Columns] = []
-    for step in batch.linearizations()[start:]:
+    for step in steps:
         if step.phase:
             # u is known only in the rows taken, so R B is taken from it in those rows alone.
             residuals = [each.scaled(step.phase.expansion) for each in residuals]

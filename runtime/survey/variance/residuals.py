@@ -51,7 +51,8 @@ def _written_out(chain: Chain, groups: Ints) -> Job[Floats]:
     """The covariance of all the variables of a few groups, from their residuals."""
 
     def linearized(batch: Batch, entries: list[Entries], start: int) -> list[Entries]:
-        (factor, columns), slopes = unrolled(batch, start), chain.slopes[start:]
+        factor, columns = unrolled(batch.linearizations()[start:])
+        slopes = chain.slopes[start:]
         everything = batch.ones if factor is None else factor
         residuals = []
         for group in groups:
