@@ -35,7 +35,13 @@ def parts(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "setting", ["", 'rake(totals = {h = {"p" = 500, "q" = 600}}); replicates jackknife()']
+    "setting",
+    [
+        "",
+        'rake(totals = {h = {"p" = 500, "q" = 600}}); replicates jackknife()',
+        "nonresponse(z is not missing ~ x); trim(times_median = 3); subsample(b, h); "
+        "calibrate(totals = {x = 3000}, population = 1000, same_within = k2)",
+    ],
 )
 def test_the_same_answers_as_in_memory(workers, parts, setting):
     text = SURVEY.design(setting) + ESTIMATES
