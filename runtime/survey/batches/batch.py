@@ -13,7 +13,7 @@ import numpy as np
 from endorder.dsl.plan import DesignPlan
 from endorder.runtime.arrays import Bools, Floats, both
 from endorder.runtime.results import ResultTable
-from endorder.runtime.survey.batches.columns import Linearization
+from endorder.runtime.survey.batches.columns import ClassFactors, Linearization
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table
@@ -49,6 +49,13 @@ class Adjustment(ABC):
     def apply(self, weights: Floats, factors: Floats, sets: slice) -> Floats:
         """The new weights. Only a step that promises exact values need do more than multiply."""
         return weights * factors
+
+    def class_factors(self, batch: "Batch") -> Sequence[ClassFactors] | None:
+        """Terms that add up to its `factors`, if these rest on classes and not on each row.
+
+        Made replicates then work on totals by unit and class, which is far quicker.
+        """
+        return None
 
     def retained(self, batch: "Batch") -> Bools | None:
         """The rows that it does not drop, or None for all."""

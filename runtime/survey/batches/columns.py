@@ -4,6 +4,7 @@ Most such columns are the indicators of a classification. They are kept as each 
 as a column for each class, so a thousand classes cost what two do.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,19 @@ class Columns:
         if by_row is None:
             return self
         return Columns(tuple((at, times(by_row, values)) for at, values in self.parts), self.size)
+
+    def at_rows(self, rows: Ints) -> "Columns":
+        parts = tuple(
+            (at if isinstance(at, int) else at[rows], None if values is None else values[rows])
+            for at, values in self.parts
+        )
+        return Columns(parts, self.size)
+
+    def crossed(self, part: Part, size: int) -> "Columns":
+        """Each column times each of the `size` columns of another matrix's part."""
+        codes, values = part
+        parts = tuple((at * size + codes, own) for at, own in self.scaled(values).parts)
+        return Columns(parts, self.size * size)
 
     def times(self, coefficients: Floats) -> Floats:
         """X b, for each b along the last axis. If all rows must be alike, there is only one."""
@@ -51,6 +65,25 @@ class Columns:
         for at, values in other.parts:
             sums += self.totals(times(weights, values), at, other.size)
         return sums.reshape(*weights.shape[:-1], self.size, other.size)
+
+
+@dataclass(frozen=True)
+class ClassFactors:
+    """An adjustment's factors, or one term of them, as a class's factor times a row's own value.
+
+    Rows that agree in all the `classes` share their class's factor. `at` gives it for some rows,
+    with a row for each set of weights. The `values` are the same in every set. None is 1.
+    """
+
+    classes: tuple[Ints | int, ...]
+    at: Callable[[Ints], Floats] | None
+    values: Floats | None = None
+
+    @staticmethod
+    def of(part: Part, by_class: Floats) -> "ClassFactors":
+        """`by_class` has a row for each set, and a column for each of the part's classes."""
+        codes = Columns(((part[0], None),))
+        return ClassFactors((part[0],), lambda rows: codes.at_rows(rows).times(by_class), part[1])
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.models.basis import Basis
 from endorder.runtime.survey.models.model import Information, Model
+from endorder.runtime.survey.models.reduced_sums import reduced_sums
 from endorder.runtime.survey.models.rows import ModelRows, used_rows, weighted
 
 
@@ -59,10 +60,17 @@ class StreamedEquations:
     ) -> Job[tuple[Floats, Floats | None]]:
         domain, wanted = self.basis.matrix.domain, np.any(unsolved, axis=1)
         information = self.model.derivative if with_derivative else None
+        alike = (coefficients == coefficients[0]).all()
 
         def work(batch: Batch) -> Floats:
             sample = domain.sample(batch)
             rows, used, parts = self.basis.rows(sample), used_rows(sample), []
+            if alike:
+                slopes = self.by_equation(coefficients[0])
+                if (
+                    sums := reduced_sums(self.model, sample, rows, slopes, information)
+                ) is not None:
+                    return sums[wanted]
             for chosen, weights in batch.replicate_weights():
                 if (here := wanted[chosen]).any():
                     weights = (weights if here.all() else weights[here])[:, used]

@@ -5,6 +5,7 @@ This is the whole of what an estimator asks of a design, so any estimator works 
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import repeat
 from typing import Any
 
@@ -14,7 +15,7 @@ from endorder.runtime.arrays import Floats, Ints, inner_products, sum_by
 from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.grouping import Grouping
-from endorder.runtime.survey.weights.replicates.made import Made
+from endorder.runtime.survey.weights.replicates.reduction import Reduction, reduction_of
 from endorder.runtime.survey.weights.replicates.supplied import Supplied
 from endorder.runtime.tree.cells import Cells, distinct
 from endorder.runtime.tree.running import RunningCovariance
@@ -193,11 +194,8 @@ def replicated_moments(question: Question) -> Job[Moments]:
 def _replicate_totals(batch: Batch, entries: list[Entries], groups: int) -> Floats:
     """One matrix product for each chunk of replicates: over units if they allow it, else rows."""
     made = batch.survey.replicates
-    if isinstance(made, Made) and (found := made.units(batch)):
-        of_rows, units = found
-        matrix = cells_of(entries, batch.weights(), of_rows, len(units), groups).matrix()
-        chunks = batch.survey.replicate_chunks(len(units))
-        return np.vstack([made.factors(chosen, units) @ matrix for chosen in chunks])
+    if reduction := reduction_of(batch):
+        return reduce(np.add, (_reduced_totals(reduction, entry, groups) for entry in entries))
     if groups == 1 and len(entries) == 1 and entries[0].groups is None:
         only, copies = entries[0].distinct()
         rows = np.stack(only.values)
@@ -209,3 +207,10 @@ def _replicate_totals(batch: Batch, entries: list[Entries], groups: int) -> Floa
         return np.vstack(list(map(inner_products, weights, repeat(rows))))[:, copies]
     matrix = cells_of(entries, batch.ones, np.arange(batch.height), batch.height, groups).matrix()
     return np.vstack([weights @ matrix for _, weights in batch.replicate_weights()])
+
+
+def _reduced_totals(reduction: Reduction, entry: Entries, groups: int) -> Floats:
+    only, copies = entry.distinct()
+    rows, codes = only.grouped_rows()
+    totals = reduction.totals([variable[rows] for variable in only.values], codes, groups, rows)
+    return totals[..., copies].reshape(len(totals), -1)

@@ -28,7 +28,9 @@ def with_replicates(survey: Survey, warn: Callable[[str], None]) -> Job[Survey]:
         return replace(survey, replicates=supplied_replicates(call, method, columns))
     assert method.make
     draws = yield from find_draws(survey, call, design_warner(design, warn))
-    return replace(survey, replicates=Made(draws, *method.make(draws, call)))
+    scales, factors = method.make(draws, call)
+    shortcut = method.shortcut(draws) if method.shortcut else None
+    return replace(survey, replicates=Made(draws, scales, factors, shortcut))
 
 
 def with_adjustments(

@@ -11,7 +11,7 @@ from endorder.dsl.errors import fault
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Adjustment, Batch
-from endorder.runtime.survey.batches.columns import Linearization
+from endorder.runtime.survey.batches.columns import ClassFactors, Linearization
 from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.weights.adjustments.controls import Controls
 from endorder.runtime.survey.weights.adjustments.distances import DISTANCES, Distance, raking
@@ -39,6 +39,21 @@ class Calibration(Adjustment):
 
     def factors(self, batch: Batch, weights: Floats, sets: slice) -> Floats:
         return np.broadcast_to(self.problem.factors(batch, self.multipliers[sets]), weights.shape)
+
+    def class_factors(self, batch: Batch) -> list[ClassFactors] | None:
+        x, distance = self.problem.predictors(batch), self.problem.distance
+        if all(values is None for _, values in x.parts):
+            return [
+                ClassFactors(
+                    tuple(at for at, _ in x.parts),
+                    lambda rows: distance.factor(x.at_rows(rows).times(self.multipliers)),
+                )
+            ]
+        if not distance.straight:
+            return None
+        # The factor is 1 + x' lambda: a term for the 1, and one for each part of x.
+        terms = [ClassFactors.of(part, self.multipliers) for part in x.parts]
+        return [ClassFactors((), None), *terms]
 
     def linearize(self, batch: Batch, factors: Floats) -> Linearization:
         residuals = self.problem.controls.linearize(batch, factors)

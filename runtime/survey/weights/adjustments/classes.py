@@ -12,12 +12,13 @@ from endorder.dsl.errors import listing
 from endorder.dsl.expressions import Expression, Name, names_in
 from endorder.dsl.phrases import phrase
 from endorder.dsl.signatures.fields import Look
-from endorder.runtime.arrays import Bools, Floats, Ints, both, sum_by
+from endorder.runtime.arrays import Bools, Floats, Ints, both
 from endorder.runtime.results import Column, ResultTable
 from endorder.runtime.survey.batches.batch import Batch
+from endorder.runtime.survey.batches.columns import Columns
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.domains.classes import Classes, find_classes
-from endorder.runtime.survey.weights.adjustments.fitting import Step, require_values, weight_sets
+from endorder.runtime.survey.weights.adjustments.fitting import Step, require_values, totals_by_set
 from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.origins import Needs
 from endorder.runtime.tables.table import Table
@@ -49,19 +50,18 @@ class Selection:
         found: tuple[Ints, Bools] = batch.memo[self]
         return found
 
-    def sums(self, batch: Batch, weights: Floats) -> Floats:
-        """The last two axes are each class, and its sums over the rows dropped and those kept."""
-        codes, kept = self.of(batch)
-        sums = sum_by(2 * codes + kept, weights, 2 * self.count)
-        return sums.reshape(*weights.shape[:-1], self.count, 2)
-
     def tally(self) -> Job[tuple[Ints, Ints, Floats]]:
-        """Each class's rows with a weight, how many of those are kept, and each set's `sums`."""
+        """Each class's rows with a weight, how many of those are kept, and the sums of weights.
+
+        The sums are sets by classes by two: the rows dropped, and then those kept.
+        """
 
         def work(batch: Batch) -> tuple[Floats, Floats]:
             require_values(batch, self.condition, self.noun, batch.retained)
-            sums = [self.sums(batch, weights) for _, weights in weight_sets(batch)]
-            return self.sums(batch, np.asarray(batch.weights() != 0, float)), np.concatenate(sums)
+            codes, kept = self.of(batch)
+            halves = Columns(((2 * codes + kept, None),), 2 * self.count)
+            counts = halves.totals(np.asarray(batch.weights() != 0, float))
+            return counts.reshape(-1, 2), totals_by_set(batch, halves).reshape(-1, self.count, 2)
 
         counts, sums = yield Pass(work)
         return counts.sum(1).astype(int), counts[:, 1].astype(int), sums

@@ -30,6 +30,11 @@ class Distance:
     linear: bool = False
     truncated: bool = False
 
+    @property
+    def straight(self) -> bool:
+        """Whether F(u) is 1 + u everywhere."""
+        return self.linear and not self.truncated
+
 
 def linear(bounds: Bounds | None) -> Distance:
     return _truncated(Distance(lambda u: 1 + u, np.ones_like, linear=True), bounds)

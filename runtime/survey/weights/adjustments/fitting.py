@@ -16,7 +16,9 @@ from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.survey.batches.batch import FULL_SAMPLE, Batch, Survey
+from endorder.runtime.survey.batches.columns import Columns
 from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.survey.weights.replicates.reduction import reduction_of
 from endorder.runtime.tables.rows import Rows
 
 # The tables that one call names, read whole.
@@ -50,6 +52,13 @@ def sums_by_set(work: Callable[[Batch, Floats, slice], Floats]) -> Job[Floats]:
         lambda batch: np.concatenate([work(batch, w, sets) for sets, w in weight_sets(batch)])
     )
     return sums
+
+
+def totals_by_set(batch: Batch, columns: Columns) -> Floats:
+    """The columns' totals in one batch, with a row for each set."""
+    if reduction := reduction_of(batch, len(columns.parts)):
+        return np.vstack([columns.totals(batch.weights()), reduction.column_totals(columns)])
+    return np.concatenate([columns.totals(weights) for _, weights in weight_sets(batch)])
 
 
 def require_values(batch: Batch, expression: Expression, noun: str, needed: Bools | None) -> None:

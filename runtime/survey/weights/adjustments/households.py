@@ -29,11 +29,7 @@ class HouseholdMeans:
     def of(self, batch: Batch) -> Columns:
         if self not in batch.memo:
             own = self.of_rows[batch.boundary.start : batch.boundary.stop]
-            parts = tuple(
-                (at if isinstance(at, int) else at[own], None if values is None else values[own])
-                for at, values in self.means.parts
-            )
-            batch.memo[self] = Columns(parts, self.means.size)
+            batch.memo[self] = self.means.at_rows(own)
         columns: Columns = batch.memo[self]
         return columns
 

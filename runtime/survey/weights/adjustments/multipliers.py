@@ -2,7 +2,8 @@
 
 Each step needs sums over the rows, and so a pass. But rows with the same controls have the same
 factor. So if the controls are all classes, one pass adds up the weights in each cell of their
-cross, and every step is taken on those cells instead.
+cross, and every step is taken on those cells instead. And if the factor is 1 + x' lambda, the
+totals are linear in lambda, so the first pass serves for every step.
 """
 
 import math
@@ -13,14 +14,16 @@ from typing import NamedTuple
 import numpy as np
 
 from endorder.dsl.errors import EndorderError, fault
-from endorder.runtime.arrays import Floats, divide, offsets_of, sum_by
-from endorder.runtime.survey.batches.batch import Batch
+from endorder.runtime.arrays import Floats, divide, offsets_of
+from endorder.runtime.survey.batches.batch import FULL_SAMPLE, Batch
 from endorder.runtime.survey.batches.columns import Columns
 from endorder.runtime.survey.batches.passes import Job, Pass, done
+from endorder.runtime.survey.models.matrices import times
 from endorder.runtime.survey.weights.adjustments.controls import Controls
 from endorder.runtime.survey.weights.adjustments.distances import Distance
-from endorder.runtime.survey.weights.adjustments.fitting import in_set, sums_by_set, weight_sets
+from endorder.runtime.survey.weights.adjustments.fitting import in_set, totals_by_set, weight_sets
 from endorder.runtime.survey.weights.adjustments.households import HouseholdMeans
+from endorder.runtime.survey.weights.replicates.reduction import reduction_of
 
 _MOST_STEPS = 80
 # Relative gaps: the aim, and what is accepted when rounding stops any further progress.
@@ -74,6 +77,8 @@ def find_multipliers(problem: Problem, sets: int) -> Job[tuple[Floats, Reached, 
     in_cells = not problem.households and math.prod(sizes) * sets <= _MOST_CELL_SUMS
     if in_cells and all(margin.counts_rows for margin in problem.controls.margins):
         measure = yield from _over_cells(problem, sizes)
+    elif problem.distance.straight:
+        measure = yield from _along_a_line(problem, sets)
     else:
         measure = _over_rows(problem)
     start = yield from measure(np.zeros((sets, sum(sizes))))
@@ -93,15 +98,38 @@ def _over_rows(problem: Problem) -> Measure:
     return measure
 
 
+def _along_a_line(problem: Problem, sets: int) -> Job[Measure]:
+    zeros = np.zeros((sets, len(problem.controls.totals)))
+
+    def work(batch: Batch) -> Reached:
+        x, z = problem.controls.of(batch), problem.predictors(batch)
+        if not (reduction := reduction_of(batch, len(x.parts) * (len(z.parts) + 1))):
+            return _reached(problem, x, z, weight_sets(batch), zeros)
+        own = _reached(problem, x, z, [(FULL_SAMPLE, batch.weights()[None])], zeros)
+        products = sum(reduction.column_totals(x.crossed(part, z.size)) for part in z.parts)
+        return Reached(
+            np.vstack([own.totals, reduction.column_totals(x)]),
+            np.vstack([own.derivatives, np.reshape(products, (-1, x.size, z.size))]),
+            own.largest,
+        )
+
+    start: Reached = yield Pass(work, Reached.merge)
+    return lambda multipliers: done(
+        start._replace(totals=start.totals + times(start.derivatives, multipliers))
+    )
+
+
 def _over_cells(problem: Problem, sizes: list[int]) -> Job[Measure]:
     firsts = offsets_of(np.array(sizes))[:-1]
 
-    def work(batch: Batch, weights: Floats, _: slice) -> Floats:
+    def work(batch: Batch) -> Floats:
         codes = [at for at, _values in problem.controls.of(batch).parts]
         cells = np.ravel_multi_index([c - f for c, f in zip(codes, firsts, strict=True)], sizes)
-        return sum_by(np.broadcast_to(cells, batch.height), weights, math.prod(sizes))
+        return totals_by_set(
+            batch, Columns(((np.broadcast_to(cells, batch.height), None),), math.prod(sizes))
+        )
 
-    sums = yield from sums_by_set(work)
+    sums = yield Pass(work)
     # The first cell is kept even if it is empty, so that there is always one.
     cells = np.union1d(0, np.flatnonzero(np.any(sums, axis=0)))
     pairs = zip(np.unravel_index(cells, sizes), firsts, strict=True)

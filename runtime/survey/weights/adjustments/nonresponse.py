@@ -16,7 +16,7 @@ from endorder.dsl.signatures.fields import Field, Look, figure
 from endorder.runtime.arrays import Bools, Floats, Ints, divide
 from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Adjustment, Batch
-from endorder.runtime.survey.batches.columns import Columns, Linearization
+from endorder.runtime.survey.batches.columns import ClassFactors, Columns, Linearization
 from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.weights.adjustments.classes import Selection, find_selection
 from endorder.runtime.survey.weights.adjustments.fitting import Step, in_set
@@ -53,6 +53,10 @@ class ClassResponse(Adjustment):
     def factors(self, batch: Batch, weights: Floats, sets: slice) -> Floats:
         codes, responded = self.selection.of(batch)
         return np.take(self.by_class[sets], codes, axis=1) * responded
+
+    def class_factors(self, batch: Batch) -> list[ClassFactors]:
+        codes, responded = self.selection.of(batch)
+        return [ClassFactors.of((codes, responded * 1.0), self.by_class)]
 
     def linearize(self, batch: Batch, factors: Floats) -> Linearization:
         codes, responded = self.selection.of(batch)

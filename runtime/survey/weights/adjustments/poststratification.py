@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from endorder.runtime.arrays import Floats
 from endorder.runtime.results import ResultTable
 from endorder.runtime.survey.batches.batch import Adjustment, Batch
-from endorder.runtime.survey.batches.columns import Linearization
-from endorder.runtime.survey.batches.passes import Job
+from endorder.runtime.survey.batches.columns import ClassFactors, Linearization
+from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.weights.adjustments.controls import Controls
-from endorder.runtime.survey.weights.adjustments.fitting import Step, sums_by_set
+from endorder.runtime.survey.weights.adjustments.fitting import Step, totals_by_set
 from endorder.runtime.survey.weights.adjustments.margins import post_strata
 
 
@@ -29,6 +29,10 @@ class Poststratification(Adjustment):
     def factors(self, batch: Batch, weights: Floats, sets: slice) -> Floats:
         return self.controls.of(batch).times(self.controls.totals / self.sizes[sets])
 
+    def class_factors(self, batch: Batch) -> list[ClassFactors]:
+        (classes,) = self.controls.of(batch).parts
+        return [ClassFactors.of(classes, self.controls.totals / self.sizes)]
+
     def linearize(self, batch: Batch, factors: Floats) -> Linearization:
         return self.controls.linearize(batch, factors)
 
@@ -43,6 +47,6 @@ def poststratify(step: Step) -> Job[Adjustment]:
     controls = Controls(step.call, (post_strata(step.call, step.tables),))
     if step.survey.design.allows_negative_weights:
         yield from controls.require_positive_classes()
-    sizes = yield from sums_by_set(lambda batch, weights, _: controls.of(batch).totals(weights))
+    sizes = yield Pass(lambda batch: totals_by_set(batch, controls.of(batch)))
     controls.require_rows(sizes)
     return Poststratification(controls, sizes)

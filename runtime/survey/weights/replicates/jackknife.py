@@ -3,12 +3,13 @@
 import numpy as np
 
 from endorder.dsl.plan import Bound
-from endorder.runtime.arrays import Floats, Ints
+from endorder.runtime.arrays import Floats, Ints, offsets_of
 from endorder.runtime.survey.weights.replicates.first_stage import Draws
 from endorder.runtime.survey.weights.replicates.method import (
     Factors,
     Finding,
     ReplicateMethod,
+    Shortcut,
     check_count,
 )
 
@@ -32,6 +33,35 @@ def _make(draws: Draws, call: Bound) -> tuple[Floats, Factors]:
         return np.where(gone == units, 0.0, others)
 
     return (draws.corrections[draws.pools] * (sizes - 1) / sizes)[dropped], make
+
+
+def _shortcut(draws: Draws) -> Shortcut:
+    """A replicate's total is that of the other pools, and of the rest of its own scaled up."""
+    dropped = np.flatnonzero(draws.varies)
+    _, pools, sizes = np.unique(draws.pools[dropped], return_inverse=True, return_counts=True)
+    order, starts = np.argsort(pools, kind="stable"), offsets_of(sizes)[:-1]
+    # Pools of one size are worked together, as a matrix of replicates with a row for each pool.
+    blocks = [order[starts[sizes == size, None] + np.arange(size)] for size in np.unique(sizes)]
+
+    def totals(units: Ints, of_units: Floats) -> Floats:
+        sums = np.zeros((len(dropped), of_units.shape[1]))
+        sums[np.searchsorted(dropped, units)] = of_units
+        of_pools = np.add.reduceat(sums[order], starts)
+        for block in blocks:
+            size = block.shape[1]
+            sums[block] = _all_but_each(sums[block]) * (size / (size - 1))
+        sums += _all_but_each(of_pools)[pools]
+        return sums
+
+    return totals
+
+
+def _all_but_each(values: Floats) -> Floats:
+    """For each row, the sum of the others. Subtracting would lose them beside a huge one."""
+    others = np.zeros_like(values)
+    np.cumsum(values[..., :-1, :], axis=-2, out=others[..., 1:, :])
+    others[..., :-1, :] += np.cumsum(values[..., :0:-1, :], axis=-2)[..., ::-1, :]
+    return others
 
 
 def _inspect(call: Bound, factors: Floats) -> Finding | None:
@@ -58,5 +88,9 @@ def _shows_strata(factors: Floats) -> bool:
 
 
 JACKKNIFE = ReplicateMethod(
-    lambda call, count: call["scale"] or (count - 1) / count, _make, _inspect, may_pair=True
+    lambda call, count: call["scale"] or (count - 1) / count,
+    _make,
+    _inspect,
+    may_pair=True,
+    shortcut=_shortcut,
 )

@@ -11,7 +11,7 @@ import numpy as np
 from endorder.runtime.arrays import Bools, Floats, Ints, divide, sum_by
 from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.weights.replicates.first_stage import FIRST_STAGE, Draws
-from endorder.runtime.survey.weights.replicates.method import Factors
+from endorder.runtime.survey.weights.replicates.method import Factors, Shortcut
 
 
 @dataclass(frozen=True)
@@ -19,14 +19,18 @@ class Made:
     draws: Draws
     scales: Floats
     make: Factors
+    shortcut: Shortcut | None = None
 
     def units(self, batch: Batch) -> tuple[Ints, Ints] | None:
-        """If a replicate only rescales whole units: each row's unit, and the units' numbers."""
-        return None if batch.survey.adjustments or self._ratio_depths(batch) else self._units(batch)
+        """If whole units are rescaled: each row's unit, and their numbers, with -1 for none."""
+        return None if self._ratio_depths(batch) else self._units(batch)
+
+    def varies(self, units: Ints) -> Bools:
+        return np.asarray((units >= 0) & self.draws.varies[units])
 
     def factors(self, chosen: slice, units: Ints) -> Floats:
         factors = self.make(np.arange(chosen.start, chosen.stop)[:, None], units)
-        return np.where((units >= 0) & self.draws.varies[units], factors, 1.0)
+        return np.where(self.varies(units), factors, 1.0)
 
     def weights(self, batch: Batch, chosen: slice) -> Floats:
         of_rows, units = self._units(batch)

@@ -11,6 +11,8 @@ from endorder.runtime.survey.weights.replicates.first_stage import Draws
 
 # For some replicates and some first-stage units, what each unit's weights are multiplied by.
 Factors = Callable[[Ints, Ints], Floats]
+# From some units that vary, and a row of totals for each, to every replicate's totals.
+Shortcut = Callable[[Ints, Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class ReplicateMethod:
 
     `scale` gives it for so many supplied replicates. `make` gives the scales and the factors of
     made ones. `inspect` looks at supplied replicates over their weight, a row for each replicate.
+    A method has a `shortcut` if it can find totals without a factor for every replicate and unit.
 
     In a `balanced` method, a row's factors average 1 by design and not only by chance. If it
     `may_pair`, a row may be doubled or dropped just once, which moves that average by 1/R. One that
@@ -39,6 +42,7 @@ class ReplicateMethod:
     balanced: bool = True
     may_pair: bool = False
     from_hadamard: bool = False
+    shortcut: Callable[[Draws], Shortcut] | None = None
 
 
 def check_count(count: int, call: Bound) -> None:
