@@ -52,16 +52,18 @@ VALUES = [
     *("[1, 2]", "[0]", "[[1], 2]", '["a"]', "{}", "{1 = 2}", "{0 = 1, a = {b = 1}}", "y ~ x", "m"),
     *("x > 1", "mean(x)", "factor()", "cut(x)", "x:y", "1e15", "{1e15 = 0.5}"),
 ]
-PLACES = [
-    'data u from "u" {{ let v = {} }}',
-    "design e on t {{ stage a: {} }}",
-    "design e on t {{ strata a using {}; stage rows: census() }}",
-    "design e on t {{ stage rows: census(); {} }}",
-    "design e on t {{ stage rows: census(); replicates {} }}",
-    "estimate on d {{ r = {} }}",
-    "series s on t {{ take(x); m = ar(); {} }}",
-    "series s on t {{ take(x); m = ar(); r = {} }}",
-]
+PLACES = {
+    "function on rows": 'data u from "u" {{ let v = {} }}',
+    "function in a let with by": 'data u from "u" {{ let v = {} by g }}',
+    "sampling method": "design e on t {{ stage a: {} }}",
+    "in a sample": "sample e on t {{ stage a: {}; seed = 1 }}",
+    "estimator at a node": "design e on t {{ strata a using {}; stage rows: census() }}",
+    "weight adjustment": "design e on t {{ stage rows: census(); {} }}",
+    "replicate method": "design e on t {{ stage rows: census(); replicates {} }}",
+    "estimator": "estimate on d {{ r = {} }}",
+    "series transform": "series s on t {{ take(x); m = ar(); {} }}",
+    "series report": "series s on t {{ take(x); m = ar(); r = {} }}",
+}
 
 
 def assert_located(error):
@@ -119,8 +121,8 @@ def test_damaged_yaml_with_comments_and_awkward_names(random):
 def test_any_arguments_to_any_call(random):
     place, signature = random.choice(
         [
-            (place, signature)
-            for place, group in zip(PLACES, groups()[1:], strict=True)
+            (PLACES[group.noun], signature)
+            for group in groups()[1:]
             for signature in group.signatures
         ]
     )

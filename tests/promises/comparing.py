@@ -19,6 +19,8 @@ def breaches(old, new, place=""):
             yield f"{place}: the fields {list(old)} became {list(new)}"
             return
         for key, value in old.items():
+            if key in ("lower", "upper") and _same_limit(old, value, new[key]):
+                continue
             if key not in _FREE_FIELDS or type(value) is not type(new[key]):
                 yield from breaches(value, new[key], f"{place}/{key}")
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
@@ -46,6 +48,14 @@ def parsed(lines, way):
         return dict.fromkeys(sorted(re.findall(r"(?<![\w-])--?[a-z][\w-]*", " ".join(lines))))
     assert way == "text", f"{way} is not a way to compare"
     return lines
+
+
+def _same_limit(row, old, new):
+    """A limit near 0 is a difference, so it has only the digits of the estimate that it is from."""
+    figures = (row.get("estimate"), old, new)
+    return all(type(each) is float for each in figures) and abs(old - new) <= TOLERANCE * abs(
+        figures[0]
+    )
 
 
 def _same(old, new):

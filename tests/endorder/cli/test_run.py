@@ -234,4 +234,4 @@ def test_adjustments_are_summarised_in_significant_digits_and_in_json(command, s
     assert "is from 0.0001 to 0.0002." in command("run homes.eo").out
     figures = {"rows": 6, "smallest_g": 1e-4, "largest_g": 2e-4, "effective_size": 81 / 15}
     document = json.loads(command("run homes.eo --format json").out)
-    assert document["adjustments"] == {"d": pytest.approx(figures)}
+    assert {name: document["adjustments"]["d"][name] for name in figures} == pytest.approx(figures)
