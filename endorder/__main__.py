@@ -7,7 +7,7 @@ import ctypes
 import os
 import sys
 
-from endorder.cli.stopping import stop_on_ctrl_c
+from endorder.runtime.execution.stopping import stop_on_ctrl_c
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 The survey and series packages are imported when first needed, since start-up is most of a run.
 """
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -119,7 +120,7 @@ def inspect_plan(plan: Plan, options: RunOptions) -> Inspection:
 
 def weight_batches(
     plan: Plan, options: RunOptions, design: str | None, contents: "Contents | None" = None
-) -> "WeightFile":
+) -> AbstractContextManager["WeightFile"]:
     from endorder.runtime.survey.release.weight_file import Contents, weight_file
 
     if design is None and len(plan.designs) != 1:

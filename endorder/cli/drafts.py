@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from endorder.cli.stopping import cleaning_up
+from endorder.runtime.execution.stopping import cleaning_up
 
 
 @contextmanager

@@ -9,8 +9,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from endorder.cli.stopping import cleaning_up
 from endorder.dsl.errors import printable
+from endorder.runtime.execution.stopping import cleaning_up
 from endorder.runtime.options import Progress
 
 QUIET_SECONDS = 1.5

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from endorder.cli.stopping import cleaning_up, uninterrupted
+from endorder.runtime.execution.stopping import cleaning_up, uninterrupted
 from endorder.runtime.execution.workers import Threads, Workers
 
 

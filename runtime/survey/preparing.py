@@ -1,6 +1,10 @@
-"""Prepare a design in stages, and run a job on it: order, cut, count, replicates, weights."""
+"""Prepare a design in stages, and run a job on it: order, cut, count, replicates, weights.
 
-from collections.abc import Callable
+A run is a `with` block, since rows that had to be sorted may lie in files that go when it ends.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Generic
 
@@ -27,40 +31,42 @@ class Run(Generic[Answer]):
     verdict: Verdict | None
 
 
+@contextmanager
 def run_prepared(
     opened: Survey,
     catalog: Catalog,
     job: Callable[[Survey], Job[Answer]],
     keep: bool = True,
     check_replicates: bool = True,
-) -> Run[Answer]:
+) -> Iterator[Run[Answer]]:
     """`keep` says that the job makes several passes."""
     tables = [adjustment_tables(call, catalog) for call in opened.design.adjustments]
-    survey = in_batches(opened, catalog.options)
-    driver = Driver(survey, catalog.options, keep or bool(survey.design.adjustments))
-    survey = driver.run(survey, with_replicates(survey, catalog.warn))
+    with in_batches(opened, catalog.options, catalog.warn) as cut:
+        driver = Driver(cut, catalog.options, keep or bool(cut.design.adjustments))
+        survey = driver.run(cut, with_replicates(cut, catalog.warn))
 
-    def weight_and_run() -> Job[tuple[Survey, Answer]]:
-        weighted = yield from with_adjustments(survey, tables, catalog.warn)
-        return weighted, (yield from under(weighted, job(weighted)))
+        def weight_and_run() -> Job[tuple[Survey, Answer]]:
+            weighted = yield from with_adjustments(survey, tables, catalog.warn)
+            return weighted, (yield from under(weighted, job(weighted)))
 
-    if check_replicates:
-        checked = with_replicate_check(survey, weight_and_run(), catalog.warn)
-        (weighted, answer), verdict = driver.run(survey, checked)
-    else:
-        (weighted, answer), verdict = driver.run(survey, weight_and_run()), None
-    for warning in driver.audit.warnings():
-        catalog.warn(warning)
-    return Run(answer, weighted, driver, verdict)
+        if check_replicates:
+            checked = with_replicate_check(survey, weight_and_run(), catalog.warn)
+            (weighted, answer), verdict = driver.run(survey, checked)
+        else:
+            (weighted, answer), verdict = driver.run(survey, weight_and_run()), None
+        for warning in driver.audit.warnings():
+            catalog.warn(warning)
+        yield Run(answer, weighted, driver, verdict)
 
 
+@contextmanager
 def run_unweighted(
     opened: Survey, catalog: Catalog, job: Callable[[Survey], Job[Answer]]
-) -> Run[Answer]:
+) -> Iterator[Run[Answer]]:
     """For a job about the tree alone, which needs neither replicates nor adjustments."""
-    survey = in_batches(opened, catalog.options)
-    driver = Driver(survey, catalog.options)
-    answer = driver.run(survey, job(survey))
-    for warning in driver.audit.warnings():
-        catalog.warn(warning)
-    return Run(answer, survey, driver, None)
+    with in_batches(opened, catalog.options, catalog.warn) as survey:
+        driver = Driver(survey, catalog.options)
+        answer = driver.run(survey, job(survey))
+        for warning in driver.audit.warnings():
+            catalog.warn(warning)
+        yield Run(answer, survey, driver, None)

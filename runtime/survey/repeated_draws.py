@@ -133,8 +133,8 @@ def _in_more_columns(survey: Survey, catalog: Catalog) -> dict[int, Repeats] | N
     needs.add(*(Name(name, span=design.span) for name in unused[:_MOST_COLUMNS]))
     table = catalog.open(design.table, needs)
     wider = replace(survey, table=table, columns=table.wanted, adjustments=(), replicates=None)
-    wider = in_batches(wider, catalog.options)
-    return Driver(wider, catalog.options, keep=False).run(wider, find_repeats(wider))
+    with in_batches(wider, catalog.options, catalog.warn) as cut:
+        return Driver(cut, catalog.options, keep=False).run(cut, find_repeats(cut))
 
 
 def _beyond_chance(repeats: Repeats, structural: set[str]) -> bool:

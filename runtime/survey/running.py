@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
@@ -67,19 +68,20 @@ def _run(
         return alongside(_about(survey, catalog), _measure(survey, agenda.measured, options))
 
     def measure_copy(tables: Catalog, tasks: Sequence[Task]) -> None:
-        run_prepared(opened(tables), tables, lambda s: _measure(s, tasks, options), keep, False)
+        measuring = partial(_measure, tasks=tasks, options=options)
+        with run_prepared(opened(tables), tables, measuring, keep, check_replicates=False):
+            pass
 
     first = opened(catalog)
     agenda = Agenda(estimates, lambda plan: derivation_of(plan, type_of))
     for task in agenda.measured:
         task.built_on |= copies_for(design, [task.plan], catalog) > 1
-    run = run_prepared(first, catalog, job, keep)
-    (weights, (tree, repeats)), _ = run.answer
-    warn_of_repeated_draws(run.survey, repeats, catalog)
-    copies = pool_copies(design, agenda.measured, catalog, measure_copy)
-    pooling = pooling_in_words(copies)
-    words, methods = describe(run.survey) + pooling, methods_of(run.survey) + pooling
-    summary = DesignSummary(design.name, words, tree, weights, methods)
+    with run_prepared(first, catalog, job, keep) as run:
+        (weights, (tree, repeats)), _ = run.answer
+        warn_of_repeated_draws(run.survey, repeats, catalog)
+        words, methods = describe(run.survey), methods_of(run.survey)
+    pooling = pooling_in_words(pool_copies(design, agenda.measured, catalog, measure_copy))
+    summary = DesignSummary(design.name, words + pooling, tree, weights, methods + pooling)
     return _tables(agenda, first.table, catalog), summary, run.verdict
 
 
@@ -116,11 +118,12 @@ def _tables(agenda: Agenda, data: Table, catalog: Catalog) -> list[ResultTable]:
 
 def explain_design(design: DesignPlan, catalog: Catalog) -> DesignSummary:
     catalog = first_copy(catalog)
-    run = run_unweighted(open_survey(design, [], catalog), catalog, draw_tree)
-    words = describe(run.survey) + pooling_in_words(copies_for(design, [], catalog))
+    with run_unweighted(open_survey(design, [], catalog), catalog, draw_tree) as run:
+        words = describe(run.survey) + pooling_in_words(copies_for(design, [], catalog))
     return DesignSummary(design.name, words, run.answer)
 
 
 def trace_estimate(design: DesignPlan, plan: EstimatePlan, catalog: Catalog) -> ResultTable:
     opened = open_survey(design, [plan], catalog)
-    return run_unweighted(opened, catalog, lambda survey: trace(survey, plan, catalog.warn)).answer
+    with run_unweighted(opened, catalog, lambda survey: trace(survey, plan, catalog.warn)) as run:
+        return run.answer

@@ -21,6 +21,7 @@ from endorder.runtime.tables.matching import plain_keys, shown
 from endorder.runtime.tables.metadata import Metadata, ranks
 from endorder.runtime.tables.origins import POSITION, STORED, Origin
 from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tables.spilling import SortedCopy
 
 # A positional design's unit numbers, by a level's name, for a range of rows.
 Numbering = Callable[[str, int, int], pl.Series]
@@ -36,6 +37,7 @@ class Table(Metadata):
     """`steps` has those that the `wanted` columns need, by their indices in the schema.
 
     `held` has the stored columns once they are in memory; they are then read in `order`, if any.
+    A table too large for that is read from its `sorted_copy`, if it needs another order.
     """
 
     _: KW_ONLY
@@ -44,6 +46,7 @@ class Table(Metadata):
     positions: Numbering | None = None
     held: pl.DataFrame | None = None
     order: Ints | None = None
+    sorted_copy: SortedCopy | None = None
 
     @property
     def height(self) -> int:
@@ -53,10 +56,19 @@ class Table(Metadata):
     def stored(self) -> list[str]:
         return _stored(self.wanted)
 
+    @property
+    def is_held(self) -> bool:
+        return self.held is not None or self.source.in_memory
+
+    @property
+    def in_file_order(self) -> bool:
+        return self.order is None and self.sorted_copy is None
+
     def even_cuts(self, size: int) -> list[int]:
         """Where to cut for batches of about `size` rows, following a stored table's blocks."""
-        free = self.held is not None or self.source.in_memory
-        cuts = [0]
+        if self.sorted_copy:
+            return list(self.sorted_copy.cuts)
+        free, cuts = self.is_held, [0]
         for cut in [self.height] if free else self.source.cuts[1:]:
             start, rows = cuts[-1], cut - cuts[-1]
             if rows >= size * 3 // 4 or cut == self.height:
@@ -83,12 +95,24 @@ class Table(Metadata):
     def read(self, start: int, stop: int, only: Iterable[Origin] | None = None) -> Rows:
         """`only` must come from the schema's `trace`, so that it holds what its columns need."""
         wanted = self.wanted if only is None else frozenset(only)
-        rows = Rows(
-            self, start, stop - start, None if self.order is None else self.order[start:stop]
-        )
-        if stored := _stored(wanted):
-            frame = self._stored_rows(start, stop, stored)
-            rows.columns = {Origin(STORED, cells.name): unnamed(cells) for cells in frame}
+        if self.sorted_copy:
+            cells, numbers = self.sorted_copy.read(start, stop, _stored(wanted))
+            return self.rows_from(cells, start, stop, numbers, wanted)
+        order = None if self.order is None else self.order[start:stop]
+        cells = self._stored_rows(start, stop, _stored(wanted))
+        return self.rows_from(cells, start, stop, order, wanted)
+
+    def rows_from(
+        self,
+        cells: pl.DataFrame,
+        start: int,
+        stop: int,
+        order: Ints | None,
+        wanted: frozenset[Origin],
+    ) -> Rows:
+        """Rows whose stored cells have been read already. `order` is as for `Rows`."""
+        columns = {Origin(STORED, n): unnamed(cells.get_column(n)) for n in _stored(wanted)}
+        rows = Rows(self, start, stop - start, order, columns)
         for origin in wanted:
             if origin.step == POSITION and self.positions:
                 rows.columns[origin] = self.positions(origin.column, start, stop)
@@ -117,6 +141,8 @@ class Table(Metadata):
         return altered
 
     def _stored_rows(self, start: int, stop: int, columns: list[str]) -> pl.DataFrame:
+        if not columns:
+            return pl.DataFrame()
         if self.held is None:
             return self.source.read(start, stop, columns)
         frame = pl.DataFrame([self.held.get_column(name) for name in columns])

@@ -77,11 +77,23 @@ def _flags(compared: Bools | pl.Series) -> Bools:
 
 def tree_order(keys: RowKeys) -> Ints:
     """The rows' positions, sorted by path. Rows with one path keep the file's order."""
+    return path_order(paths_of(keys))
+
+
+def paths_of(keys: RowKeys) -> pl.DataFrame:
+    """Columns by which the rows compare in tree order."""
     columns = [column for depth in range(keys.depth) for column in keys.sort_columns(depth)]
-    if all(column.dtype == pl.Int64 for column in columns):
-        columns = _packed(columns)
-    frame = pl.DataFrame({f"key{index}": column for index, column in enumerate(columns)})
-    return frame.select(pl.arg_sort_by(frame.columns, maintain_order=True)).to_series().to_numpy()
+    return _numbered(columns)
+
+
+def path_order(paths: pl.DataFrame) -> Ints:
+    if all(dtype == pl.Int64 for dtype in paths.dtypes):
+        paths = _numbered(_packed(paths.get_columns()))
+    return paths.select(pl.arg_sort_by(paths.columns, maintain_order=True)).to_series().to_numpy()
+
+
+def _numbered(columns: list[pl.Series]) -> pl.DataFrame:
+    return pl.DataFrame({f"key{index}": column for index, column in enumerate(columns)})
 
 
 def _packed(columns: list[pl.Series]) -> list[pl.Series]:

@@ -59,7 +59,8 @@ def test_check_finds_lonely_nodes_gaps_and_likely_codes():
 
 def test_weights_come_in_the_files_order():
     text = "design d on t { strata h; stage rows: srs(population = 6 * h); replicates jackknife() }"
-    frame = pl.concat(weight_batches(*on({"h": [2, 1, 2, 1, 2]}, text, batch_rows=2), None))
+    with weight_batches(*on({"h": [2, 1, 2, 1, 2]}, text, batch_rows=2), None) as batches:
+        frame = pl.concat(batches)
     assert frame["row"].to_list() == [1, 2, 3, 4, 5]
     np.testing.assert_allclose(frame["weight"], [4, 3, 4, 3, 4])
     np.testing.assert_allclose(

@@ -70,7 +70,7 @@ def weights(
     # Neither file takes the place of an older one until both are complete.
     with progress_display() as progress, ExitStack() as files:
         options = RunOptions(data=paths, warn=warnings.setdefault, progress=progress)
-        rows = weight_batches(plan, options, design, contents)
+        rows = files.enter_context(weight_batches(plan, options, design, contents))
         if design_path:
             text = laid_out(rows.design_text(path_from(design_path, path)), design_path)
             (file := files.enter_context(output.whole_file(design_path))).write(text)

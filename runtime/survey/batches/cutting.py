@@ -1,11 +1,12 @@
 """The first stages of preparing a design: put its rows in order, cut them into batches, and count.
 
-A table in tree order is streamed. One that is not is read whole and sorted first, since any of its
-units could come back later. The plan says which nodes a batch may not split, so the cuts are
-settled before any job starts.
+A table in tree order is streamed. One that is not is sorted first, since any of its units could
+come back later. The plan says which nodes a batch may not split, so the cuts are settled before
+any job starts.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import chain, pairwise
@@ -14,8 +15,9 @@ from endorder.dsl.signatures.designs import NODE_ESTIMATORS, method_signature
 from endorder.runtime.options import RunOptions
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.survey.batches.driver import Driver, map_batches
-from endorder.runtime.survey.batches.needs import design_needs, key_needs
+from endorder.runtime.survey.batches.needs import design_needs, key_columns
 from endorder.runtime.survey.batches.passes import Pass
+from endorder.runtime.survey.batches.sorting import in_tree_order
 from endorder.runtime.tables.schema import Origin
 from endorder.runtime.tables.table import Table
 from endorder.runtime.tree.boundaries import (
@@ -27,17 +29,28 @@ from endorder.runtime.tree.boundaries import (
 )
 from endorder.runtime.tree.keys import Place, RowKeys
 from endorder.runtime.tree.lonely import count_families, may_borrow
-from endorder.runtime.tree.shape import Shape, tree_order
+from endorder.runtime.tree.shape import Shape
 
 _BATCHES_IN_A_KEY_READ, _FEWEST_KEY_READS = 4, 16
 
 
-def in_batches(survey: Survey, options: RunOptions) -> Survey:
-    cuts = survey.table.even_cuts(options.batch_rows)
-    if not in_order(outlines := _outlines(survey, cuts, options)):
-        survey = _sorted(survey)
+@contextmanager
+def in_batches(
+    survey: Survey, options: RunOptions, warn: Callable[[str], None]
+) -> Iterator[Survey]:
+    """Its rows can be read only inside the block, since they may be in temporary files."""
+    with ExitStack() as files:
         cuts = survey.table.even_cuts(options.batch_rows)
-        outlines = _outlines(survey, cuts, options)
+        if not in_order(outlines := _outlines(survey, cuts, options)):
+            survey = replace(survey, table=in_tree_order(survey, options, warn, files))
+            cuts = survey.table.even_cuts(options.batch_rows)
+            outlines = _outlines(survey, cuts, options)
+        yield _cut(survey, cuts, outlines, options)
+
+
+def _cut(
+    survey: Survey, cuts: Sequence[int], outlines: Sequence[Outline], options: RunOptions
+) -> Survey:
     boundaries = stitch(cuts, outlines)
     depths = [depth for place in survey.places if (depth := _whole_depth(place)) is not None]
     if depths and any(boundary.left >= min(depths) for boundary in boundaries):
@@ -61,23 +74,19 @@ def _whole_depth(place: Place) -> int | None:
     return place.depth + 1 if place.may_hide_a_second_draw else None
 
 
-def _key_columns(survey: Survey) -> frozenset[Origin]:
-    return frozenset(survey.table.schema.trace(key_needs(survey.places))[0])
-
-
-def _sorted(survey: Survey) -> Survey:
-    table = survey.table.in_memory()
-    keys = RowKeys(survey.places, table.read(0, table.height, _key_columns(survey)))
-    return replace(survey, table=replace(table, order=tree_order(keys)))
-
-
 def _outlines(survey: Survey, cuts: Sequence[int], options: RunOptions) -> list[Outline]:
-    task = partial(_read_outlines, survey.table, survey.places, _key_columns(survey))
+    """Each batch's, as far as the first that is out of order."""
+    task = partial(_read_outlines, survey.table, survey.places, key_columns(survey))
     # Read several batches' keys in one task, to save scheduling.
     step = min(1 + len(cuts) // _FEWEST_KEY_READS, _BATCHES_IN_A_KEY_READ)
     runs = [cuts[first : first + step + 1] for first in range(0, len(cuts) - 1, step)]
     doing = f"{survey.design.name}: reading the keys"
-    return list(chain.from_iterable(map_batches(options, doing, task, runs)))
+    outlines: list[Outline] = []
+    for outline in chain.from_iterable(map_batches(options, doing, task, runs)):
+        outlines.append(outline)
+        if not in_order(outlines[-2:]):
+            break
+    return outlines
 
 
 def _read_outlines(

@@ -11,7 +11,7 @@ from endorder.runtime.files.naming import find_column
 from endorder.runtime.survey.batches.batch import Survey
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.rows import Rows
-from endorder.runtime.tables.schema import Needs, Schema
+from endorder.runtime.tables.schema import Needs, Origin, Schema
 from endorder.runtime.tables.steps.stack_designs import warn_of_merged_units
 from endorder.runtime.tree.keys import Place, places_of
 from endorder.runtime.tree.methods.pps import JOINT_COLUMNS, keys_above
@@ -86,6 +86,10 @@ def key_needs(places: list[Place]) -> Needs:
     needs = Needs()
     needs.add(*(name for place in places for name in place.names), identity=True)
     return needs
+
+
+def key_columns(survey: Survey) -> frozenset[Origin]:
+    return frozenset(survey.table.schema.trace(key_needs(survey.places))[0])
 
 
 def design_needs(design: DesignPlan, schema: Schema) -> Needs:

@@ -46,10 +46,11 @@ def inspect_design(
         ]
         return (yield from together(jobs))
 
-    run = run_prepared(open_survey(design, estimates, catalog), catalog, job)
-    survey, verdict = run.survey, run.verdict
-    (lines, profile), figures, adjusted, repeats = run.answer
-    warn_of_repeated_draws(survey, repeats, catalog)
+    with run_prepared(open_survey(design, estimates, catalog), catalog, job) as run:
+        survey, verdict = run.survey, run.verdict
+        (lines, profile), figures, adjusted, repeats = run.answer
+        warn_of_repeated_draws(survey, repeats, catalog)
+        words = describe(survey)
     if verdict:
         lines += verdict.findings
     if verdict and verdict.mismatch:
@@ -59,7 +60,7 @@ def inspect_design(
         )
     pooling = pooling_in_words(copies_for(design, estimates, catalog))
     first = ["The figures here are those of the first copy."] * bool(pooling)
-    lines = [*describe(survey), *pooling, *first, *lines]
+    lines = [*words, *pooling, *first, *lines]
     if figures.rows:
         lines.append(
             f"Weights run from {figures.least:,.6g} to {figures.largest:,.6g} and add up to "

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import polars as pl
@@ -27,6 +28,7 @@ from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.declaring import declarations, value_labels
 from endorder.runtime.tables.origins import Needs
 from endorder.runtime.tables.rows import Rows
+from endorder.runtime.tables.spilling import in_row_order
 
 ValueLabels = dict[str, dict[Key, str]]
 
@@ -49,6 +51,7 @@ class WeightFile:
     """Going through it gives batches of rows, in the order of the data.
 
     `names` has what each of the added columns is called, since the data may have taken its name.
+    `scratch` removes any temporary files.
     """
 
     survey: Survey
@@ -59,6 +62,7 @@ class WeightFile:
     value_labels: ValueLabels
     figures: Figures
     df: float
+    scratch: ExitStack
 
     def __iter__(self) -> Iterator[pl.DataFrame]:
         survey, contents, kept, names = self.survey, self.contents, self.kept, self.names
@@ -67,7 +71,10 @@ class WeightFile:
             return _rows(batch, contents, kept, names)
 
         frames = self.driver.each(survey, Pass(work))
-        yield from frames if survey.table.order is None else [pl.concat(frames).sort(names["row"])]
+        if not survey.table.in_file_order:
+            height, size = survey.table.height, self.driver.options.batch_rows
+            frames = in_row_order(frames, names["row"], height, size, self.scratch)
+        yield from frames
 
     @property
     def labels(self) -> dict[str, str]:
@@ -83,7 +90,8 @@ class WeightFile:
         return reading_spec(self.survey, Reading(path, declared, weight, stem, self.df, negative))
 
 
-def weight_file(design: DesignPlan, catalog: Catalog, contents: Contents) -> WeightFile:
+@contextmanager
+def weight_file(design: DesignPlan, catalog: Catalog, contents: Contents) -> Iterator[WeightFile]:
     """A whole pass is made here, so that any fault shows before the first batch is written."""
     if contents.for_design:
         require_replicates(design)
@@ -94,11 +102,11 @@ def weight_file(design: DesignPlan, catalog: Catalog, contents: Contents) -> Wei
         return alongside(found, whole_df(survey) if contents.for_design else done(0.0))
 
     opened = open_survey(design, [], catalog, kept)
-    run = run_prepared(opened, catalog, job, check_replicates=False)
-    (figures, labels), df = run.answer
-    warn_of_slips(run.survey, figures, catalog.warn)
-    names = _free_names(run.survey, contents, [name.text for name in kept], catalog.warn)
-    return WeightFile(run.survey, run.driver, contents, kept, names, labels, figures, df)
+    with run_prepared(opened, catalog, job, check_replicates=False) as run, ExitStack() as files:
+        (figures, labels), df = run.answer
+        warn_of_slips(run.survey, figures, catalog.warn)
+        names = _free_names(run.survey, contents, [name.text for name in kept], catalog.warn)
+        yield WeightFile(run.survey, run.driver, contents, kept, names, labels, figures, df, files)
 
 
 def _kept_columns(design: DesignPlan, catalog: Catalog, contents: Contents) -> list[Name]:

@@ -6,6 +6,7 @@ import json
 import os
 import re
 import shutil
+from contextlib import nullcontext
 
 import polars as pl
 import pytest
@@ -162,12 +163,15 @@ def test_weights_come_in_the_order_of_the_file(command, survey, name, read):
 
 @pytest.mark.parametrize(("name", "read"), [("w.csv", pl.read_csv), ("w.parquet", pl.read_parquet)])
 def test_weights_are_joined_from_batches_whole_or_not_at_all(command, monkeypatch, name, read):
-    def batches(plan, options, design, contents):
+    def batches(design):
         yield from (pl.DataFrame({"weight": [at, at + 0.5]}, strict=False) for at in range(12))
         if design:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr("endorder.runtime.runner.weight_batches", batches)
+    def weight_batches(plan, options, design, contents):
+        return nullcontext(batches(design))
+
+    monkeypatch.setattr("endorder.runtime.runner.weight_batches", weight_batches)
     assert command(f"weights homes.eo --output {name} --design d").status == 130
     assert sorted(os.listdir()) == ["homes.csv", "homes.eo"]
     assert command(f"weights homes.eo --output {name}").status == 0

@@ -112,7 +112,7 @@ def test_sigterm_shuts_local_workers_down(survey):
 
 CLEANING_UP = """
 import os, signal, threading
-from endorder.cli import stopping
+from endorder.runtime.execution import stopping
 
 def interrupted_again():
     os.kill(os.getpid(), signal.SIGINT)

@@ -23,17 +23,18 @@ WRITES = [
 
 # The signal comes after the first batch, when both the draft and any scratch folder exist.
 SIGNALLED = """
-import os, signal
+import contextlib, os, signal
 from endorder.__main__ import main
 from endorder.runtime import runner
 
 def signalled(*arguments, batches=runner.weight_batches):
-    yield from batches(*arguments)
+    with batches(*arguments) as rows:
+        yield from rows
     assert any(name.startswith(".endorder-") for name in os.listdir())
     os.kill(os.getpid(), signal.{name})
 
 signal.signal(signal.{name}, signal.{handler})
-runner.weight_batches = signalled
+runner.weight_batches = lambda *arguments: contextlib.closing(signalled(*arguments))
 main()
 """
 

@@ -11,4 +11,5 @@ def final_weights(text, batch_rows=1000, **tables):
     lines = "".join(f'data {name} from "{name}.csv"\n' for name in tables)
     data = {name: pl.DataFrame(table) for name, table in tables.items()}
     options = RunOptions(data=data, batch_rows=batch_rows)
-    return pl.concat(weight_batches(plan_of(lines + text), options, None))
+    with weight_batches(plan_of(lines + text), options, None) as batches:
+        return pl.concat(batches)
