@@ -10,6 +10,8 @@ import pytest
 
 from endorder.dsl.errors import EndorderError
 from endorder.runtime.execution import cluster
+from endorder.runtime.tables import spilling
+from endorder.runtime.tables.table import Table
 from tests.helpers import assert_same_results, refusal, run
 from tests.runtime.random_surveys import LevelRecipe, RandomSurvey
 from tests.runtime.replicate_files import replicate_file
@@ -88,6 +90,19 @@ def test_a_table_out_of_order_through_a_schedulers_address(workers):
     with cluster.cluster_workers(workers.client.scheduler.address, None) as joined:
         found = run(text, {"workers": joined, "batch_rows": 90}, **SURVEY.tables(shuffle=True))
     assert_same_results(found, run(text, **SURVEY.tables()))
+
+
+def test_workers_sort_a_large_file_without_the_command_reading_it(workers, tmp_path, monkeypatch):
+    text = SURVEY.design("replicates bootstrap(count = 4, seed = 1)") + ESTIMATES
+    expected = run(text, **SURVEY.tables())
+    SURVEY.tables(shuffle=True)["people"].write_parquet(path := tmp_path / "people.parquet")
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    monkeypatch.setattr(spilling, "_COLUMNS_HELD", 0)
+    monkeypatch.delattr(Table, "in_memory")
+    monkeypatch.delattr(spilling.Range, "read")
+    assert_same_results(run(text, {"workers": workers, "batch_rows": 40}, people=path), expected)
+    assert not os.listdir(scratch)
 
 
 def test_a_fault_found_on_a_worker_keeps_its_words(workers, parts):
