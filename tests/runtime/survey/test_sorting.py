@@ -31,11 +31,12 @@ PEOPLE = pl.DataFrame(
         "code": [f"{unit * 7:03}" if unit % 2 else str(unit * 7) for unit in _unit],
         "one": np.arange(HEIGHT) % 40 == 0,
         "w": _random.uniform(1, 3, HEIGHT),
+        "flat": 1,
+        "y1": _random.normal(10, 2, HEIGHT),
         "y": _random.normal(10, 2, HEIGHT),
         "y2": _random.normal(10, 2, HEIGHT),
         "^z.*$": pl.Series(_random.integers(9, size=HEIGHT)).replace(0, None),
     }
-    | {f"r{k}": _random.uniform(1, 3, HEIGHT) for k in range(1, 5)}
 )
 UNITS = "strata h; stage psu: with_replacement(); weight w"
 
@@ -86,24 +87,24 @@ def test_random_designs_with_cases_and_every_method(saved, seed):
     assert_same_results(found, run(text, **survey.tables()))
 
 
-# A systematic sample's variance, and a seeded bootstrap's, change with any change of order.
+# Any change of order changes a seeded bootstrap's variance, and a systematic sample's if its
+# units tie, as they do in `flat`.
 @pytest.mark.parametrize(
     "text",
     [
-        spec("strata one; stage rows: systematic(population = 999)"),
-        spec("strata h { case 1 { stage rows: systematic(population = 999) } "
+        spec("strata one; stage rows: systematic(population = 999, order = flat)"),
+        spec("strata h { case 1 { stage rows: systematic(population = 999, order = flat) } "
              "else { stage psu: srs(population = 99) } }"),
-        spec("stage size: systematic(population = 9)",
+        spec("stage size: systematic(population = 9, order = flat)",
              'order size = ["small", "middling", "very large indeed"]', "s = total(y)"),
-        spec("stage code: systematic(population = 99)"),
-        spec("stage third: systematic(population = 99)", "let third = psu / 3 - 2"),
+        spec("stage code: systematic(population = 99, order = flat)"),
+        spec("stage third: systematic(population = 99, order = flat)", "let third = psu / 3 - 2"),
         spec("strata size; stage code: with_replacement(); weight w\n"
              "replicates bootstrap(count = 5, seed = 1); calibrate(population = 500)"),
-        spec('weight w; strata h; stage psu: with_replacement()\n'
-             'replicates bootstrap(weights = "r*")', estimates="m = mean(y, `^z.*$`)"),
+        spec(estimates="m = mean(y, `^z.*$`)"),
         spec(table="let head = first_row() by psu; let all = sum(y) by psu",
              estimates="m = mean(y, all) where head"),
-        spec(table="imputed v = [y, y2]", estimates="m = mean(v) by size"),
+        spec(table='imputed v = "y[1-2]"', estimates="m = mean(v) by size"),
     ],
 )  # fmt: skip
 def test_what_rests_on_the_order_of_the_file(saved, text):
@@ -113,8 +114,8 @@ def test_what_rests_on_the_order_of_the_file(saved, text):
 
 def test_keys_from_a_join_in_a_stack(saved):
     text = (
-        "data t = stack(a, b) { join strata_of on psu }\n"
-        "design d on t { strata zone; stage rows: systematic(population = 999) }\n"
+        "data t from stack(a, b) { join strata_of by psu }\n"
+        "design d on t { strata zone; stage rows: systematic(population = 999, order = flat) }\n"
         "estimate on d { m = mean(y) }"
     )
     zones = {"psu": range(24), "zone": [unit // 9 for unit in range(24)]}
