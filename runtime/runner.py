@@ -221,6 +221,7 @@ def _run_series(
         rows = catalog.whole(series.source.text, _series_needs(series))
     reports = run_series(series, rows, result, catalog.warn, needed)
     if result is not None:
-        return [bound_by(each, result) for each in reports]
+        own = {step.name for step in series.steps if STEPS[step.call.name].reads == "nothing"}
+        return [each if each.name in own else bound_by(each, result) for each in reports]
     names = _series_needs(series).names
     return [with_labels(each, names, rows.table) if rows else each for each in reports]

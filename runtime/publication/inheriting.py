@@ -33,24 +33,16 @@ def inherited(table: ResultTable, source: ResultTable) -> Iterator[Ruling]:
 
 
 def bound_by(report: ResultTable, source: ResultTable) -> ResultTable:
-    """A series' report, with the labels and the rules of the result that it was taken from.
-
-    What has a row for each time, or plots the series, would show its figures or nearly so. A
-    correlogram or a model's coefficients would not.
-    """
+    """A series' report, with the labels and the rules of the result that it was taken from."""
     names = source.presentation.names
     report = replace(report, presentation=replace(report.presentation, names=names))
     if f.RELEASE.name not in source.columns:
         return report
-    plotted = [each.name for each in report.look.extras if each.form == "plot"]
-    extras = {
-        name: with_verdicts(each, list(inherited(each, source))) if name in plotted else each
-        for name, each in report.extras.items()
-    }
-    report = replace(report, extras=extras)
-    if not any(field.format == "time" for field in report.look.fields):
-        return report
-    return with_verdicts(report, list(inherited(report, source)))
+
+    def ruled(table: ResultTable) -> ResultTable:
+        return with_verdicts(table, list(inherited(table, source)))
+
+    return replace(ruled(report), extras={name: ruled(x) for name, x in report.extras.items()})
 
 
 def _sides(source: ResultTable, shared: Sequence[str]) -> list[str]:

@@ -106,7 +106,9 @@ def _transform(step: StepContext, series: Series | None) -> Series:
 def _report(step: StepContext, series: Series | None) -> ResultTable:
     if STEPS[step.call.name].reads == "series":
         assert series is not None
-        return registry.REPORTS[step.call.name](step, series)
+        report = registry.REPORTS[step.call.name](step, series)
+        # A note, such as a model's equation, would state the figures that the table withholds.
+        return replace(report, notes=()) if step.source and step.source.suppressed else report
     return registry.REPORTS_WITHOUT_DATA[step.call.name](step)
 
 

@@ -10,6 +10,7 @@ import polars as pl
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.expressions import Expression, Name
 from endorder.dsl.phrases import phrase
+from endorder.dsl.signatures.fields import RELEASE
 from endorder.runtime.arrays import Floats, Ints
 from endorder.runtime.results import Key, ResultTable
 from endorder.runtime.tables.matching import plain_keys, shown
@@ -37,6 +38,12 @@ class Source:
     def numbers(self, expression: Expression) -> Floats:
         """For all the rows."""
         return self.once(phrase(expression), lambda: self.rows.numbers(expression))
+
+    @property
+    def suppressed(self) -> bool:
+        """Whether a release rule withholds one of the chosen rows."""
+        verdicts = self.result.columns.get(RELEASE.name, ()) if self.result else ()
+        return len(verdicts) > 0 and any(verdicts[row] == "suppress" for row in self.chosen)
 
     @property
     def group_words(self) -> str:

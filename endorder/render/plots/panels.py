@@ -10,16 +10,21 @@ from matplotlib.figure import Figure
 from endorder.dsl.errors import counted
 from endorder.render.naming import key_text
 from endorder.render.plots.drawing import GUIDE, WIDTH, label
+from endorder.render.reading import verdicts
 from endorder.runtime.results import Key, ResultTable
 
 _Group = tuple[Key | None, ...]
 
 
 def groups_shown(table: ResultTable, most: int) -> tuple[list[tuple[str, ResultTable]], str]:
-    """The first groups' titles and rows, with their extras; and a remark if there are more."""
+    """The first groups' titles and rows, with their extras; and a remark if there are more.
+
+    A group that is wholly suppressed has nothing to draw, and is left out.
+    """
     if not table.groups:
         return [("", table)], ""
-    rows = _rows_by_group(table)
+    rows, ruled = _rows_by_group(table), verdicts(table)
+    rows = {group: at for group, at in rows.items() if any(ruled[i] != "suppress" for i in at)}
     extras = {name: _rows_by_group(extra) for name, extra in table.extras.items()}
     shown = []
     for group in list(rows)[:most]:

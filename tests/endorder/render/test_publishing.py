@@ -172,9 +172,13 @@ def test_a_series_of_suppressed_estimates_is_withheld_in_that_group_alone():
         y = (rng.normal(size=96) + month) * np.where(sex, scale, 1)
         text = """design d on t { stage rows: srs(population = 900) }
         estimate on d { r = mean(y) by sex, month with suppress = sex == 1 and month == 3 }
-        series s on r by sex { take(estimate, time = month); a = values(); b = change() }"""
+        series s on r by sex { take(estimate, time = month); a = values(); b = change()
+        c = trend(); d1 = arma(ar = [1]); e = forecast(d1); f = ar(order = 1); g = mean()
+        h = best_arma(max_ar = 1, max_ma = 0); i = acf(); j = spectrum(m = 1); k = subset_ar()
+        plan = model(ar = [0.5]); residuals(d1); l = portmanteau(lags = 3) }"""
         outcome = run(text, t={"y": y, "month": month, "sex": sex})
         assert outcome.results["a"].columns["release"] == ["show"] * 12 + ["suppress"] * 12
+        assert "release" not in outcome.results["plan"].columns
         del outcome.results["r"]
         return everything_read(outcome)
 
