@@ -16,6 +16,7 @@ from endorder.runtime.arrays import Ints
 from endorder.runtime.sampling.columns import AddedColumns
 from endorder.runtime.sampling.methods.registry import stage_at
 from endorder.runtime.sampling.methods.stage import Stage
+from endorder.runtime.survey.batches.audit import unmet_cases
 from endorder.runtime.survey.batches.needs import design_needs
 from endorder.runtime.tables.catalog import Catalog
 from endorder.runtime.tables.origins import Needs, Traced
@@ -71,6 +72,8 @@ def open_frame(sample: SamplePlan, catalog: Catalog, others: Sequence[Needs] = (
         table = replace(table, order=tree_order(keys))
         keys = RowKeys(places, table.read(0, table.height, columns))
         outline = Outline.of(shape := Shape(keys))
+    for warning in unmet_cases(sample, places, keys.labels_met):
+        catalog.warn(warning)
     context = BatchContext(keys, shape, stitch([0, table.height], [outline])[0], {})
     sites = [site for place in places if len((site := Site(place, context)).parents)]
     for site in sites:

@@ -4,14 +4,15 @@ Each batch hands back a few findings with its summary, so these cost no pass of 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from endorder.dsl.plan import DesignPlan
 from endorder.dsl.signatures.designs import method_signature
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.tables.remarks import Remarks, warnings_of
 from endorder.runtime.tree.boundaries import BatchBoundary
-from endorder.runtime.tree.keys import RowKeys
+from endorder.runtime.tree.keys import Place, RowKeys
 from endorder.runtime.tree.listed_labels import refuse_lists
 from endorder.runtime.tree.site import Edges, varies_within
 
@@ -61,13 +62,9 @@ class Audit:
         design, findings = survey.design, self._findings.values()
         yield from warnings_of(design.table, self._remarks.values())
         met = set().union(*(each.labels_met for each in findings))
-        for place in survey.places if findings else ():
-            for label in (label for case in place.level.branches for label in case.labels or ()):
-                if (place.number, label.text) not in met:
-                    keys = {text for number, text in met if number == place.number}
-                    refuse_lists([label], place.level.name, keys)
-                    key = f"{place.level.name} = {label.text}"
-                    yield f"design {design.name}: no row has {key}, which a case names"
+        # A draw misses units by chance, so a sample's cases are checked on its whole frame.
+        if findings and not design.drawn:
+            yield from unmet_cases(design, survey.places, met)
         given = sum(each.given_weight for each in findings)
         implied = sum(each.implied_weight for each in findings)
         if _stages_imply_weights(survey) and abs(implied - given) > _WEIGHT_TOLERANCE * abs(given):
@@ -75,6 +72,19 @@ class Audit:
                 f"design {design.name}: the given weights add up to {given:,.6g}, but the stages "
                 f"imply {implied:,.6g}; the given ones are used, so check the weight and the stages"
             )
+
+
+def unmet_cases(
+    design: DesignPlan, places: Sequence[Place], met: set[tuple[int, str]]
+) -> Iterator[str]:
+    """A warning for each label of a case that is not among those `met`, by place."""
+    for place in places:
+        for label in (label for case in place.level.branches for label in case.labels or ()):
+            if (place.number, label.text) not in met:
+                keys = {text for number, text in met if number == place.number}
+                refuse_lists([label], place.level.name, keys)
+                key = f"{place.level.name} = {label.text}"
+                yield f"design {design.name}: no row has {key}, which a case names"
 
 
 def _stages_imply_weights(survey: Survey) -> bool:
