@@ -17,7 +17,12 @@ from endorder.runtime.sampling.design import table_name
 from endorder.runtime.sampling.frame import open_frame
 from endorder.runtime.sampling.running import draw_once
 from endorder.runtime.tables.catalog import Catalog
-from endorder.runtime.tables.declaring import declarations, value_labels
+from endorder.runtime.tables.declaring import (
+    declarations,
+    file_settings,
+    value_labels,
+    words_like_missing,
+)
 from endorder.runtime.tables.origins import Needs
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tree.keys import places_of
@@ -94,9 +99,7 @@ def _values(rows: Rows, columns: list[Name]) -> pl.DataFrame:
 
 
 def _declarations(rows: Rows, columns: list[Name]) -> Iterator[str]:
-    texts = [values for values in map(rows.values, columns) if values.dtype == pl.String]
-    if words := [word for word in ("NA", ".") if any(word in values for values in texts)]:
-        yield f"not_missing = [{', '.join(map(text_phrase, words))}]"
+    yield from file_settings(rows.table, columns, words_like_missing(rows, columns))
     for column in columns:
         yield from declarations(rows.table, column, value_labels(rows, column))
 

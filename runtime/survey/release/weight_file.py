@@ -25,7 +25,12 @@ from endorder.runtime.survey.release.reading_spec import (
 )
 from endorder.runtime.survey.weights.account import Figures, warn_of_slips, weight_figures
 from endorder.runtime.tables.catalog import Catalog
-from endorder.runtime.tables.declaring import declarations, value_labels
+from endorder.runtime.tables.declaring import (
+    declarations,
+    file_settings,
+    value_labels,
+    words_like_missing,
+)
 from endorder.runtime.tables.origins import Needs
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.spilling import in_row_order
@@ -62,6 +67,7 @@ class WeightFile:
     value_labels: ValueLabels
     figures: Figures
     df: float
+    words_like_missing: set[str]
     scratch: ExitStack
 
     def __iter__(self) -> Iterator[pl.DataFrame]:
@@ -85,7 +91,8 @@ class WeightFile:
     def design_text(self, path: str) -> str:
         """The spec that reads the file, which is at `path`."""
         table, labels = self.survey.table, self.value_labels
-        declared = [line for n in self.kept for line in declarations(table, n, labels[n.text])]
+        declared = list(file_settings(table, self.kept, self.words_like_missing))
+        declared += [line for n in self.kept for line in declarations(table, n, labels[n.text])]
         weight, stem, negative = self.names["weight"], self.names["rep"], self.figures.negative > 0
         return reading_spec(self.survey, Reading(path, declared, weight, stem, self.df, negative))
 
@@ -97,16 +104,20 @@ def weight_file(design: DesignPlan, catalog: Catalog, contents: Contents) -> Ite
         require_replicates(design)
     kept = _kept_columns(design, catalog, contents)
 
-    def job(survey: Survey) -> Job[tuple[tuple[Figures, ValueLabels], float]]:
+    def job(survey: Survey) -> Job[tuple[tuple[Figures, ValueLabels], tuple[float, set[str]]]]:
         found = alongside(weight_figures(), _value_labels(survey, kept))
-        return alongside(found, whole_df(survey) if contents.for_design else done(0.0))
+        if not contents.for_design:
+            return alongside(found, done((0.0, set())))
+        return alongside(found, alongside(whole_df(survey), _words_like_missing(kept)))
 
     opened = open_survey(design, [], catalog, kept)
     with run_prepared(opened, catalog, job, check_replicates=False) as run, ExitStack() as files:
-        (figures, labels), df = run.answer
+        (figures, labels), (df, words) = run.answer
         warn_of_slips(run.survey, figures, catalog.warn)
         names = _free_names(run.survey, contents, [name.text for name in kept], catalog.warn)
-        yield WeightFile(run.survey, run.driver, contents, kept, names, labels, figures, df, files)
+        yield WeightFile(
+            run.survey, run.driver, contents, kept, names, labels, figures, df, words, files
+        )
 
 
 def _kept_columns(design: DesignPlan, catalog: Catalog, contents: Contents) -> list[Name]:
@@ -158,6 +169,11 @@ def _value_labels(survey: Survey, kept: Sequence[Name]) -> Job[ValueLabels]:
 
     labels: ValueLabels = yield Pass(work, lambda a, b: {name: a[name] | b[name] for name in a})
     return {name: dict(sorted(own.items())) for name, own in labels.items()}
+
+
+def _words_like_missing(kept: Sequence[Name]) -> Job[set[str]]:
+    found: set[str] = yield Pass(lambda b: words_like_missing(_read(b, kept), kept), set.union)
+    return found
 
 
 def _rows(

@@ -188,3 +188,22 @@ def test_a_table_of_totals_may_have_any_name(command, frame, totals):
     assert command("draw plan.eo -o s.csv --design-output d.eo").status == 0
     Path("after.eo").write_text('include "d.eo"\nestimate on s { a = total(y) }')
     assert command("run after.eo") == command("run plan.eo")
+
+
+@pytest.mark.parametrize("setting", ['"%d/%m/%Y"', '{day = "%d/%m/%Y"}'])
+@pytest.mark.parametrize("writer", ["draw", "weights --keep day"])
+def test_the_written_design_reads_dates_as_the_frame_did(command, survey, setting, writer):
+    Path("t.csv").write_text("id,day\n" + "".join(f"{n},0{n}/02/2020\n" for n in range(1, 9)))
+    body, lines = "stage id: srs(n = 4); replicates jackknife()", "a = mean(month(day))"
+    Path("plan.eo").write_text(f'data t from "t.csv" {{ date_format = {setting} }}\n{spec(body)}')
+    assert command(f"{writer} plan.eo -o s.csv --design-output d.eo").status == 0
+    Path("d.eo").write_text(Path("d.eo").read_text() + f"estimate on s {{ {lines} }}")
+    assert results_of(command, "d.eo")["a"]["rows"][0]["estimate"] == pytest.approx(2)
+
+
+def test_a_case_warns_of_a_unit_that_the_frame_lacks_and_not_of_one_undrawn(command, frame):
+    cases = "case 1, 2, 3, 4, 5, 6, 999 { stage id: srs(n = 2) } else { }"
+    body = f"stage town: srs(n = 3) {{ {cases} }}"
+    Path("plan.eo").write_text(DATA + spec(body, "a = total(y)"))
+    warnings = json.loads(command("run plan.eo --format json").out)["warnings"]
+    assert warnings == ["design s: no row has town = 999, which a case names"]

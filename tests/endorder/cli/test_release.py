@@ -8,6 +8,8 @@ import polars as pl
 import pyreadstat
 import pytest
 
+import endorder
+
 ESTIMATES = "estimate on d { sum = total(y); means = mean(y) by g; fit = regression(y ~ x) }"
 CHAIN = """nonresponse(r, g); trim(times_median = 4)
 rake(shares = {g = {1 = 0.4, 2 = 0.6}}, population = 2000)"""
@@ -141,3 +143,12 @@ def test_refusals_leave_older_files_whole(command, statements, flags, words):
     assert words in refused.err
     assert sorted(Path().iterdir()) == before
     assert {Path(name).read_text() for name in older} == {"older"}
+
+
+def test_a_code_that_looks_missing_is_read_back_as_a_value(command, survey):
+    Path("t.csv").write_text("country,w\nNA,1\nNA,2\nZA,4\nZA,8\n")
+    design = "design d on t { stage rows: with_replacement(); weight w; replicates jackknife() }"
+    Path("t.eo").write_text(f'data t from "t.csv" {{ not_missing = ["NA"] }}\n{design}')
+    assert command("weights t.eo -o r.csv --keep country --design-output r.eo").status == 0
+    Path("a.eo").write_text('include "r.eo"\nestimate on d { n = count() by country }')
+    assert [row["estimate"] for row in endorder.run("a.eo")["n"].rows] == [3, 12]
