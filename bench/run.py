@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import daily
+from growth import doubling
 from scaling import growth, pps, streaming
 from timing import (
     HERE,
@@ -106,6 +107,7 @@ SECTIONS = {
     "r": beside_r,
     "streaming": streaming,
     "growth": growth,
+    "doubling": doubling,
     "pps": pps,
     "series": series,
 }
