@@ -9,7 +9,7 @@ from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.models.basis import Basis
 from endorder.runtime.survey.models.model import Information, Model
-from endorder.runtime.survey.models.reduced_sums import reduced_sums
+from endorder.runtime.survey.models.reduced_sums import merged_rows, reduced_sums
 from endorder.runtime.survey.models.rows import ModelRows, used_rows, weighted
 
 
@@ -65,11 +65,13 @@ class StreamedEquations:
         def work(batch: Batch) -> Floats:
             sample = domain.sample(batch)
             rows, used, parts = self.basis.rows(sample), used_rows(sample), []
+            if merged := merged_rows(sample, rows):
+                few, weights = merged
+                return self._sums(few, weights[wanted], coefficients[wanted], information)
             if alike:
                 slopes = self.by_equation(coefficients[0])
-                if (
-                    sums := reduced_sums(self.model, sample, rows, slopes, information)
-                ) is not None:
+                sums = reduced_sums(self.model, sample, rows, slopes, information)
+                if sums is not None:
                     return sums[wanted]
             for chosen, weights in batch.replicate_weights():
                 if (here := wanted[chosen]).any():

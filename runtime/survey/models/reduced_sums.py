@@ -1,16 +1,42 @@
-"""A model's sums under made replicates, while they all have the same coefficients.
+"""Two ways in which made replicates can spare a model a sweep of the rows for each of them.
 
-Each row's score and information are then the same in every replicate, so their sums are totals like
-any other. That is all of least squares, and the first step of a model that iterates.
+While all replicates have the same coefficients, so do each row's score and information, and their
+sums are totals like any other. That is all of least squares, and any other model's first step.
+And rows that agree in every column are one row with their total weight, at any coefficients.
 """
 
 import numpy as np
+import polars as pl
 
 from endorder.runtime.arrays import Floats
 from endorder.runtime.survey.models.model import Information, Model
 from endorder.runtime.survey.models.rows import ModelRows, used_rows
 from endorder.runtime.survey.variance.statistic import Sample
 from endorder.runtime.survey.weights.replicates.reduction import reduction_of
+from endorder.runtime.tree.cells import distinct
+
+_MOST_WEIGHTS = 1 << 22
+# Merging must leave at most this share of the rows, to be worth its cost.
+_MERGED_SHARE = 0.25
+
+
+def merged_rows(sample: Sample, rows: ModelRows) -> tuple[ModelRows, Floats] | None:
+    """The distinct rows, if they are few, and each replicate's total weight for each."""
+    if not (reduction := reduction_of(sample.batch)):
+        return None
+    height = rows.x.shape[1]
+    most = min(height * _MERGED_SHARE, _MOST_WEIGHTS / len(reduction.made.scales))
+    columns = [each for each in (*rows.y, *rows.x, rows.offset, rows.groups) if each is not None]
+    frame = pl.DataFrame({str(place): each for place, each in enumerate(columns)})
+    # One column of measurements is enough to rule it out, and is quicker to count.
+    if not height or any(column.n_unique() > most for column in frame):
+        return None
+    firsts = frame.with_row_index().select(pl.first("index").over(frame.columns)).to_series()
+    kept, codes = distinct(firsts.to_numpy(), height)
+    if len(kept) > most:
+        return None
+    weights = reduction.totals([np.ones(height)], codes, len(kept), used_rows(sample))
+    return rows.taken(kept), weights[..., 0]
 
 
 def reduced_sums(

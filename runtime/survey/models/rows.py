@@ -52,12 +52,12 @@ class ModelRows:
         step = max(_BLOCK_CELLS // width, _FEWEST_IN_A_BLOCK, 4 * self.group_count)
         for start in range(0, max(self.x.shape[1], 1), step):
             part = slice(start, start + step)
-            offset = None if self.offset is None else self.offset[part]
-            groups = None if self.groups is None else self.groups[part]
-            yield (
-                part,
-                ModelRows(self.x[:, part], self.y[:, part], offset, groups, self.group_count),
-            )
+            yield part, self.taken(part)
+
+    def taken(self, rows: Ints | slice) -> "ModelRows":
+        offset = None if self.offset is None else self.offset[rows]
+        groups = None if self.groups is None else self.groups[rows]
+        return ModelRows(self.x[:, rows], self.y[:, rows], offset, groups, self.group_count)
 
     def at_rows(self, by_group: Floats) -> Floats:
         """A value for each group, along the first axis, as one for each row, along the last."""

@@ -13,8 +13,8 @@ from endorder.dsl.phrases import phrase
 from endorder.dsl.signatures.fields import Look, figure
 from endorder.runtime.arrays import Bools, Floats, divide
 from endorder.runtime.results import ResultTable
-from endorder.runtime.survey.batches.batch import FULL_SAMPLE, Adjustment, Batch
-from endorder.runtime.survey.batches.columns import ClassFactors, Linearization, SecondPhase
+from endorder.runtime.survey.batches.batch import Adjustment, Batch
+from endorder.runtime.survey.batches.columns import Linearization, SecondPhase
 from endorder.runtime.survey.batches.passes import Job
 from endorder.runtime.survey.weights.adjustments.classes import Selection, find_selection
 from endorder.runtime.survey.weights.adjustments.fitting import Step
@@ -44,10 +44,6 @@ class Subsample(Adjustment):
     def factors(self, batch: Batch, weights: Floats, sets: slice) -> Floats:
         codes, taken = self.selection.of(batch)
         return np.atleast_2d((self.counts / self.sizes)[codes] * taken)
-
-    def class_factors(self, batch: Batch) -> list[ClassFactors]:
-        (fixed,) = self.factors(batch, batch.weights()[None], FULL_SAMPLE)
-        return [ClassFactors((), None, fixed)]
 
     def linearize(self, batch: Batch, factors: Floats) -> Linearization:
         (codes, taken), weighted = self.selection.of(batch), batch.weights() != 0

@@ -25,6 +25,8 @@ TOTALS = """
   part = total(y) by g where x > 2
   shares = proportion(g)
   line = regression(y ~ x + factor(g)) by h
+  classes = logistic(y > 9 ~ factor(g)) by h
+  kinds = multinomial(g ~ h)
 """
 ITERATED = "odds = logistic(y > 9 ~ x); bands = ordinal(cut(y, [8, 12]) ~ x) where h == 1"
 
@@ -72,6 +74,16 @@ def test_cells_give_what_rows_do(steps, method, monkeypatch):
     assert_same_results(run(text, t=table), expected, 1e-8)
     monkeypatch.setattr(reduction, "_TOTALS_AT_ONCE", 200)
     assert_same_results(run(text, {"batch_rows": 350}, t=table), expected, 1e-8)
+
+
+@pytest.mark.parametrize(
+    "steps",
+    ["nonresponse(r ~ h)", "trim(upper = 11.5)", "rake(totals = {x = 2e4})"],
+)
+def test_a_step_that_has_no_classes_is_kept_in_the_chain(steps, monkeypatch):
+    lines = "m = mean(y) by h; rate = glm(g ~ h, family = poisson, offset = g / 7 + h)"
+    text = spec(f"{steps}; {BY_CLASS['post-strata']}", "jackknife()", lines)
+    assert_same_results(run(text, t=sample()), by_rows(monkeypatch, text, sample()), 1e-8)
 
 
 @pytest.mark.parametrize("steps", BY_CLASS)
