@@ -17,7 +17,6 @@ from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.survey.batches.batch import FULL_SAMPLE, Batch, Survey
 from endorder.runtime.survey.batches.columns import Columns
-from endorder.runtime.survey.batches.passes import Job, Pass
 from endorder.runtime.survey.weights.replicates.reduction import reduction_of
 from endorder.runtime.tables.rows import Rows
 
@@ -44,14 +43,6 @@ def weight_sets(batch: Batch) -> Iterator[tuple[slice, Floats]]:
     yield FULL_SAMPLE, batch.weights()[None]
     for chosen, weights in batch.replicate_weights():
         yield slice(chosen.start + 1, chosen.stop + 1), weights
-
-
-def sums_by_set(work: Callable[[Batch, Floats, slice], Floats]) -> Job[Floats]:
-    """Add up, over the batches, what `work` makes of some sets' weights: a row for each set."""
-    sums: Floats = yield Pass(
-        lambda batch: np.concatenate([work(batch, w, sets) for sets, w in weight_sets(batch)])
-    )
-    return sums
 
 
 def totals_by_set(batch: Batch, columns: Columns) -> Floats:

@@ -18,8 +18,9 @@ from endorder.dsl.signatures import weights as signatures
 from endorder.dsl.signatures.model import Parameter, operand
 from endorder.runtime.survey.batches.batch import Adjustment
 from endorder.runtime.survey.batches.columns import Columns, Linearization
+from endorder.runtime.survey.batches.passes import Pass
 from endorder.runtime.survey.weights.adjustments import registry
-from endorder.runtime.survey.weights.adjustments.fitting import sums_by_set
+from endorder.runtime.survey.weights.adjustments.fitting import totals_by_set
 from tests.helpers import refusal, run
 
 SIGNATURE = signatures.AdjustmentSignature(
@@ -50,7 +51,11 @@ class Benchmark(Adjustment):
 
 def benchmark(step):
     x = step.call["x"]
-    estimated = yield from sums_by_set(lambda batch, weights, _: weights @ batch.rows.numbers(x))
+
+    def work(batch):
+        return totals_by_set(batch, Columns(((0, batch.rows.numbers(x)),), 1))[:, 0]
+
+    estimated = yield Pass(work)
     return Benchmark(x, step.call["to"], estimated)
 
 
