@@ -1,6 +1,5 @@
 """Array types, and the few array idioms that the whole runtime shares."""
 
-from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -10,9 +9,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+Numbers = Floats | Ints
 
-# A block of this many columns is still in the processor's cache when it is multiplied.
-_CACHED_COLUMNS = 8192
 # BLAS multiplies a matrix this thin by vectors faster than by another matrix.
 FEW_VARIABLES = 8
 
@@ -39,22 +37,6 @@ def sum_by(codes: Ints, values: Floats | Ints | Bools, size: int) -> Floats:
     sums = np.empty((*values.shape[:-1], size))
     for index in np.ndindex(values.shape[:-1]):
         sums[index] = np.bincount(codes, values[index], size)
-    return sums
-
-
-def inner_products(left: Sequence[Floats] | Floats, right: Floats) -> Floats:
-    """`left @ right.T` for long rows, which need not lie side by side in memory."""
-    # With few rows on the right, copying the left ones into a matrix costs more than it saves.
-    singly = len(right) <= FEW_VARIABLES and not isinstance(left, np.ndarray)
-    sums, step = np.zeros((len(left), len(right))), _CACHED_COLUMNS * (4 if singly else 1)
-    for start in range(0, right.shape[1], step):
-        block = slice(start, start + step)
-        if singly:
-            sums += [right[:, block] @ row[block] for row in left]
-        elif isinstance(left, np.ndarray):
-            sums += left[:, block] @ right[:, block].T
-        else:
-            sums += np.stack([row[block] for row in left]) @ right[:, block].T
     return sums
 
 

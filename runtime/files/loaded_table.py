@@ -5,7 +5,7 @@ This is the one `Source`. It always keeps the pieces, since only they know a row
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -53,6 +53,7 @@ class LoadedTable:
     date_formats: Mapping[str, Spelling]
     readings: Sequence[Reading]
     warnings: list[str] = field(default_factory=list)
+    narrow: bool = False
 
     @property
     def height(self) -> int:
@@ -75,7 +76,7 @@ class LoadedTable:
             return pl.DataFrame([self.frame.get_column(name) for name in names])[start:stop]
         first, last = self._index_of(start), self._index_of(stop - 1)
         if piece := self.segments[first].piece.joined_to(self.segments[last].piece):
-            return self._read_piece(first, piece, start, stop, names)
+            return self._read_piece(first, piece, start, stop, names, self.narrow)
         cuts = pairwise([start, *self.offsets[first + 1 : last + 1], stop])
         frame, *others = [
             self._read_piece(index, self.segments[index].piece, *cut, names)
@@ -84,6 +85,9 @@ class LoadedTable:
         for other in others:
             frame.vstack(other, in_place=True)
         return frame
+
+    def narrowed(self) -> "LoadedTable":
+        return replace(self, narrow=True)
 
     def numbers(self, column: str, text: pl.Series, rows: Ints, span: Span) -> pl.Series:
         return text_as_numbers(self.columns[column], text, rows, self.locate, span)
@@ -119,7 +123,13 @@ class LoadedTable:
         return bisect_right(self.offsets, row) - 1
 
     def _read_piece(
-        self, index: int, piece: Piece, start: int, stop: int, names: list[str]
+        self,
+        index: int,
+        piece: Piece,
+        start: int,
+        stop: int,
+        names: list[str],
+        narrow: bool = False,
     ) -> pl.DataFrame:
         """Rows of a piece that begins where segment `index` does."""
         (file, _, positions), first = self.segments[index], self.offsets[index]
@@ -130,7 +140,7 @@ class LoadedTable:
             raise piece.explain(flaw) from flaw
         try:
             pairs = zip(names, cells.columns, strict=True)
-            frame = pl.DataFrame([self.columns[name].convert(raw) for name, raw in pairs])
+            frame = pl.DataFrame([self.columns[name].convert(raw, narrow) for name, raw in pairs])
         except Flaw as flaw:
             raise cell_fault(flaw, self.locate(start + flaw.line), self.span) from flaw
         except pl.exceptions.PolarsError as error:

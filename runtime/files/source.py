@@ -68,6 +68,12 @@ class Source(Protocol):
 
     def read(self, start: int, stop: int, columns: Sequence[str]) -> pl.DataFrame: ...
 
+    def narrowed(self) -> "Source":
+        """The same, but it may leave whole numbers in a smaller type that the file has them in.
+
+        That saves time and room, but they are then unfit for arithmetic, which could overflow.
+        """
+
     def numbers(self, column: str, text: pl.Series, rows: Ints, span: Span) -> pl.Series:
         """A text column's cells, which came from `rows`, as numbers; or the located fault."""
 

@@ -106,6 +106,9 @@ class CopySource:
     def warnings(self) -> Sequence[str]:
         return self.source.warnings
 
+    def narrowed(self) -> "CopySource":
+        return self
+
     def read(self, start: int, stop: int, columns: Sequence[str]) -> pl.DataFrame:
         rows = self.rows[start:stop]
         cells = [self.frame.get_column(name).gather(rows) for name in dict.fromkeys(columns)]

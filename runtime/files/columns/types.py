@@ -19,6 +19,8 @@ from endorder.runtime.files.columns.profiles import (
 from endorder.runtime.files.columns.spelling import plainly_spelled
 from endorder.runtime.files.parts import Form
 
+_NARROW = (pl.Int32, pl.Int16, pl.Int8, pl.UInt32, pl.UInt16, pl.UInt8)
+
 
 @dataclass(frozen=True)
 class Column:
@@ -79,7 +81,10 @@ class Column:
             return "text"
         return "whole" if self.dtype == pl.Int64 else "real"
 
-    def convert(self, raw: pl.Series) -> pl.Series:
+    def convert(self, raw: pl.Series, narrow: bool = False) -> pl.Series:
+        """`narrow` leaves small whole numbers in the type that they have."""
+        if narrow and raw.dtype in _NARROW and self.dtype.is_numeric() and not self.codes.texts:
+            return raw.alias(self.name)
         return self._typed(clean(raw, self.codes, self.name))
 
     def finish(self, examined: Examined) -> pl.Series:

@@ -13,11 +13,14 @@ from endorder.runtime.options import RunOptions
 from endorder.runtime.survey.batches.audit import Audit, Findings
 from endorder.runtime.survey.batches.batch import Batch, Survey
 from endorder.runtime.survey.batches.passes import Answer, Job, Pass
+from endorder.runtime.tables.origins import STORED
 from endorder.runtime.tree.boundaries import BatchBoundary
 
 # Batches stay in memory between passes if the table is no larger than this many full batches of
 # sixteen columns.
-_BATCHES_KEPT = 10
+_BATCHES_KEPT = 8
+# A supplied replicate is held only as it is stored, and other columns bring arrays made from them.
+_REPLICATES_TO_A_COLUMN = 4
 
 
 class Driver:
@@ -29,7 +32,9 @@ class Driver:
     def __init__(self, survey: Survey, options: RunOptions, keep: bool = True) -> None:
         self.options, self.audit, self._passes = options, Audit(survey), 0
         table, size = survey.table, options.batch_rows
-        fits = table.height * len(table.stored) <= 16 * _BATCHES_KEPT * size
+        replicates = sum(origin.step == STORED for origin in table.wanted - survey.columns)
+        columns = len(table.stored) - replicates * (1 - 1 / _REPLICATES_TO_A_COLUMN)
+        fits = table.height * columns <= 16 * _BATCHES_KEPT * size
         keeps = fits and (keep or table.height < size) and not options.workers.remote
         self._kept: dict[int, Batch] | None = {} if keeps else None
 

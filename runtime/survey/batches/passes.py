@@ -30,16 +30,24 @@ def added(earlier: Any, later: Any) -> Any:
 class Pass:
     """`work` summarises one batch, perhaps on another machine. `fold` merges, in row order.
 
-    Work that needs no tree, and few columns, names them in `only`.
+    Work that needs no tree, and few columns, names them in `only`. Supplied replicates are most of
+    their file, so a pass that `reads_replicates` waits until the other jobs have made their
+    cheaper passes. Those that need the replicates then share one reading of them.
     """
 
     work: Callable[["Batch"], Any]
     fold: Callable[[Any, Any], Any] = added
     only: frozenset[Origin] | None = None
+    reads_replicates: bool = False
 
 
 # Each pass has a summary of its own type, which one generator cannot declare.
 Job = Generator[Pass, Any, Answer]
+
+
+def replicate_pass(survey: "Survey", work: Callable[["Batch"], Any]) -> Pass:
+    """For work that uses the replicates' weights."""
+    return Pass(work, reads_replicates=bool(survey.design.supplied_replicates))
 
 
 def done(answer: Answer) -> Job[Answer]:
@@ -51,15 +59,17 @@ def done(answer: Answer) -> Job[Answer]:
 def together(jobs: Sequence[Job[Answer]]) -> Job[list[Answer]]:
     answers: dict[int, Answer] = {}
     replies: dict[int, Any] = dict.fromkeys(range(len(jobs)))
+    requests: dict[int, Pass] = {}
     while replies:
-        requests = {}
         for index, reply in replies.items():
             try:
                 requests[index] = jobs[index].send(reply)
             except StopIteration as finish:
                 answers[index] = finish.value
-        summaries = (yield _as_one(list(requests.values()))) if requests else []
-        replies = dict(zip(requests, summaries, strict=True))
+        cheap = [index for index in requests if not requests[index].reads_replicates]
+        due = sorted(cheap or requests)
+        summaries = (yield _as_one([requests.pop(index) for index in due])) if due else []
+        replies = dict(zip(due, summaries, strict=True))
     return [answers[index] for index in range(len(jobs))]
 
 
@@ -92,4 +102,5 @@ def _as_one(requests: list[Pass]) -> Pass:
 
     parts = [each.only for each in requests if each.only is not None]
     only = frozenset().union(*parts) if len(parts) == len(requests) else None
-    return Pass(lambda batch: [each.work(batch) for each in requests], fold, only)
+    reads = any(each.reads_replicates for each in requests)
+    return Pass(lambda batch: [each.work(batch) for each in requests], fold, only, reads)

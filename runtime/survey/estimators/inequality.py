@@ -15,7 +15,7 @@ from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats, Ints, both, sum_by
 from endorder.runtime.survey.batches.batch import Batch
-from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.survey.batches.passes import Job, replicate_pass
 from endorder.runtime.survey.estimators.distribution import Distribution, at, find_distribution
 from endorder.runtime.survey.variance.duals import Dual, lifted
 from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables
@@ -149,5 +149,5 @@ def _replicate_weights(
         weights = [rows[:, used] for _, rows in batch.replicate_weights(chosen)]
         return [found.places(sample, domain.required[0])], [np.vstack(weights)]
 
-    places, weights = yield Pass(work)
+    places, weights = yield replicate_pass(domain.survey, work)
     return np.concatenate(places), weights

@@ -6,7 +6,7 @@ import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats
 from endorder.runtime.survey.batches.batch import Batch
-from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.survey.batches.passes import Job, Pass, replicate_pass
 from endorder.runtime.survey.models.basis import Basis
 from endorder.runtime.survey.models.model import Information, Model
 from endorder.runtime.survey.models.reduced_sums import merged_rows, reduced_sums
@@ -79,7 +79,7 @@ class StreamedEquations:
                     parts.append(self._sums(rows, weights, coefficients[chosen][here], information))
             return np.concatenate(parts)
 
-        found = yield Pass(work)
+        found = yield replicate_pass(domain.survey, work)
         sums = np.zeros((len(wanted), *found.shape[1:]))
         sums[wanted] = found
         return self._constrained(sums)

@@ -13,7 +13,7 @@ from endorder.dsl.expressions import Expression
 from endorder.dsl.phrases import phrase
 from endorder.runtime.arrays import Bools, Floats, Ints, offsets_of
 from endorder.runtime.survey.batches.batch import Batch
-from endorder.runtime.survey.batches.passes import Job, Pass, together
+from endorder.runtime.survey.batches.passes import Job, Pass, replicate_pass, together
 from endorder.runtime.survey.models.failures import Failures
 from endorder.runtime.survey.models.model import Range
 from endorder.runtime.survey.models.outcomes import group_codes, refuse_out_of_range
@@ -52,7 +52,7 @@ class Histories:
             used = used_rows(domain.sample(batch))
             return [np.vstack([weights[:, used] for _, weights in batch.replicate_weights(only)])]
 
-        return np.hstack((yield Pass(work)))
+        return np.hstack((yield replicate_pass(domain.survey, work)))
 
 
 def in_batch(places: Ints, values: Floats, sample: Sample) -> list[Floats]:

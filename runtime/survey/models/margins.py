@@ -12,7 +12,7 @@ import numpy as np
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats, divide
 from endorder.runtime.survey.batches.batch import Batch
-from endorder.runtime.survey.batches.passes import Job, Pass
+from endorder.runtime.survey.batches.passes import Job, replicate_pass
 from endorder.runtime.survey.models.fitting import Fit
 from endorder.runtime.survey.models.predictions import nested_fit, plot_keys, terms_of
 from endorder.runtime.survey.models.rows import ModelRows, spread_out, used_rows, weighted
@@ -90,7 +90,7 @@ class _Averaging:
                 totals.append(np.stack(sums, 1))
             return np.concatenate(weight), np.concatenate(totals, 2)
 
-        weight, totals = yield Pass(work)
+        weight, totals = yield replicate_pass(self.domain.survey, work)
         return np.moveaxis(divide(totals.reshape(-1, *weight.shape), weight), 0, -1)
 
     def residuals(self, batch: Batch, values: Floats) -> list[Floats]:

@@ -115,7 +115,7 @@ class Layout:
     def _ask(self, question: Question) -> Job[Moments]:
         survey = self.domain.survey
         if survey.replicates:
-            return replicated_moments(question)
+            return replicated_moments(survey, question)
         if survey.adjustments:
             return adjusted_moments(survey, question)
         return linearized_moments(question)

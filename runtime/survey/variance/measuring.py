@@ -27,12 +27,14 @@ class Measured:
     """`usages` and `scatters` have an entry for each statistic; a combination adds a last usage.
 
     `only_lonely` marks the estimates that have no variance because their strata are lonely.
+    `totals` are those of the variables, if they were all measured together.
     """
 
     joint: Joint
     usages: tuple[Usage, ...]
     scatters: list[Scatter | None]
     only_lonely: Bools
+    totals: Joint | None = None
 
 
 def measure(
@@ -46,6 +48,8 @@ def measure(
 
     Their totals may be `known` already, from a pass that they shared with others.
     """
+    if known is None and len(statistics) == 1 and not (combine or from_stage):
+        known = _measured_earlier(statistics[0], full)
     for may_recentre in (any(each.recentred for each in statistics), False):
         layout = Layout(statistics, full, combine is not None, from_stage)
         totals, usages = known or (yield from layout.totals())
@@ -69,7 +73,19 @@ def measure(
         joint = _from_replicates(statistics[0].domain, joint, full)
     joint = joint.without_rounding()
     lonely = _left_to_lonely_strata(statistics, usages, joint, combine is not None)
-    return Measured(joint.overwritten(lonely, np.nan), usages, scatters, lonely)
+    return Measured(joint.overwritten(lonely, np.nan), usages, scatters, lonely, totals)
+
+
+def _measured_earlier(statistic: Statistic, full: bool) -> tuple[Joint, tuple[Usage, ...]] | None:
+    """Its totals, if it still has the same variables and rows, and they have all that is asked."""
+    if statistic.earlier is None:
+        return None
+    earlier, measured = statistic.earlier
+    same = earlier.variables is statistic.variables and earlier.domain is statistic.domain
+    if not same or (totals := measured.totals) is None:
+        return None
+    enough = not full or totals.full is not None or totals.replicates is not None
+    return (totals, measured.usages) if enough else None
 
 
 def measure_apart(statistics: Sequence[Statistic]) -> Job[Measured]:

@@ -6,6 +6,7 @@ applied to those variables, are its linearized variable.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,11 +17,14 @@ from endorder.runtime.arrays import Bools, Floats, Ints, both
 from endorder.runtime.inference.scales import PLAIN, Scale
 from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Answer, Job, Pass
+from endorder.runtime.survey.batches.passes import Answer, Job, Pass, replicate_pass
 from endorder.runtime.survey.domains.classes import Classes, find_classes
 from endorder.runtime.survey.domains.grouping import Grouping, passing
 from endorder.runtime.survey.variance.duals import Dual
 from endorder.runtime.survey.variance.moments import Entries, totals_of
+
+if TYPE_CHECKING:
+    from endorder.runtime.survey.variance.measuring import Measured
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ class Domain:
                 [one(*pair) for at, rows in chunks for pair in enumerate(rows, at.start)]
             )
 
-        stacked: Floats = yield Pass(each)
+        stacked: Floats = yield replicate_pass(self.survey, each)
         return stacked
 
     def totals(self, sample: Sample, variables: Sequence[Floats], weights: Floats) -> Floats:
@@ -140,6 +144,7 @@ class Statistic:
     A model loses `model_df` degrees of freedom. `formula_terms` has, for each coefficient, the term
     of the formula that it belongs to, as that is written; None is for an intercept or a cut.
     The last `ungrouped` variables are totalled over the whole design, whatever the group.
+    An `earlier` statistic of the same variables, with its measure, can spare this one a pass.
     A quantile brings its own interval, as `limits`. The rest is passed on to `Estimates`.
     """
 
@@ -162,3 +167,4 @@ class Statistic:
     scale: Scale = PLAIN
     keys: Mapping[str, Sequence[Key | None]] = field(default_factory=dict)
     present: Bools | None = None
+    earlier: "tuple[Statistic, Measured] | None" = None

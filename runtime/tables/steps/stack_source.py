@@ -77,6 +77,9 @@ class StackSource:
     def readings(self) -> Sequence[Reading]:
         return [Reading(part.schema.name, "stacked", part.height) for part in self.parts]
 
+    def narrowed(self) -> "StackSource":
+        return self
+
     def read(self, start: int, stop: int, columns: Sequence[str]) -> pl.DataFrame:
         names = list(dict.fromkeys(columns))
         frames = [

@@ -115,7 +115,7 @@ def _rescaled_weights(
         return np.asarray(weights * scales[0])
     count, sums = len(supplied.columns), np.zeros(batch.height)
     for first in range(0, count, 16):
-        sums += np.sum(supplied.stored(batch, slice(first, first + 16)), axis=0)
+        sums += np.sum(supplied.stored(batch, slice(first, first + 16)), axis=0, dtype=float)
     return _rescaled(scales, zeroed, weights, times(sums / count, supplied.multiplier(batch)))
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from endorder.dsl.expressions import names_in
-from endorder.runtime.arrays import Floats, Ints
+from endorder.runtime.arrays import Floats, Ints, Numbers
 from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.batches.passes import Pass
 from endorder.runtime.survey.weights.replicates.supplied import WATCH, Supplied
@@ -59,7 +59,7 @@ def with_row_sample(request: Pass, supplied: Supplied) -> Pass:
         rows = _sampled_rows(batch, count)
         stored, seen = np.empty((count, len(rows))), np.zeros(count, bool)
 
-        def watch(chosen: slice, columns: list[Floats]) -> None:
+        def watch(chosen: slice, columns: list[Numbers]) -> None:
             if not seen[chosen].all():
                 stored[chosen], seen[chosen] = [column[rows] for column in columns], True
 

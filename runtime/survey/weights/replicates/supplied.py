@@ -1,26 +1,29 @@
 """Replicate weights that come with the data.
 
-They are most of such a file, so a batch does not hold them: they are read when needed, a few
-columns at a time.
+They are most of such a file, so a batch reads them only when some job asks. It then holds them for
+the other jobs, in the type that the file has. If they are too many, each job reads a few at a time.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
-import polars as pl
 
 from endorder.dsl.errors import counted, fault
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import Bound
-from endorder.runtime.arrays import Floats, times
+from endorder.runtime.arrays import Floats, Numbers, times
 from endorder.runtime.survey.batches.batch import Batch
 from endorder.runtime.survey.weights.replicates.method import ReplicateMethod, check_count
 from endorder.runtime.tables.matching import shown
+from endorder.runtime.tables.origins import STORED
 from endorder.runtime.tables.schema import Needs
 from endorder.runtime.tree.evaluation import given_weights
 
 # A function under this key of a batch's memo is shown the supplied columns as they are read.
 WATCH = "watch the supplied replicates"
+# Enough for a full batch with 80 replicates.
+_WEIGHTS_HELD = 3 << 22
 
 
 @dataclass(frozen=True)
@@ -31,14 +34,15 @@ class Supplied:
     scales: Floats
 
     def weights(self, batch: Batch, chosen: slice) -> Floats:
-        return np.stack(self.read(batch, chosen))
+        weights = np.stack(self._watched(batch, chosen), dtype=float)
+        if (multiplier := self.multiplier(batch)) is not None:
+            weights *= multiplier
+        return weights
 
-    def read(self, batch: Batch, chosen: slice) -> list[Floats]:
-        """A few columns at a time, so that a batch never holds them all."""
-        columns, multiplier = self.stored(batch, chosen), self.multiplier(batch)
-        if watch := batch.memo.get(WATCH):
-            watch(chosen, columns)
-        return columns if multiplier is None else [column * multiplier for column in columns]
+    def chunks(self, batch: Batch) -> Iterator[list[Numbers]]:
+        """All the columns as they are stored, as many at a time as a batch may hold."""
+        for chosen in batch.survey.replicate_chunks(batch.height, _WEIGHTS_HELD):
+            yield self._watched(batch, chosen)
 
     def multiplier(self, batch: Batch) -> Floats | None:
         """What turns the columns into weights, unless they are weights as they stand."""
@@ -54,20 +58,34 @@ class Supplied:
             raise fault(cause, expression.span, "give every row a number from 0")
         return times(numbers, weights)
 
-    def stored(self, batch: Batch, chosen: slice) -> list[Floats]:
-        names, table = self.columns[chosen], batch.survey.table
-        rows = table.read(
-            batch.boundary.start, batch.boundary.stop, table.schema.trace(Needs(names))[0]
-        )
-        columns = [rows.columns[table.schema.resolve(name)] for name in names]
-        # Published successive-difference weights can be negative, so a complete column of
-        # floats is spared the check, which would be one more pass over most of the file.
-        return [
-            column.to_numpy()
-            if isinstance(column.dtype, pl.Float64) and not column.has_nulls()
-            else given_weights(rows, name, signed=True)
-            for name, column in zip(names, columns, strict=True)
-        ]
+    def stored(self, batch: Batch, chosen: slice) -> list[Numbers]:
+        if batch.height * len(self.columns) > _WEIGHTS_HELD:
+            return _read(batch, self.columns[chosen])
+        if Supplied not in batch.memo:
+            batch.memo[Supplied] = _read(batch, self.columns)
+        columns: list[Numbers] = batch.memo[Supplied][chosen]
+        return columns
+
+    def _watched(self, batch: Batch, chosen: slice) -> list[Numbers]:
+        columns = self.stored(batch, chosen)
+        if watch := batch.memo.get(WATCH):
+            watch(chosen, columns)
+        return columns
+
+
+def _read(batch: Batch, names: list[Name]) -> list[Numbers]:
+    table, start, stop = batch.survey.table, batch.boundary.start, batch.boundary.stop
+    origins = table.schema.trace(Needs(names))[0]
+    if all(origin.step == STORED for origin in origins):
+        table = replace(table, source=table.source.narrowed())
+    rows = table.read(start, stop, origins)
+    columns = [rows.columns[table.schema.resolve(name)] for name in names]
+    # Published successive-difference weights can be negative, so complete numbers need no check.
+    if all(column.dtype.is_numeric() and not column.has_nulls() for column in columns):
+        return [column.to_numpy() for column in columns]
+    if table is not batch.survey.table:
+        rows = batch.survey.table.read(start, stop, origins)
+    return [given_weights(rows, name, signed=True) for name in names]
 
 
 def supplied_replicates(call: Bound, method: ReplicateMethod, columns: list[Name]) -> Supplied:
