@@ -29,10 +29,13 @@ def _keep_freed_memory() -> None:
     """Have glibc reuse one batch's freed arrays for the next.
 
     By default it gives each large array back to the system, and the next batch pays to map the
-    pages again: about 0.6 s on ten million rows.
+    pages again: about 0.6 s on ten million rows. It would also give each pass's new threads heaps
+    of their own, and what one heap keeps is of no use to another.
     """
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        trim_threshold, top_pad, mmap_threshold = -1, -2, -3  # The settings' numbers in malloc.h.
+        # The settings' numbers in malloc.h.
+        trim_threshold, top_pad, mmap_threshold, arena_max = -1, -2, -3, -8
+        mallopt(arena_max, 1)
         mallopt(mmap_threshold, 32 << 20)
         mallopt(trim_threshold, 256 << 20)
         mallopt(top_pad, 16 << 20)
