@@ -27,7 +27,8 @@ def displays_of(
     yield _display(table, most_rows, subject or subject_of(table))
     # A summary has its tests in a column of their own.
     for _, extra in table.stored_extras() if table.look.layout != "summary" else ():
-        shown = replace(extra.presentation, names=table.presentation.names)
+        own = table.presentation
+        shown = replace(extra.presentation, names=own.names, overall=own.overall)
         yield _display(replace(extra, presentation=shown), most_rows)
     if table.covariance is not None and len(table):
         yield _covariance(table, most_rows and MOST_COVARIANCE_ROWS)

@@ -20,8 +20,6 @@ from endorder.runtime.publication.parts import part
 from endorder.runtime.publication.stacking import group_keys, margin_order, stacked
 from endorder.runtime.results import Key, ResultTable, plain
 
-_BASES = {"row": "each row", "column": "each column", "table": "the whole table"}
-
 
 def _needs(plan: EstimatePlan) -> list[EstimatePlan]:
     """The cells' sizes, what the test rests on, and then the shares."""
@@ -69,10 +67,20 @@ def _crosstab(plan: EstimatePlan, found: Sequence[Finding], warn: Warn) -> Resul
     table = replace(
         table,
         columns={**table.columns, "term": [term] * len(table)},
-        notes=(f"Shares of {_BASES[plan.call['shares_of']]}.",),
+        notes=(f"Shares of {_base_in_words(plan)}.",),
     )
     test = as_table(plan, CHISQ.derive(_test(plan), [cells], warn), warn)
     return table.with_extra(INDEPENDENCE, test.columns, test.groups or None)
+
+
+def _base_in_words(plan: EstimatePlan) -> str:
+    """As the page has it: `across` turns the grid, so that its rows become columns."""
+    if plan.call["shares_of"] == "table":
+        return "the whole table"
+    ((shared, (base,)),) = _proportions(plan)
+    across = plan.publishing.across or plan.call["b"]
+    lines = {base.text.casefold(): "each column", shared.text.casefold(): "each row"}
+    return lines.get(across.text.casefold(), f"each value of {base.text}")
 
 
 def _shares(

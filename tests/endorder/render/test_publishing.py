@@ -209,3 +209,24 @@ def test_a_files_labels_are_used_unless_the_spec_has_its_own(suffix, tmp_path):
     )
     _, subject, headings, *_ = repr(endorder.run(spec)["r"]).splitlines()
     assert (subject, headings.split()[0]) == ("Weekly pay", "Gender")
+
+
+@pytest.mark.parametrize(
+    ("shares_of", "across", "base"),
+    [("row", "ill", "row"), ("row", "sex", "column"), ("column", "sex", "row")],
+)
+def test_a_turned_crosstab_says_which_way_its_shares_add_up(shares_of, across, base):
+    lines = shown(f"r = crosstab(sex, ill, shares_of = {shares_of}) with across = {across}")
+    assert f"Shares of each {base}." in lines
+
+
+def test_the_test_of_a_crosstabs_margin_is_named():
+    lines = shown("r = crosstab(age, ill) by sex with overall = true")
+    assert lines[-1].startswith("Overall | age, ill")
+
+
+def test_each_variable_of_a_combination_gets_its_label():
+    names = {"age": "Age", "sex": "Sex"}
+    assert with_labels("age=30, sex=F vs age=30, sex=M, or age", names) == (
+        "Age=30, Sex=F vs Age=30, Sex=M, or age"
+    )
