@@ -156,7 +156,7 @@ COMPARISONS = (
         "rank_test",
         "The design's form of Wilcoxon's test, or of Kruskal and Wallis's for several classes.",
         (
-            operand("y", k.ROW_NUMBER, "the variable"),
+            operand("y", k.ROW_NUMBER, "the variable: numbers, or text that has an order"),
             operand("g", k.ROW_CLASS, "what tells the classes apart"),
         ),
         "shifted = rank_test(wages, region)",

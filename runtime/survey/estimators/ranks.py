@@ -2,6 +2,7 @@
 
 A row's score is the weight below its value plus half the weight at it, over the whole weight. The
 whole is that of all the classes compared. Scores are then held fixed, in replicates too.
+Text with an order, such as the answers on a scale, is ranked by its place in that order.
 """
 
 from dataclasses import replace
@@ -9,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from endorder.dsl.expressions import Expression
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats
 from endorder.runtime.survey.batches.batch import Batch
@@ -24,7 +26,7 @@ def mean_rank(call: Bound, domain: Domain) -> Job[list[Statistic]]:
 
     def places(sample: Sample) -> tuple[Floats, Floats]:
         assert sample.groups is not None
-        return sample.groups // len(grouping.classes) * 1.0, sample.numbers(y)
+        return sample.groups // len(grouping.classes) * 1.0, _ranked(sample, y)
 
     def work(batch: Batch) -> list[pl.DataFrame]:
         groups, values = places(sample := domain.sample(batch))
@@ -46,6 +48,13 @@ def mean_rank(call: Bound, domain: Domain) -> Job[list[Statistic]]:
         return Variables([found * sample.indicator, sample.indicator])
 
     return [Statistic(domain, ["rank"], 2, variables, lambda totals: totals[0] / totals[1])]
+
+
+def _ranked(sample: Sample, y: Expression) -> Floats:
+    table = sample.batch.survey.table
+    if table.order_of(y) and (values := sample.batch.rows.values(y)).dtype == pl.String:
+        return table.sort_keys(y, values).cast(pl.Float64).fill_null(0).to_numpy()
+    return sample.numbers(y)
 
 
 def _summed(rows: pl.DataFrame) -> pl.DataFrame:

@@ -278,3 +278,14 @@ def test_no_rows_give_an_empty_result():
 )
 def test_slips_are_named(line, words):
     assert words in refused("fit = regression(HI_CHOL ~ race)", f"x = {line}")
+
+
+def test_ordered_text_is_ranked_by_its_place():
+    lets = """
+        let answer = classes({"never" = race == 3, "often" = race == 1, "always" = race == 2})
+        let place = if race == 3 then 1 else if race == 4 then missing else race + 1
+    """
+    lines = "words = rank_test(answer, agecat)\nnumbers = rank_test(place, agecat)"
+    text = f'data t from "t.csv" {{{lets}}}\n{DESIGN}estimate on d {{\n{lines}\n}}'
+    words, numbers = run(text, t=NHANES).results.values()
+    assert_fields(words, statistic=numbers.fields["statistic"], n=numbers.fields["n"])
