@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+from endorder.dsl.errors import fault
 from endorder.dsl.plan import Bound
 from endorder.dsl.signatures import fields as f
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.estimator_traits import EstimatorSignature
 from endorder.dsl.signatures.model import Parameter, always, operand
 
+# Lines of riches are drawn at two or three times the median, but none at ten.
+_SURELY_A_PERCENTAGE = 10
 _Y = operand("y", k.ROW_NUMBER, "the variable")
 _INCOME = operand("y", k.ROW_NUMBER, "the income, or any other amount")
 _PROBABILITY = k.number("a probability from 0 to 1", lambda value: 0 <= value <= 1)
@@ -31,6 +34,14 @@ _LORENZ_CURVE = f.Look(
 
 def _one_probability(call: Bound) -> bool:
     return isinstance(call["probabilities"], float) or len(call["probabilities"]) == 1
+
+
+def _one_line(call: Bound) -> None:
+    k.exactly_one(call, "of_median", "line")
+    if call.given("of_median") and (times := call["of_median"]) >= _SURELY_A_PERCENTAGE:
+        cause = f"of_median = {times:g} puts the line at {times:g} times the median"
+        cure = f"for {times:g}% of it, write {times / 100:g}"
+        raise fault(cause, call.span_of("of_median"), cure)
 
 
 DISTRIBUTIONS = (
@@ -88,7 +99,7 @@ DISTRIBUTIONS = (
         ),
         "at_risk = poverty_rate(income, of_median = 0.6) by region",
         f.SURVEY_ESTIMATES,
-        rule=lambda call: k.exactly_one(call, "of_median", "line"),
+        rule=_one_line,
         one_row=always,
         proportions=always,
     ),

@@ -232,6 +232,7 @@ def test_a_line_may_differ_by_row_and_gets_a_proportions_interval():
         ("lorenz(y, negative = allow)", [4, -9, 2], "adds up to 0 or less"),
         ("lorenz(y, 20)", [1, 2, 3], "from 0 to 1"),
         ("poverty_rate(y, of_median = 0.6)", [0, 0, 5], "median of y is 0"),
+        ("poverty_rate(y, of_median = 60)", [1, 2, 3], "60 times the median"),
         ("poverty_rate(y)", [1, 2, 3], "exactly one of"),
         ("lorenz(y) * 2", [1, 2, 3], "one"),
     ],
