@@ -166,7 +166,10 @@ class Resolver:
         if (plan.by, plan.within) == (self.by, self.within):
             return plan.value
         if plan.by or plan.within or self.within:
-            cure = "restrict estimators with where, as in mean(y where g == 1)"
+            cure = (
+                "give this line the same by; or for one group, restrict an estimator with where, "
+                "as in mean(y where g == 1)"
+            )
             raise fault(f"{name.text} has other groups than this line", name.span, cure)
         return ungrouped(plan.value)
 

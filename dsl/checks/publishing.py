@@ -48,7 +48,10 @@ def with_publishing(plan: EstimatePlan, options: Bound, own: Sequence[e.Argument
         "percent", has_shares or may_be_shares, "percent is for proportions"
     )
     nchs = options["release"] == "nchs" and fits(
-        "release", has_shares, "release = nchs is for proportions", "write rules with suppress ="
+        "release",
+        has_shares,
+        "release = nchs is for proportions",
+        "ask for a share with proportion(CONDITION), or write your own rules with suppress =",
     )
     if nchs and "interval" in asked and options["interval"] != "korn_graubard":
         cause = "release = nchs has its own interval, Korn and Graubard's"

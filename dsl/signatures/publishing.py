@@ -41,12 +41,23 @@ class Characteristic:
     options: Mapping[str, object]
 
 
+# Estimators that a summary works out by itself, with the cause and the cure for naming them.
+_UNASKED = {
+    "mean": ("a number gets its mean without asking", "write the variable alone"),
+    "proportion": (
+        "text and conditions get their proportions without asking",
+        "write the variable or the condition alone, or factor(x) for codes",
+    ),
+}
+
+
 def _characteristic(value: e.Expression) -> Characteristic | None:
-    if not (isinstance(value, e.Call) and value.function.text in ("factor", "median", "mean")):
+    if not (isinstance(value, e.Call) and value.function.text in ("factor", "median", *_UNASKED)):
         return None if k.ROW_CLASS.read(value) is None else Characteristic("value", value, {})
     name, (first, *named) = value.function.text, value.arguments or (None,)
-    if name == "mean":
-        raise fault("a number gets its mean without asking", value.span, "write the variable alone")
+    if name in _UNASKED:
+        cause, cure = _UNASKED[name]
+        raise fault(cause, value.span, cure)
     if first is None or first.name or value.where or k.ROW_CLASS.read(first.value) is None:
         raise fault(f"in a summary, {name} takes one variable", value.span, f"write {name}(x)")
     options = dict(_option(name, argument) for argument in named if argument)

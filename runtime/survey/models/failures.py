@@ -29,8 +29,9 @@ class Failures:
         grouping = self.domain.grouping
         if not grouping.columns:
             raise fault(opening + flaw, span or self.span, cure)
-        among = grouping.among(groups & ~self.groups)
-        self.domain.warn(f"{self.verdict}{among}: in the first, {flaw}")
+        fresh = groups & ~self.groups
+        which = "in the first, " if fresh.sum() > 1 else ""
+        self.domain.warn(f"{self.verdict}{grouping.among(fresh)}: {which}{flaw}")
         self.groups = self.groups | groups
 
     def add_empty(self, groups: Bools) -> None:

@@ -36,7 +36,7 @@ class StackedTables:
         self.name, self.stack, self.names = name, stack, _matched(columns)
         self._source = stack.source.text if stack.source else None
         if stack.source and (taken := find_column(stack.source, list(self.names))):
-            cause = f"{listing(self.names[taken])} already has a column {taken}"
+            cause = f"{next(iter(self.names[taken]))} already has a column {taken}"
             raise fault(cause, stack.source.span, "give source another name")
         self.columns = [*self.names, *filter(None, [self._source])]
         self._codes = {column: list(file.missing) for column in self.names}

@@ -30,6 +30,7 @@ START = 'data t from "t.csv"\ndesign d on t { strata s; stage rows: srs(populati
         ("summary(median(x, y))", "does not take this argument"),
         ("summary(factor())", "takes one variable"),
         ("summary(mean(y))", "write the variable alone"),
+        ("summary(proportion(a))", "factor(x) for codes"),
         ("compare(crosstab(a, b))", "cannot build on a whole crosstab"),
         ("summary(y) + 1", "is not a single estimate"),
     ],

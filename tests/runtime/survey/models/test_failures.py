@@ -132,7 +132,7 @@ def test_values_that_are_wrong_in_every_group_are_an_error():
 @pytest.mark.parametrize("model", ["multinomial", "ordinal"])
 def test_a_group_without_one_of_the_classes_has_no_fit(model):
     outcome = run(spec(f"r = {model}(grade ~ age) by sex where grade != 2 or sex == 1"), t=COHORT)
-    assert "for (sex = 2): in the first, no row has grade=2" in outcome.warnings[0]
+    assert "for (sex = 2): no row has grade=2" in outcome.warnings[0]
 
 
 @pytest.mark.parametrize("line", ["logistic(ill ~ rare)", "cox(months ~ rare, event = ill == 1)"])
