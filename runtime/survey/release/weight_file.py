@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from endorder.dsl.errors import did_you_mean, fault
+from endorder.dsl.errors import did_you_mean, fault, listing
 from endorder.dsl.expressions import Name
 from endorder.dsl.plan import DesignPlan
 from endorder.runtime.files.naming import find_column
@@ -31,6 +31,7 @@ from endorder.runtime.tables.declaring import (
     value_labels,
     words_like_missing,
 )
+from endorder.runtime.tables.imputed_columns import imputation_used
 from endorder.runtime.tables.origins import Needs
 from endorder.runtime.tables.rows import Rows
 from endorder.runtime.tables.spilling import in_row_order
@@ -122,13 +123,29 @@ def weight_file(design: DesignPlan, catalog: Catalog, contents: Contents) -> Ite
 
 def _kept_columns(design: DesignPlan, catalog: Catalog, contents: Contents) -> list[Name]:
     columns = catalog.schema(design.table).columns
-    chosen = list(columns) if contents.keep_all else []
+    chosen = _single_columns(design, catalog) if contents.keep_all else []
     for asked in contents.keep:
         if (column := find_column(Name(asked, span=design.span), columns)) is None:
             cure = did_you_mean(asked, columns, "columns")
             raise fault(f"{design.table} has no column {asked} to keep", None, cure)
         chosen.append(column)
     return [Name(column, span=design.span) for column in dict.fromkeys(chosen)]
+
+
+def _single_columns(design: DesignPlan, catalog: Catalog) -> list[str]:
+    """All but those that differ between imputed copies. The copies' own columns are among them."""
+    plan, schema = catalog.plans[design.table], catalog.schema(design.table)
+
+    def imputed(column: str) -> bool:
+        declared = imputation_used(plan, schema.trace(Needs([Name(column, span=plan.span)])).wanted)
+        return bool(declared and declared.column)
+
+    if left_out := list(filter(imputed, schema.columns)):
+        catalog.warn(
+            f"the file leaves out {listing(left_out)}, being imputed. It has the copies' own "
+            "columns, so a spec that reads it can declare them imputed again"
+        )
+    return [column for column in schema.columns if column not in left_out]
 
 
 def _free_names(

@@ -152,3 +152,11 @@ def test_a_code_that_looks_missing_is_read_back_as_a_value(command, survey):
     assert command("weights t.eo -o r.csv --keep country --design-output r.eo").status == 0
     Path("a.eo").write_text('include "r.eo"\nestimate on d { n = count() by country }')
     assert [row["estimate"] for row in endorder.run("a.eo")["n"].rows] == [3, 12]
+
+
+def test_keep_all_writes_the_copies_of_an_imputed_column(command, people):
+    people.with_columns(pv1="y", pv2=pl.col("y") + 1).write_csv("t.csv")
+    write_spec(WITH_REPLACEMENT, 'imputed score = "pv*"; let high = score > 3')
+    finished = command("weights t.eo -o r.csv --keep-all")
+    assert (finished.status, "leaves out score and high" in finished.err) == (0, True)
+    assert pl.read_csv("r.csv").columns == ["row", *people.columns, "pv1", "pv2", "weight"]
