@@ -39,6 +39,18 @@ class Source:
         """For all the rows."""
         return self.once(phrase(expression), lambda: self.rows.numbers(expression))
 
+    def varying_apart_from(self, times: Sequence[Name]) -> list[str]:
+        """A result's groups, and its term, that differ between the chosen rows."""
+        if self.result is None:
+            return []
+        columns = {**(self.result.groups or {}), "term": self.result.columns.get("term", ())}
+        own = {name.text.casefold() for name in times}
+        return [
+            name
+            for name, keys in columns.items()
+            if name.casefold() not in own and len(keys) and len({keys[i] for i in self.chosen}) > 1
+        ]
+
     @property
     def suppressed(self) -> bool:
         """Whether a release rule withholds one of the chosen rows."""

@@ -93,7 +93,7 @@ def _in_order_of_time(
         step.warn(f"dropped {counted(len(untimed), 'row')} with a missing time and value")
     ticks = times.ticks(timed)
     timeline = Timeline(source.rows, timed, ticks, times)[np.argsort(ticks.values, kind="stable")]
-    timeline.refuse_repeats()
+    timeline.refuse_repeats(source.varying_apart_from(names))
     return timeline
 
 

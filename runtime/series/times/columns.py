@@ -60,6 +60,9 @@ def _joined(rows: Rows, year: Name, part: Name) -> pl.Series:
         for name in (year, part)
     )
     numbers = parts.cast(pl.Int64, strict=False)
+    if (numbers >= 1000).any() and not years.str.contains("[0-9]{4}").any():
+        cure = f"write time = [{part.text}, {year.text}]"
+        raise SeriesFault(f"the year comes first, and here it is {part.text}", cure, "time")
     if numbers.null_count() > parts.null_count():
         return years.str.zfill(4) + " " + parts
     if _QUARTER.search(part.text) or (not _MONTH.search(part.text) and (numbers <= 4).all()):

@@ -4,6 +4,7 @@ Every method here counts lags by position, so a repeated time or an unnoticed ga
 all wrong without any sign of it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -56,7 +57,8 @@ class Timeline:
             raise SeriesFault(cause, f"check the times: {self._period_words()}", "time")
         return periods, self.ticks.calendar(first, step)
 
-    def refuse_repeats(self) -> None:
+    def refuse_repeats(self, varying: Sequence[str]) -> None:
+        """`varying` has a result's other columns that tell its rows apart."""
         if not len(repeats := np.flatnonzero(self.steps == 0)):
             return
         first = int(repeats[0])
@@ -71,6 +73,9 @@ class Timeline:
             "a series has one row for each time: remove the extra rows, estimate by time first, "
             "or run a series for each group with by"
         )
+        if varying:
+            cause += f"; the rows also vary by {listing(varying)}"
+            cure = f"for a series in each group, add {', '.join(varying)} to the series' by"
         raise SeriesFault(cause, cure, "time")
 
     def refuse_missing(self, values: Floats, what: str) -> None:

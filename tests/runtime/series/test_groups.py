@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from endorder.dsl.errors import EndorderError
 from endorder.dsl.signatures.series import REPORTS
 from endorder.render.plots.svg import plot_svg
 from tests.helpers import plan_of, refusal, run
@@ -103,3 +104,21 @@ def test_a_skipped_group_is_warned_of_or_is_a_gap():
         None,
         9,
     ]
+
+
+@pytest.mark.parametrize(
+    ("estimate", "time", "words"),
+    [
+        ("mean(y) by g, month", "month", "the rows also vary by g"),
+        ("mean(y, g) by month", "month", "the rows also vary by term"),
+        ("mean(y) by year, month", "[month, year]", "the year comes first"),
+    ],
+)
+def test_times_that_do_not_make_one_series_say_why(estimate, time, words):
+    row = np.arange(24)
+    table = {"y": row**2, "g": row % 2, "month": row // 4 + 1, "year": row * 0 + 2024}
+    text = f"""design d on t {{ stage rows: srs(population = 900) }}
+    estimate on d {{ r = {estimate} }}
+    series s on r {{ take(estimate, time = {time}); v = values() }}"""
+    with pytest.raises(EndorderError, match=words):
+        run(text, t=table)
