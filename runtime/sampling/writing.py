@@ -4,7 +4,7 @@ Together they stand alone. Neither the frame nor the spec that drew them is need
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -25,7 +25,7 @@ from endorder.runtime.tables.declaring import (
 )
 from endorder.runtime.tables.origins import Needs
 from endorder.runtime.tables.rows import Rows
-from endorder.runtime.tree.keys import places_of
+from endorder.runtime.tree.keys import RowKeys, places_of
 
 
 @dataclass(frozen=True)
@@ -81,10 +81,26 @@ def write_sample(sample: SamplePlan, catalog: Catalog) -> Written:
         columns = names(catalog.schema(table.text).columns)
         found[table.text] = catalog.whole(table.text, _as_spelled(columns)), columns
     return Written(
-        design,
+        _with_drawn_cases(design, rows),
         {name: _values(*each) for name, each in found.items()},
         {name: list(_declarations(*each)) for name, each in found.items()},
     )
+
+
+def _with_drawn_cases(design: DesignPlan, rows: Rows) -> DesignPlan:
+    """A case that named a unit which was not drawn would look like a slip in the written design."""
+    places = places_of(design)
+    met = {(id(places[n].level), text) for n, text in RowKeys(places, rows).labels_met}
+
+    def pruned(level: Level) -> Level:
+        cases = []
+        for case in level.branches:
+            labels = case.labels and tuple(x for x in case.labels if (id(level), x.text) in met)
+            if labels or case.labels is None:
+                cases.append(replace(case, labels=labels, levels=tuple(map(pruned, case.levels))))
+        return replace(level, branches=tuple(cases))
+
+    return replace(design, levels=tuple(map(pruned, design.levels)))
 
 
 def _as_spelled(columns: list[Name]) -> Needs:

@@ -207,3 +207,7 @@ def test_a_case_warns_of_a_unit_that_the_frame_lacks_and_not_of_one_undrawn(comm
     Path("plan.eo").write_text(DATA + spec(body, "a = total(y)"))
     warnings = json.loads(command("run plan.eo --format json").out)["warnings"]
     assert warnings == ["design s: no row has town = 999, which a case names"]
+    assert command("draw plan.eo -o s.csv --design-output d.eo").status == 0
+    Path("d.eo").write_text(Path("d.eo").read_text() + "estimate on s { a = total(y) }")
+    assert json.loads(command("run d.eo --format json").out)["warnings"] == []
+    assert results_of(command, "d.eo")["a"]["rows"] == results_of(command, "plan.eo")["a"]["rows"]
