@@ -43,6 +43,17 @@ def range_rows(height: int, batch_rows: int) -> int:
     return max(batch_rows, isqrt(height * batch_rows // _PIECES_IN_A_BATCH))
 
 
+def narrowed(cells: pl.DataFrame) -> pl.DataFrame:
+    """Whole numbers in as few bytes as hold them. Most of a survey's columns are small codes."""
+    return pl.DataFrame([each.shrink_dtype() if each.dtype == pl.Int64 else each for each in cells])
+
+
+def widened(cells: pl.DataFrame) -> pl.DataFrame:
+    return pl.DataFrame(
+        [each.cast(pl.Int64) if each.dtype.is_integer() else each for each in cells]
+    )
+
+
 class Run(NamedTuple):
     """Range i's piece of the file lies between `offsets` i and i + 1."""
 
@@ -64,7 +75,7 @@ class Range(NamedTuple):
                 with reading(path) as file:
                     file.seek(start)
                     pieces.append(pl.read_ipc_stream(file.read(stop - start)))
-        return pl.concat(pieces, rechunk=True)
+        return pl.concat(pieces, how="vertical_relaxed", rechunk=True)
 
 
 def write_run(folder: Path, rows: pl.DataFrame, ends: Iterable[int]) -> Run:
@@ -87,7 +98,8 @@ def ranges_of(runs: Sequence[Run]) -> list[Range]:
 def write_block(folder: Path, rows: pl.DataFrame) -> Path:
     """Columns are stored under their positions, since polars takes some names for patterns."""
     with writing(path := new_file(folder)) as file:
-        pl.DataFrame({str(index): cells for index, cells in enumerate(rows)}).write_ipc(file)
+        numbered = pl.DataFrame({str(index): cells for index, cells in enumerate(rows)})
+        numbered.write_ipc(file, record_batch_size=rows.height)
     return path
 
 
@@ -109,7 +121,7 @@ class SortedCopy:
         for index in range(bisect_right(self.cuts, start) - 1, bisect_left(self.cuts, stop)):
             with reading(self.blocks[index]) as file:
                 block = pl.read_ipc(file, columns=[*stored.values(), numbers])
-            parts.append(block[max(start - self.cuts[index], 0) : stop - self.cuts[index]])
+            parts.append(widened(block[max(start - self.cuts[index], 0) : stop - self.cuts[index]]))
         rows = pl.concat(parts, rechunk=True)
         frame = pl.DataFrame({name: rows.get_column(key) for name, key in stored.items()})
         return frame, rows.get_column(numbers).to_numpy()

@@ -54,7 +54,7 @@ class Table(Metadata):
 
     @property
     def stored(self) -> list[str]:
-        return _stored(self.wanted)
+        return stored_names(self.wanted)
 
     @property
     def is_held(self) -> bool:
@@ -96,10 +96,10 @@ class Table(Metadata):
         """`only` must come from the schema's `trace`, so that it holds what its columns need."""
         wanted = self.wanted if only is None else frozenset(only)
         if self.sorted_copy:
-            cells, numbers = self.sorted_copy.read(start, stop, _stored(wanted))
+            cells, numbers = self.sorted_copy.read(start, stop, stored_names(wanted))
             return self.rows_from(cells, start, stop, numbers, wanted)
         order = None if self.order is None else self.order[start:stop]
-        cells = self._stored_rows(start, stop, _stored(wanted))
+        cells = self._stored_rows(start, stop, stored_names(wanted))
         return self.rows_from(cells, start, stop, order, wanted)
 
     def rows_from(
@@ -111,7 +111,7 @@ class Table(Metadata):
         wanted: frozenset[Origin],
     ) -> Rows:
         """Rows whose stored cells have been read already. `order` is as for `Rows`."""
-        columns = {Origin(STORED, n): unnamed(cells.get_column(n)) for n in _stored(wanted)}
+        columns = {Origin(STORED, n): unnamed(cells.get_column(n)) for n in stored_names(wanted)}
         rows = Rows(self, start, stop - start, order, columns)
         for origin in wanted:
             if origin.step == POSITION and self.positions:
@@ -162,5 +162,5 @@ class Table(Metadata):
             raise fault(cause, name.span, cure)
 
 
-def _stored(origins: Iterable[Origin]) -> list[str]:
+def stored_names(origins: Iterable[Origin]) -> list[str]:
     return sorted(origin.column for origin in origins if origin.step == STORED)

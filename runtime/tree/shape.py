@@ -83,26 +83,45 @@ def tree_order(keys: RowKeys) -> Ints:
 def paths_of(keys: RowKeys) -> pl.DataFrame:
     """Columns by which the rows compare in tree order."""
     columns = [column for depth in range(keys.depth) for column in keys.sort_columns(depth)]
-    return _numbered(columns)
-
-
-def path_order(paths: pl.DataFrame) -> Ints:
-    if all(dtype == pl.Int64 for dtype in paths.dtypes):
-        paths = _numbered(_packed(paths.get_columns()))
-    return paths.select(pl.arg_sort_by(paths.columns, maintain_order=True)).to_series().to_numpy()
-
-
-def _numbered(columns: list[pl.Series]) -> pl.DataFrame:
     return pl.DataFrame({f"key{index}": column for index, column in enumerate(columns)})
 
 
-def _packed(columns: list[pl.Series]) -> list[pl.Series]:
+def path_order(paths: pl.DataFrame) -> Ints:
+    if (packed := _packed(paths)) is not None:
+        return _stable_order(packed)
+    order = paths.select(pl.arg_sort_by(paths.columns, maintain_order=True))
+    return order.to_series().cast(pl.Int64).to_numpy()
+
+
+def _packed(paths: pl.DataFrame) -> Ints | None:
     """Whole-number keys as one, if they fit in 63 bits: one column sorts several times faster."""
-    packed, room = np.zeros(len(columns[0]), np.int64), 2**63 - 1
-    for values in (column.to_numpy() for column in columns):
+    if any(dtype != pl.Int64 for dtype in paths.dtypes):
+        return None
+    packed, room = np.zeros(paths.height, np.int64), 2**63 - 1
+    for values in (column.to_numpy() for column in paths):
         low = int(values.min())
         if not (room := room // (span := int(values.max()) - low + 1)):
-            return columns
+            return None
         packed *= span
         packed += values - low
-    return [pl.Series(packed)]
+    return packed
+
+
+def _stable_order(numbers: Ints) -> Ints:
+    """A stable argsort of numbers from 0, by numpy's plain sort, which is several times faster.
+
+    Each number carries its position in its low bits. Numbers too long for that are sorted a part
+    at a time, from their low end, as in a radix sort.
+    """
+    positions, position_bits = np.arange(len(numbers)), len(numbers).bit_length()
+    width = 63 - position_bits
+    order: Ints = positions
+    for shift in range(0, int(numbers.max()).bit_length(), width):
+        part = numbers[order] >> shift if shift else numbers.copy()
+        part &= (1 << width) - 1
+        part <<= position_bits
+        part |= positions
+        part.sort()
+        part &= (1 << position_bits) - 1
+        order = order[part] if shift else part
+    return order

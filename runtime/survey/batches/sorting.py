@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate, chain, pairwise
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,7 @@ from endorder.runtime.survey.batches.needs import key_columns
 from endorder.runtime.tables import spilling
 from endorder.runtime.tables.origins import Origin
 from endorder.runtime.tables.rows import Rows
-from endorder.runtime.tables.table import Table
+from endorder.runtime.tables.table import Table, stored_names
 from endorder.runtime.tree.keys import Place, RowKeys
 from endorder.runtime.tree.shape import path_order, paths_of, tree_order
 
@@ -67,8 +68,8 @@ class _Sorter:
     def sample(self, share: float, cut: _Cut) -> pl.DataFrame:
         """Some rows' paths, with the first row of their run."""
         rows = self.table.read(*cut, self.keys)
-        chosen = np.random.default_rng(rows.start).random(rows.height) < share
-        paths = self._paths(rows).filter(pl.Series(chosen))
+        count = ceil(min(share, 1) * rows.height)
+        paths = self._paths(rows).sample(count, seed=rows.start)
         return paths.with_columns(pl.lit(rows.start, pl.Int64).alias(_ROW))
 
     def split(self, splitters: pl.DataFrame, folder: Path, cut: _Cut) -> spilling.Run:
@@ -80,17 +81,19 @@ class _Sorter:
         earlier = splitters.filter(pl.col(_ROW) < start).drop(_ROW)
         later = splitters.filter(pl.col(_ROW) >= start).drop(_ROW)
         together = pl.concat([earlier, paths, later], how="vertical_relaxed")
-        order = path_order(together).astype(np.int64) - earlier.height
+        order = path_order(together) - earlier.height
         is_row = (order >= 0) & (order < paths.height)
         ends, order = np.flatnonzero(~is_row) - np.arange(splitters.height), order[is_row]
-        rows = pl.DataFrame([*cells[order], pl.Series(_ROW, start + order)])
-        return spilling.write_run(folder, rows, ends.tolist())
+        rows = spilling.narrowed(pl.DataFrame([*cells, pl.Series(_ROW, np.arange(start, stop))]))
+        return spilling.write_run(folder, rows.rechunk()[order], ends.tolist())
 
     def sort(self, folder: Path, size: int, part: spilling.Range) -> list[tuple[Path, int]]:
         """Write a range in order, as blocks of about `size` rows. Gives each with its height."""
         cells = part.read()
-        numbers = cells.get_column(_ROW).to_numpy()
-        rows = self.table.rows_from(cells, 0, cells.height, numbers, self.keys)
+        names = [*stored_names(self.keys), _ROW]
+        keys = spilling.widened(pl.DataFrame([cells.get_column(name) for name in names]))
+        numbers = keys.get_column(_ROW).to_numpy()
+        rows = self.table.rows_from(keys, 0, cells.height, numbers, self.keys)
         blocks = np.array_split(path_order(self._paths(rows)), max(1, round(cells.height / size)))
         return [(spilling.write_block(folder, cells[each]), len(each)) for each in blocks]
 

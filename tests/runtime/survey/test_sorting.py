@@ -17,6 +17,7 @@ from endorder.runtime.runner import weight_batches
 from endorder.runtime.survey.batches import driver
 from endorder.runtime.tables import spilling
 from endorder.runtime.tables.table import Table
+from endorder.runtime.tree.shape import path_order
 from tests.helpers import assert_same_results, plan_of, refusal, run
 from tests.runtime.random_surveys import RandomSurvey, random_levels
 
@@ -32,6 +33,7 @@ PEOPLE = pl.DataFrame(
         "one": np.arange(HEIGHT) % 40 == 0,
         "w": _random.uniform(1, 3, HEIGHT),
         "flat": 1,
+        "wide": pl.Series([None] * 60 + [1] * 60 + [-300] * 60 + [2**40] * 60),
         "y1": _random.normal(10, 2, HEIGHT),
         "y": _random.normal(10, 2, HEIGHT),
         "y2": _random.normal(10, 2, HEIGHT),
@@ -101,7 +103,7 @@ def test_random_designs_with_cases_and_every_method(saved, seed):
         spec("stage third: systematic(population = 99, order = flat)", "let third = psu / 3 - 2"),
         spec("strata size; stage code: with_replacement(); weight w\n"
              "replicates bootstrap(count = 5, seed = 1); calibrate(population = 500)"),
-        spec(estimates="m = mean(y, `^z.*$`)"),
+        spec(estimates="m = mean(y, `^z.*$`); n = count() by wide"),
         spec(table="let head = first_row() by psu; let all = sum(y) by psu",
              estimates="m = mean(y, all) where head"),
         spec(table='imputed v = "y[1-2]"', estimates="m = mean(v) by size"),
@@ -110,6 +112,14 @@ def test_random_designs_with_cases_and_every_method(saved, seed):
 def test_what_rests_on_the_order_of_the_file(saved, text):
     found, expected = run(text, BATCHES, t=saved(PEOPLE)), run(text, t=PEOPLE)
     assert_same_results(found, expected)
+
+
+@pytest.mark.parametrize("bits", [0, 3, 20, 28, 31, 40, 62])
+def test_whole_number_paths_of_any_size_sort_stably(bits):
+    rng = np.random.default_rng(bits)
+    first, second = (rng.choice(rng.integers(2**bits, size=20) - 2**bits, 500) for _ in range(2))
+    order = path_order(pl.DataFrame({"first": first, "second": second}))
+    assert order.tolist() == np.lexsort([second, first]).tolist()
 
 
 def test_keys_from_a_join_in_a_stack(saved):
@@ -189,7 +199,7 @@ def test_a_program_that_is_terminated_leaves_nothing(saved, scratch):
 
 
 def test_a_full_disk(saved, scratch, monkeypatch):
-    def full(*_):
+    def full(*_, **__):
         raise OSError(f"{os.strerror(errno.ENOSPC)} (os error {errno.ENOSPC})")
 
     monkeypatch.setattr(pl.DataFrame, "write_ipc", full)
