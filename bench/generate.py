@@ -2,6 +2,7 @@
 
 An area has 150 to 250 sampled households of 1 to 4 people, and a stratum has 10 areas.
 With --parts, OUT is a folder of that many files of ROWS rows each, which continue one another.
+If they are shuffled too, their strata interleave, so that each file spans the whole design.
 """
 
 import argparse
@@ -80,7 +81,10 @@ def main() -> None:
             if given.paired_strata
             else survey(given.rows, part, given.counties, given.replicates)
         )
-        table = table.sample(fraction=1, shuffle=True, seed=1) if given.shuffled else table
+        if given.shuffled:
+            stratum = pl.col("stratum") - pl.col("stratum").min()
+            table = table.with_columns(stratum * (given.parts or 1) + part)
+            table = table.sample(fraction=1, shuffle=True, seed=1)
         path = unfinished / f"part{part:03}.parquet" if given.parts else unfinished
         (table.write_csv if path.suffix == ".csv" else table.write_parquet)(path)
     unfinished.rename(given.out)

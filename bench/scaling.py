@@ -12,10 +12,12 @@ def streaming(given: argparse.Namespace) -> bool:
     ten = data(given.data, "10m.parquet", "--rows", "10000000")
     hundred = data(given.data, "100m", "--rows", "10000000", "--parts", "10")
     shuffled = data(given.data, "10m-shuffled.parquet", "--rows", "10000000", "--shuffled")
+    fifty = data(given.data, "50m-shuffled", "--rows", "5000000", "--parts", "10", "--shuffled")
     sides = {
         "means, 10M rows": endorder("means", ten),
         "means, 100M rows in 10 files": endorder("means", hundred / "part*.parquet"),
         "means, 10M rows shuffled": endorder("means", shuffled),
+        "means, 50M rows shuffled in 10 files": endorder("means", fifty / "part*.parquet"),
         **{
             f"{job}, 10M rows": endorder(job, ten)
             for job in ("domains", "regression", "poststratified")
@@ -23,6 +25,9 @@ def streaming(given: argparse.Namespace) -> bool:
     }
     if find_spec("distributed"):
         sides["means, 10M rows, --workers 2"] = endorder("means", ten, "--workers", "2")
+        sides["means, 10M rows shuffled, --workers 2"] = endorder(
+            "means", shuffled, "--workers", "2"
+        )
     found = side_by_side(sides, min(given.repeats, 3))
     table("Job", "endorder")
     for name, timing in found.items():
