@@ -26,6 +26,7 @@ class EstimatorSignature(Signature):
     `by_stage`: it reads the tree's stages, which replicates hide.
     `groups_apart`: each group's figures rest on its own rows alone, so `simulate` may estimate
     many draws at once, as groups. `sums_rows`: a group without rows would give 0.
+    `unfixed_rows`: whether a call, for want of `at`, has a row for each value in the sample.
     `redraws`: it draws a sample again and again, so runtime/sampling runs it.
     `look_for`: the result's look, where that depends on the arguments.
 
@@ -44,6 +45,7 @@ class EstimatorSignature(Signature):
     by_stage: bool = False
     groups_apart: bool = False
     sums_rows: bool = False
+    unfixed_rows: Callable[[Bound], bool] = never
     redraws: bool = False
     look_for: Callable[[Bound], Look] | None = None
     nested_rule: Callable[[Bound], None] | None = None

@@ -198,6 +198,7 @@ MODELS = (
         ),
         _distinct_times,
         one_row=lambda call: len(call["at"] or ()) == 1,
+        unfixed_rows=lambda call: not call["at"],
     ),
     EstimatorSignature(
         "margins",

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from endorder.dsl import limits
 from endorder.dsl.errors import fault
-from endorder.dsl.plan import Bound, EstimatePlan
+from endorder.dsl.plan import Bound, EstimatePlan, Estimator
 from endorder.dsl.signatures import fields as f
 from endorder.dsl.signatures import kinds as k
 from endorder.dsl.signatures.estimator_traits import EstimatorSignature
@@ -40,6 +40,10 @@ def _has_estimates(call: Bound) -> None:
     if not signature_of(inner).has_errors:
         cause = f"{inner.name or inner.text} has no estimate and standard error to try"
         raise fault(cause, call.span_of("of"), "simulate an estimate, such as mean(y)")
+    # A row would be averaged over only the draws that have its value, which is a biased few.
+    if isinstance(inner.value, Estimator) and signature_of(inner).unfixed_rows(inner.call):
+        cause = f"{inner.name or inner.text} would have other rows in each draw"
+        raise fault(cause, call.span_of("of"), "fix them with at = [...]")
 
 
 SIMULATE = EstimatorSignature(

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from endorder.dsl.errors import EndorderError
-from tests.helpers import refusal, run
+from tests.helpers import plan_of, refusal, run
 from tests.runtime.sampling.support import drawn_rows, spec
 
 TABLE = {
@@ -78,3 +78,9 @@ def test_an_error_in_the_drawn_rows_names_the_frames_own_row():
     table = pl.DataFrame(TABLE).reverse()
     body = "stage id: census(); calibrate(totals = {gap = 30})"
     assert "t.csv, row 2" in refusal(spec(body, "r = count()"), t=table)
+
+
+def test_a_curve_is_simulated_only_at_stated_times():
+    text = spec("stage id: srs(n = 4)", "a = simulate(survival(x, event = id > 2))")
+    with pytest.raises(EndorderError, match="other rows in each draw"):
+        plan_of(f'data t from "t.csv"\n{text}')
