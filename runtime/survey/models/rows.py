@@ -5,17 +5,20 @@ small domain costs little. The sums take several sets of weights at once, one fo
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from endorder.runtime.arrays import Floats, Ints, sum_by
 from endorder.runtime.survey.variance.statistic import Sample
+from endorder.runtime.survey.variance.weighted_totals import weighted_totals
 from endorder.runtime.tree.covariance import gram
 
 # A block with this many numbers in each array stays in the processor's cache.
 _BLOCK_CELLS = 1 << 16
 _FEWEST_IN_A_BLOCK = 2048
+# From this many sets of weights, it pays to lay the columns out by group once for them all.
+_MANY_SETS = 4
 
 
 def used_rows(sample: Sample) -> Ints | slice:
@@ -83,15 +86,18 @@ class ModelRows:
         """The columns' totals under each row of weights: sets by groups by columns."""
         if self.groups is None:
             return (weights @ self.x.T)[:, None]
-        return np.stack([self.sums(weights * column) for column in self.x], -1)
+        if len(weights) < _MANY_SETS:
+            return np.stack([self.sums(weights * column) for column in self.x], -1)
+        return weighted_totals(weights, self.x, self.groups, self.group_count)
 
     def cross_products(self, weights: Floats) -> Floats:
         """The same for the columns' products: sets by groups by columns by columns."""
         size = len(self.x)
-        if self.groups is not None or 2 * len(weights) < size + 2:
+        if 2 * len(weights) < size + 2 or (self.groups is not None and len(weights) < _MANY_SETS):
             return np.stack([gram(self.x, each, self.groups, self.group_count) for each in weights])
         # With many sets of weights, it pays to form each product once.
-        sums = np.empty((len(weights), 1, size, size))
+        sums = np.empty((len(weights), self.group_count, size, size))
         for row in range(size):
-            sums[:, 0, row, row:] = sums[:, 0, row:, row] = weights @ (self.x[row:] * self.x[row]).T
+            products = replace(self, x=self.x[row:] * self.x[row])
+            sums[:, :, row, row:] = sums[:, :, row:, row] = products.totals(weights)
         return sums

@@ -38,8 +38,11 @@ def weighted_totals(
             sums[0] += values[:, rows] @ _block(weights, rows).T
             continue
         present, places = distinct(groups[rows] + 1, count + 1)
-        spread = _dense if small or len(present) <= _DENSE_GROUPS else _sparse
-        products = spread(values[:, rows], places, len(present)) @ _block(weights, rows).T
+        block, here = _block(weights, rows).T, (values[:, rows], places, len(present))
+        products = _dense(*here) @ block if small or len(present) <= _DENSE_GROUPS else None
+        # Times the other groups' zeros, one group's NaN weights would spoil them all.
+        if products is None or not np.isfinite(products).all():
+            products = _sparse(*here) @ block
         sums[present - 1] += products.reshape(len(present), size, sets)
     return np.moveaxis(sums[:-1], -1, 0)
 

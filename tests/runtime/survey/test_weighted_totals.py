@@ -21,3 +21,9 @@ def test_blocks_add_up_to_each_groups_sums(height, count, arrange, stored):
     given = list(weights.astype(stored)) if stored else weights * 1.0
     found = weighted_totals(given, values * 1.0, groups if arrange else None, count)
     assert (found == expected.swapaxes(0, 1)).all()
+
+
+def test_a_weight_that_is_no_number_spoils_only_its_own_group():
+    weights, groups = np.array([[1, np.nan, 3], [4, 5, 6]]), np.array([0, 1, 0])
+    found = weighted_totals(weights, np.array([[1.0, 1.0, 2.0]]), groups, 2)
+    np.testing.assert_array_equal(found[..., 0], [[7, np.nan], [16, 5]])

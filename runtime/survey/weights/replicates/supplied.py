@@ -61,10 +61,10 @@ class Supplied:
     def stored(self, batch: Batch, chosen: slice) -> list[Numbers]:
         if batch.height * len(self.columns) > _WEIGHTS_HELD:
             return _read(batch, self.columns[chosen])
-        if Supplied not in batch.memo:
-            batch.memo[Supplied] = _read(batch, self.columns)
-        columns: list[Numbers] = batch.memo[Supplied][chosen]
-        return columns
+        held: dict[str, Numbers] = batch.memo.setdefault(Supplied, {})
+        if unread := [name for name in self.columns[chosen] if name.text not in held]:
+            held.update(zip((name.text for name in unread), _read(batch, unread), strict=True))
+        return [held[name.text] for name in self.columns[chosen]]
 
     def _watched(self, batch: Batch, chosen: slice) -> list[Numbers]:
         columns = self.stored(batch, chosen)

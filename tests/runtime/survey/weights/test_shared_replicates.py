@@ -87,3 +87,12 @@ def test_a_missing_weight_in_a_narrow_column_is_refused(table, run_on_parquet, c
     message = run_on_parquet(table, spec("means"), how=refusal, settings=settings)
     assert "r3 is missing" in message
     assert "row 71" in message
+
+
+def test_a_model_by_group_is_each_groups_model_alone(table, run_on_parquet):
+    model = "logistic(high ~ x + y)"
+    lines = "".join(f"in{k} = {model} where g == {k}\n" for k in range(4))
+    text = f"{DESIGN}estimate on d {{\ntogether = {model} by g\n{lines}}}"
+    results = run_on_parquet(table.with_columns(high=pl.col("c") > 0), text, 150).results
+    alone = np.concatenate([results[f"in{k}"].fields["se"] for k in range(4)])
+    np.testing.assert_allclose(results["together"].fields["se"], alone, rtol=1e-7)
