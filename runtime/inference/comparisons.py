@@ -9,7 +9,7 @@ import numpy as np
 from endorder.dsl import limits
 from endorder.dsl.errors import did_you_mean, fault
 from endorder.dsl.expressions import Label, read_number
-from endorder.dsl.plan import Bound, EstimatePlan
+from endorder.dsl.plan import Bound, EstimatePlan, Estimator
 from endorder.runtime.inference.derivation import Derivation, Finding
 from endorder.runtime.inference.estimates import Estimates
 from endorder.runtime.inference.scales import LOG
@@ -19,7 +19,8 @@ from endorder.runtime.results import Key
 
 def compared(plan: EstimatePlan) -> list[EstimatePlan]:
     """What a comparison compares: an estimator in each class, or a result as it stands."""
-    return [replace(operand_of(plan), classes=plan.classes)]
+    inner = operand_of(plan)
+    return [replace(inner, classes=plan.classes or inner.classes)]
 
 
 def operand_of(plan: EstimatePlan) -> EstimatePlan:
@@ -55,9 +56,15 @@ def compare(plan: EstimatePlan, found: Sequence[Finding], warn: Warn) -> Estimat
         slopes[:, rows, earlier] = -values / bottom if ratio else -1.0
     sizes = estimates.n[:, later], estimates.n[:, earlier]
     n = np.add(*sizes) if estimates.disjoint else np.maximum(*sizes)
+    if ratio and (unlogged := np.isfinite(values) & (values <= 0)).any():
+        among = estimates.groups.among(np.any(unlogged, axis=1))
+        warn(f"a ratio is 0 or less{among}, so it has no logarithm to test; compare differences")
+    inner = call["of"].value
+    of_comparisons = isinstance(inner, Estimator) and inner.call.name == call.name
 
     def named(terms: Sequence[str]) -> list[str]:
-        return [f"{terms[b]} vs {terms[a]}" for a, b in zip(earlier, later, strict=True)]
+        sides = [f"({term})" for term in terms] if of_comparisons else terms
+        return [f"{sides[b]} vs {sides[a]}" for a, b in zip(earlier, later, strict=True)]
 
     result = estimates.transformed(named(estimates.terms), values, slopes, n)
     if words := estimates.labels.get("term"):

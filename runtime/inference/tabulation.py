@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from endorder.dsl.errors import listing
 from endorder.dsl.plan import EstimatePlan
 from endorder.dsl.signatures.estimators import look_of, signature_of
 from endorder.dsl.signatures.fields import CASES, IMPUTATION_SHARE
@@ -69,6 +71,10 @@ def tabulate(plan: EstimatePlan, estimates: Estimates, warn: Warn) -> ResultTabl
         columns[CASES.name] = estimates.cases.ravel()
     table = report(plan, groups, estimates.labels, columns)
     table = replace(table, look=look, covariance=estimates.covariance.full, confidence=confidence)
+    # A grid shows no p-values.
+    if estimates.p_adjustment != "none" and not plan.publishing.across:
+        method = estimates.p_adjustment.capitalize()
+        table = replace(table, notes=(f"{method}'s method corrects p, but not the intervals.",))
     present = estimates.present
     return table if present is None else table.with_rows(np.flatnonzero(present).tolist())
 
@@ -97,5 +103,13 @@ def _warn_of_gaps(estimates: Estimates, open_ended: Bools, warn: Warn) -> None:
     explained = none if estimates.present is None else ~estimates.present
     for message, rows in reasons.items():
         if (fresh := rows & ~explained).any():
-            warn(message.format(estimates.groups.among(np.any(fresh, axis=1))))
+            warn(message.format(_among(estimates, fresh)))
         explained = explained | rows
+
+
+def _among(estimates: Estimates, rows: Bools) -> str:
+    """Some rows, as the end of a warning: by their groups, or else by their terms."""
+    terms = estimates.terms
+    if estimates.groups.columns or rows.all() or len(set(terms)) < len(terms):
+        return estimates.groups.among(np.any(rows, axis=1))
+    return " for " + listing(list(compress(terms, rows[0])))

@@ -230,3 +230,8 @@ def test_each_variable_of_a_combination_gets_its_label():
     assert with_labels("age=30, sex=F vs age=30, sex=M, or age", names) == (
         "Age=30, Sex=F vs Age=30, Sex=M, or age"
     )
+
+
+def test_corrected_p_values_say_so_under_any_title():
+    lines = shown('r = compare(mean(y), age, adjust = holm) with title = "Gaps"')
+    assert "Holm's method corrects p, but not the intervals." in lines

@@ -289,3 +289,24 @@ def test_ordered_text_is_ranked_by_its_place():
     text = f'data t from "t.csv" {{{lets}}}\n{DESIGN}estimate on d {{\n{lines}\n}}'
     words, numbers = run(text, t=NHANES).results.values()
     assert_fields(words, statistic=numbers.fields["statistic"], n=numbers.fields["n"])
+
+
+def test_the_rows_of_a_comparison_can_be_compared():
+    """(c - a) - (b - a) is c - b."""
+    found = nhanes(
+        "first = compare(mean(HI_CHOL), race) where race <= 3",
+        "second = compare(first)",
+        "direct = compare(mean(HI_CHOL), race) where race in [2, 3]",
+    ).results
+    assert list(found["second"].fields["term"]) == ["(race=3 vs race=1) vs (race=2 vs race=1)"]
+    direct = found["direct"].fields
+    assert_fields(found["second"], estimate=direct["estimate"], se=direct["se"])
+
+
+def test_a_comparison_without_a_figure_says_which_and_why():
+    lacking, negative, _ = nhanes(
+        "lacking = compare(mean(if race == 2 then missing else HI_CHOL), race)",
+        "negative = compare(mean(HI_CHOL - 0.11), race, as = ratio)",
+    ).warnings
+    assert "no estimate for race=2 vs race=1:" in lacking
+    assert "a ratio is 0 or less" in negative
