@@ -79,7 +79,9 @@ def _pairs(call: Bound, estimates: Estimates) -> list[tuple[int, int]]:
     count = len(estimates.terms)
     if call["pairs"] == "all":
         return list(combinations(range(count), 2))
-    base = 0 if call["base"] is None else _base(call["base"], estimates)
+    # A class may have no usable row at all, as when none of it responded.
+    first = int((estimates.n.sum(0) > 0).argmax())
+    base = first if call["base"] is None else _base(call["base"], estimates)
     return [(base, other) for other in range(count) if other != base]
 
 

@@ -310,3 +310,10 @@ def test_a_comparison_without_a_figure_says_which_and_why():
     ).warnings
     assert "no estimate for race=2 vs race=1:" in lacking
     assert "a ratio is 0 or less" in negative
+
+
+def test_a_class_with_no_usable_row_is_not_the_base():
+    line = "gaps = compare(mean(if race == 1 then missing else HI_CHOL), race)"
+    rows = nhanes(line).results["gaps"].rows()
+    found = [(row["term"], row["estimate"] is None) for row in rows]
+    assert found == [(f"race={k} vs race=2", k == 1) for k in (1, 3, 4)]
