@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from endorder.dsl.expressions import Label
 from endorder.dsl.signatures.fields import Extra, Look, Role
 from endorder.runtime.arrays import Floats
 
@@ -42,6 +43,7 @@ class ResultTable:
     that does not exist.
     `groups` holds the `by` or `within` columns, with None where a node's path lacks that column;
     it is None for a series report without `by`, whose rows have no `group`.
+    `orders` has the written order of those group columns that have one.
     `extras` are the small tables that `look.extras` declares; `with_extra` adds one.
     The rest is for display: `title` is the statement as written, `source` the design or series,
     `labels` maps a group column's codes (or, under "term", whole terms) to words, and `notes` are
@@ -62,6 +64,7 @@ class ResultTable:
     extras: Mapping[str, "ResultTable"] = field(default_factory=dict)
     presentation: Presentation = Presentation()
     of_series: bool = False
+    orders: Mapping[str, tuple[Label, ...]] = field(default_factory=dict)
 
     def with_extra(
         self,

@@ -1,4 +1,4 @@
-"""Give a result the labels of the variables that it names, which stand for their names."""
+"""Give a result its variables' labels, which stand for their names, and its groups' orders."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -12,13 +12,15 @@ from endorder.runtime.tables.metadata import Metadata
 
 
 def with_labels(result: ResultTable, names: Iterable[Name], table: Metadata) -> ResultTable:
-    labels = {}
+    labels, orders = {}, {}
     for name in names:
         # A level known by position, or a column that only a drawn sample has, is in no file.
         with suppress(EndorderError):
             if label := table.label_of(name):
                 labels[name.text] = label
-    return replace(result, presentation=replace(result.presentation, names=labels))
+            if name.text in (result.groups or ()) and (order := table.order_of(name)):
+                orders[name.text] = order
+    return replace(result, presentation=replace(result.presentation, names=labels), orders=orders)
 
 
 def variables_of(plan: EstimatePlan) -> Iterator[Name]:

@@ -56,17 +56,16 @@ def _by_nchs(table: ResultTable, confidence: float) -> tuple[ResultTable, list[R
 def _holds(rule: Expression, plan: EstimatePlan, table: ResultTable, catalog: Catalog) -> Bools:
     """A rule that comes out missing holds: what cannot be judged is not released."""
     nothing = np.full(len(table), np.nan)
-    fields: dict[str, Column] = {
-        **(table.groups or {}),
-        f.IMPUTATION_SHARE.name: np.zeros(len(table)),
-    }
-    fields |= table.fields
+    own: dict[str, Column] = {f.IMPUTATION_SHARE.name: np.zeros(len(table)), **table.fields}
     if table.column_for("error") is not None:
-        fields["cv"] = divide(_numbers(table, "se"), np.abs(_numbers(table, "estimate")))
-        fields[f.CASES.name] = _cases(plan, table) if plan.counts_cases else nothing
+        own["cv"] = divide(_numbers(table, "se"), np.abs(_numbers(table, "estimate")))
+        own[f.CASES.name] = _cases(plan, table) if plan.counts_cases else nothing
+    fields: dict[str, Column] = {**(table.groups or {}), **own}
     needs = Needs()
     needs.add(rule)
-    bare = ResultTable(table.name, table.kind, f.NO_RESULT, fields)
+    # A field hides a group column of the same name.
+    orders = {name: order for name, order in table.orders.items() if name not in own}
+    bare = ResultTable(table.name, table.kind, f.NO_RESULT, fields, orders=orders)
     rows = catalog.from_result(bare, Name(table.name, span=rule.span), needs)
     return ~rows.passes(Unary("not", rule, span=rule.span))
 

@@ -99,7 +99,9 @@ class Catalog:
         settings = Bound("data", unset, {}, "", span=named.span)
         file = FilePlan(result.name, Path(), settings, span=named.span)
         plan = TablePlan(f"the result {result.name}", file, (), (), span=named.span)
-        self._small.append(self._table(plan, open_frame(frame, file, plan.name), needs).whole())
+        table = self._table(plan, open_frame(frame, file, plan.name), needs)
+        orders = {Origin(STORED, name): order for name, order in result.orders.items()}
+        self._small.append(replace(table, orders=orders).whole())
         return self._small[-1]
 
     def warn_of_remarks(self) -> None:

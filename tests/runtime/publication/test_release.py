@@ -129,3 +129,10 @@ def test_percent_is_refused_for_what_is_no_proportion():
     assert "has estimates beyond 1" in refusal(
         spec("r = total(y) with percent = true"), people=people()
     )
+
+
+def test_a_rule_compares_an_ordered_group_by_its_place():
+    table = 'data people from "p.csv" { order kind = ["c", "a", "b"] }\n'
+    text = table + spec('r = mean(y) by kind with suppress = kind <= "a"')
+    found = {row["group"]["kind"]: row["release"] for row in rows_of(text, "r", people=people())}
+    assert found == {"c": "suppress", "a": "suppress", "b": "show"}
