@@ -85,6 +85,18 @@ def test_supplied_replicates_are_checked_across_workers(workers):
     assert "times" in refusal(design + "estimate on d { s = total(y) }", options, t=table)
 
 
+def test_results_share_whole_number_replicates_on_workers(workers, tmp_path):
+    table = replicate_file("jkn").with_columns(pl.col("^(w|r.*)$").mul(100).round().cast(pl.Int32))
+    table = table.with_columns(half=pl.int_range(pl.len()) % 2, third=pl.int_range(pl.len()) % 3)
+    table.write_parquet(path := tmp_path / "t.parquet")
+    text = (
+        'design d on t { weight w; replicates jackknife(weights = "r*", scale = 0.5) }\n'
+        "estimate on d by half { m = mean(y); p = proportion(third); q = median(y) }"
+    )
+    found = run(text, {"workers": workers, "batch_rows": 20}, t=path)
+    assert_same_results(found, run(text, t=table))
+
+
 def test_a_table_out_of_order_through_a_schedulers_address(workers):
     text = SURVEY.design() + "estimate on d { m = mean(y) by g }"
     with cluster.cluster_workers(workers.client.scheduler.address, None) as joined:
