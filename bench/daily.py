@@ -35,6 +35,8 @@ JOBS = (
     Job(
         "shuffled", SURVEY, "shuffled10m.parquet", 10_000_000, spec="means", options=("--shuffled",)
     ),
+    Job("means", SURVEY, "survey10m.parquet", 10_000_000),
+    Job("domains", SURVEY, "survey1m.parquet", 1_000_000),
 )
 
 
@@ -48,7 +50,7 @@ def daily(given: argparse.Namespace) -> bool:
         file = data(given.data, job.file, *options, generator=job.generator)
         sides = {"endorder": endorder(job.spec or job.name, file)}
         if present:
-            sides["svy"] = [given.peer_python, HERE / "peers" / "daily_with_svy.py", job.name, file]
+            sides["svy"] = [given.peer_python, HERE / "peers" / "with_svy.py", job.name, file]
         # An untimed run brings the file into the system's cache, for both sides.
         once(sides["endorder"])
         found = side_by_side(sides, given.repeats)

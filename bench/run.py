@@ -17,8 +17,6 @@ from timing import (
     data,
     endorder,
     has,
-    once,
-    processor_ticks,
     row,
     side_by_side,
     table,
@@ -26,56 +24,6 @@ from timing import (
 
 JOBS = ("means", "domains", "regression", "poststratified", "replicates")
 SAME = 1e-8
-# svy 0.35 leaves the second stage out of a regression's errors, and its post-stratified ones
-# differ from R's. R is the authority on those.
-SVY_DIFFERS = {"regression": 0.15, "poststratified": 0.01}
-
-
-def beside_svy(given: argparse.Namespace) -> bool:
-    folder, python, agreed = given.data, given.peer_python, True
-    present = has([python, "-c", "import svy"])
-    runs = [
-        ("means", "10M", data(folder, "10m.parquet", "--rows", "10000000")),
-        ("domains", "1M", data(folder, "1m.parquet")),
-        *(
-            (job, "1M", data(folder, f"1m.{suffix}"))
-            for job in ("means", "regression", "poststratified")
-            for suffix in ("parquet", "csv")
-        ),
-        ("replicates", "1M", data(folder, "1m-replicates.parquet", "--replicates")),
-    ]
-    table("Job", "Rows", "endorder", "Beside", "Its time", "endorder is", "SEs differ by")
-    for job, rows, file in runs:
-        sides = {"endorder": endorder(job, file)}
-        if present:
-            sides["svy"] = [python, HERE / "peers" / "with_svy.py", job, file]
-        if rows == "10M":
-            sides["floor"] = [sys.executable, HERE / "peers" / "floor.py", file]
-        if (job, file.name) == ("means", "1m.parquet"):
-            sides["kaplan"] = endorder(HERE.parent / "specs" / "kaplan.eo")
-        once(sides["endorder"])
-        found = side_by_side(sides, given.repeats)
-        own, name = found["endorder"], f"{rows}, {file.suffix[1:]}"
-        if svy := found.get("svy"):
-            difference = own.difference(svy)
-            agreed &= difference < SVY_DIFFERS.get(job, SAME)
-            faster = f"{svy.seconds / own.seconds:.2f} times faster"
-            row(job, name, own, "svy", svy, faster, f"{difference:.0e}")
-        else:
-            row(job, name, own, "", "", "", "")
-        if floor := found.get("floor"):
-            row(job, name, own, "the floor", floor, f"{own.seconds / floor.seconds:.2f} of it", "")
-        if (kaplan := found.get("kaplan")) and svy:
-            row(
-                "Kaplan",
-                45,
-                kaplan,
-                "svy's 1M means",
-                svy,
-                f"{kaplan.seconds / svy.seconds:.2f} of it",
-                "",
-            )
-    return agreed
 
 
 def beside_r(given: argparse.Namespace) -> bool:
@@ -103,7 +51,6 @@ def series(given: argparse.Namespace) -> bool:
 
 SECTIONS = {
     "daily": daily.daily,
-    "svy": beside_svy,
     "r": beside_r,
     "streaming": streaming,
     "growth": growth,
@@ -126,12 +73,8 @@ def main() -> int:
     given.data.mkdir(parents=True, exist_ok=True)
     for python in {sys.executable, given.peer_python}:
         compile_bytecode(python)
-    before = processor_ticks()
     sections = given.only or (["daily"] if given.job else SECTIONS)
     failed = [name for name in sections if not SECTIONS[name](given)]
-    busy, stolen = (now - then for now, then in zip(processor_ticks(), before, strict=True))
-    if stolen:
-        print(f"\nThe host of this virtual machine took {stolen / busy:.1%} of its busy time.")
     print(f"\nAnswers disagree in: {', '.join(failed)}" if failed else "\nAll answers agree.")
     return bool(failed)
 

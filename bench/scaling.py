@@ -9,9 +9,9 @@ from timing import HERE, data, endorder, row, side_by_side, table
 
 
 def streaming(given: argparse.Namespace) -> bool:
-    ten = data(given.data, "10m.parquet", "--rows", "10000000")
+    ten = data(given.data, "survey10m.parquet", "--rows", "10000000")
     hundred = data(given.data, "100m", "--rows", "10000000", "--parts", "10")
-    shuffled = data(given.data, "10m-shuffled.parquet", "--rows", "10000000", "--shuffled")
+    shuffled = data(given.data, "shuffled10m.parquet", "--rows", "10000000", "--shuffled")
     fifty = data(given.data, "50m-shuffled", "--rows", "5000000", "--parts", "10", "--shuffled")
     sides = {
         "means, 10M rows": endorder("means", ten),
@@ -37,7 +37,7 @@ def streaming(given: argparse.Namespace) -> bool:
 
 
 def growth(given: argparse.Namespace) -> bool:
-    folder, million = given.data, data(given.data, "1m.parquet")
+    folder, million = given.data, data(given.data, "survey1m.parquet")
     design = (HERE / "jobs" / "design.eo").read_text()
     for count in (20, 200):
         lines = "\n".join(f"m{k} = mean(y1 + {k} * y2)" for k in range(count))

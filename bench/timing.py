@@ -76,14 +76,6 @@ def side_by_side(commands: Mapping[str, Command], repeats: int) -> dict[str, Tim
     }
 
 
-def processor_ticks() -> tuple[int, int]:
-    """The ticks so far in which this machine had work, and those that its host took from it."""
-    if sys.platform != "linux":
-        return 0, 0
-    user, nice, system, _, _, _, _, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
-    return user + nice + system + stolen, stolen
-
-
 def compile_bytecode(python: str) -> None:
     """Without bytecode, imports take several times as long and swamp the comparison."""
     script = (
