@@ -17,7 +17,7 @@ from endorder.runtime.arrays import Bools, Floats, Ints, both
 from endorder.runtime.inference.scales import PLAIN, Scale
 from endorder.runtime.results import Key
 from endorder.runtime.survey.batches.batch import Batch, Survey
-from endorder.runtime.survey.batches.passes import Answer, Job, Pass, replicate_pass
+from endorder.runtime.survey.batches.passes import Answer, Job, Pass
 from endorder.runtime.survey.domains.classes import Classes, find_classes
 from endorder.runtime.survey.domains.grouping import Grouping, passing
 from endorder.runtime.survey.variance.duals import Dual
@@ -81,20 +81,6 @@ class Domain:
             lambda batch: work(self.sample(batch), self.grouping.weights(batch))
         )
         return found
-
-    def gather_replicates(
-        self, work: Callable[[Sample], Callable[[int, Floats], Floats]]
-    ) -> Job[Floats]:
-        """The same for each replicate, given its number and weights."""
-
-        def each(batch: Batch) -> Floats:
-            one, chunks = work(self.sample(batch)), batch.replicate_weights()
-            return np.stack(
-                [one(*pair) for at, rows in chunks for pair in enumerate(rows, at.start)]
-            )
-
-        stacked: Floats = yield replicate_pass(self.survey, each)
-        return stacked
 
     def totals(self, sample: Sample, variables: Sequence[Floats], weights: Floats) -> Floats:
         return totals_of([Entries(list(variables), sample.groups)], weights, self.grouping.count)
