@@ -9,7 +9,7 @@ from dataclasses import replace
 from endorder.dsl import expressions as e
 from endorder.dsl import limits
 from endorder.dsl.errors import did_you_mean, fault, listing
-from endorder.dsl.plan import Bound, EstimatePlan, Publishing
+from endorder.dsl.plan import Bound, EstimatePlan, Estimator, Publishing
 from endorder.dsl.signatures import fields as f
 from endorder.dsl.signatures.estimators import gives_proportions, look_of, signature_of
 from endorder.dsl.signatures.publishing import PUBLISHING
@@ -36,6 +36,7 @@ def with_publishing(plan: EstimatePlan, options: Bound, own: Sequence[e.Argument
         raise fault(f"{signature.name} takes by, not within", plan.within.span, "write by")
     _refuse_repeats(_group_columns(plan)[len(plan.by) :], plan.by)
     has_shares = gives_proportions(plan) or f.IS_SHARE in look.fields
+    has_shares |= isinstance(plan.value, Estimator) and signature.shares(plan.call)
     overall = options["overall"] and fits(
         "overall", bool(plan.by), "overall needs groups from by", "add by, or remove it"
     )

@@ -20,6 +20,7 @@ class EstimatorSignature(Signature):
     `one_row`: whether a call gives one estimate for each group, so that it can be in a formula.
     `one_pass`: it usually needs no pass but the one for its variance, so batches are not kept.
     `proportions`: its estimates lie from 0 to 1, and so take the `interval` option.
+    `shares`: a call gives shares of rows, though not with a proportion's interval.
     `averages`: it is an average over rows, so that it can be standardized.
     `additive`: its variables do not depend on the group, so a margin's totals are its cells' sums.
     `finished`: it is a whole table for people, on which no other estimate can build.
@@ -39,6 +40,7 @@ class EstimatorSignature(Signature):
     one_row: Callable[[Bound], bool] = never
     one_pass: bool = False
     proportions: Callable[[Bound], bool] = never
+    shares: Callable[[Bound], bool] = never
     averages: bool = False
     additive: bool = False
     finished: bool = False

@@ -61,6 +61,7 @@ ESTIMATORS = by_name(
         (_VARIABLES,),
         "pay = mean(wages) by region",
         f.SURVEY_ESTIMATES,
+        shares=lambda call: all(map(e.is_condition, call["variables"])),
         averages=True,
         one_row=_one_variable,
         one_pass=True,

@@ -136,3 +136,10 @@ def test_a_rule_compares_an_ordered_group_by_its_place():
     text = table + spec('r = mean(y) by kind with suppress = kind <= "a"')
     found = {row["group"]["kind"]: row["release"] for row in rows_of(text, "r", people=people())}
     assert found == {"c": "suppress", "a": "suppress", "b": "show"}
+
+
+def test_nchs_judges_the_mean_of_a_condition_as_the_proportion_that_it_is():
+    lines = ["a = mean(y > 3) by region, sex", "b = proportion(y > 3) by region, sex"]
+    found = run(spec(*lines, block="with release = nchs"), people=people()).results
+    assert list(found["a"].rows()) == list(found["b"].rows())
+    assert "release" in found["a"].fields
