@@ -11,16 +11,16 @@ import numpy as np
 
 from endorder.dsl import expressions as e
 from endorder.dsl import limits
-from endorder.dsl.errors import counted, fault, listing
+from endorder.dsl.errors import counted, fault
 from endorder.dsl.phrases import phrase
 from endorder.dsl.plan import Bound
 from endorder.runtime.arrays import Floats, Ints, both
-from endorder.runtime.files.naming import require_column
 from endorder.runtime.survey.batches.passes import Job, together
+from endorder.runtime.survey.domains.class_counts import read_class_counts
 from endorder.runtime.survey.estimators.nesting import nested_statistics
 from endorder.runtime.survey.variance.duals import Dual
 from endorder.runtime.survey.variance.statistic import Domain, Sample, Statistic, Variables
-from endorder.runtime.tables.matching import RepeatedKey, label_codes, match_rows, shown
+from endorder.runtime.tables.matching import label_codes, match_rows, shown
 from endorder.runtime.tables.rows import Rows
 
 
@@ -61,19 +61,8 @@ def _standard(call: Bound, domain: Domain) -> _Standard:
 
 
 def _from_table(column: e.Name, table: e.Name, rows: Rows) -> _Standard:
-    everything = rows.table.schema.columns
-    key = require_column(column, everything, table.text)
-    if len(others := [each for each in everything if each != key]) != 1:
-        cause = f"{table.text} must have one column of shares beside {key}"
-        cure = f"it has {listing(others) or 'none'}; save it with just the one"
-        raise fault(cause, table.span, cure)
-    keys, shares = rows.keys(column), rows.numbers(e.Name(others[0], span=table.span))
-    try:
-        bad = (match_rows([keys], [keys]) < 0) | ~(shares >= 0)
-    except RepeatedKey as repeat:
-        cause = f"{table.text} repeats a class at {rows.locate(repeat.row)}"
-        raise fault(cause, table.span, "keep one row for each class") from None
-    if bad.any():
+    (keys,), shares, incomplete = read_class_counts([column], table, rows, "shares")
+    if (bad := incomplete | ~(shares >= 0)).any():
         cause = f"a class or its share is missing or negative at {rows.locate(int(bad.argmax()))}"
         raise fault(cause, table.span, "give each class a share from 0")
     return _Standard(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endorder.runtime.arrays import Bools, Floats, Ints
-from endorder.runtime.inference.estimates import variances_in
+from endorder.runtime.inference.estimates import Covariance, variances_in
 from endorder.runtime.survey.variance.duals import Dual
 
 # A variance this far below the terms that it is a difference of, or a standard error this far
@@ -84,12 +84,10 @@ class Joint:
 
     def overwritten(self, chosen: Bools, value: float) -> "Joint":
         """With every covariance of the chosen estimates set to one value."""
-        if not chosen.any() or self.blocks is None:
+        if self.blocks is None:
             return self
-        blocks = np.where(chosen[:, :, None] | chosen[:, None, :], value, self.blocks)
-        flat = chosen.ravel()
-        full = None if self.full is None else np.where(flat[:, None] | flat, value, self.full)
-        return replace(self, blocks=blocks, full=full)
+        found = Covariance(self.blocks, self.full).overwritten(chosen, value)
+        return replace(self, blocks=found.blocks, full=found.full)
 
     def without_rounding(self) -> "Joint":
         floor = (_ROUNDING / 4 * self.values) ** 2

@@ -8,10 +8,10 @@ import numpy as np
 from endorder.dsl.errors import fault, listing
 from endorder.dsl.expressions import Label, Name
 from endorder.dsl.plan import Bound
-from endorder.runtime.files.naming import require_column
+from endorder.runtime.survey.domains.class_counts import read_class_counts
 from endorder.runtime.survey.weights.adjustments.controls import Margin
 from endorder.runtime.survey.weights.adjustments.fitting import SideTables
-from endorder.runtime.tables.matching import RepeatedKey, match_rows, shown
+from endorder.runtime.tables.matching import shown
 from endorder.runtime.tables.rows import Rows
 
 _SHARES_TOLERANCE = 1e-6
@@ -48,19 +48,7 @@ def _from_shares(margin: Margin, call: Bound) -> Margin:
 
 
 def _from_table(columns: tuple[Name, ...], table: Name, rows: Rows) -> Margin:
-    everything = rows.table.schema.columns
-    keys = [require_column(column, everything, table.text) for column in columns]
-    if len(others := [column for column in everything if column not in keys]) != 1:
-        cause = f"{table.text} must have one column of counts beside {listing(keys)}"
-        cure = f"it has {listing(others) or 'none'}; save it with just the one"
-        raise fault(cause, table.span, cure)
-    counts = Name(others[0], span=table.span)
-    totals, values = rows.numbers(counts), [rows.keys(column) for column in columns]
-    try:
-        incomplete = match_rows(values, values) < 0
-    except RepeatedKey as repeat:
-        cause = f"{table.text} repeats a class at {rows.locate(repeat.row)}"
-        raise fault(cause, table.span, "keep one row for each class") from None
+    values, totals, incomplete = read_class_counts(columns, table, rows, "counts")
     if (bad := incomplete | ~(totals >= 0)).any():
         row = int(bad.argmax())
         flaw = "a key is missing" if incomplete[row] else f"the count is {shown(totals[row])}"
